@@ -107,8 +107,18 @@ def key_facts():
     yield from (f"preset {name}" for name in PRESETS)
 
 
+def header_facts():
+    """tools/try_installs.sh builds and runs the consumer against the installed headers."""
+    source = "".join(path.read_text() for path in (ROOT / "tests" / "consumer").glob("*.cc"))
+    used = sorted(set(re.findall(r"#include <gnuradio/wlan/(.*)>", source)))
+    plain = re.search(r"foreach\(header (.*)\)", (ROOT / "cmake" / "install.cmake").read_text())
+    installed = [path.name for path in (ROOT / "include" / "gnuradio" / "wlan").glob("*.h")]
+    assert used == sorted(installed + [f"phy/{name}.h" for name in plain[1].split()])
+    yield from (f"header {name}" for name in used)
+
+
 def facts():
-    return [*python_facts(wlan), *command_facts(), *grc_facts(), *key_facts()]
+    return [*python_facts(wlan), *command_facts(), *grc_facts(), *key_facts(), *header_facts()]
 
 
 def recorded():

@@ -69,12 +69,11 @@ def test_a_damaged_mpdu_costs_only_itself(victim):
 
 @pytest.mark.parametrize("victim", range(4))
 @pytest.mark.parametrize("byte", range(4), ids=["length-low", "length-high", "crc", "signature"])
-def test_a_damaged_delimiter_costs_only_its_mpdu(victim, byte):
+def test_a_damaged_delimiter_costs_no_mpdu(victim, byte):
     mpdus = random_mpdus([200] * 4)
     psdu = bytearray(ampdu.aggregate(mpdus))
     psdu[204 * victim + byte] ^= 0x30
-    received = good(wlan.decode(aggregate_on_air(psdu)))
-    assert received in (mpdus, mpdus[:victim] + mpdus[victim + 1 :])
+    assert good(wlan.decode(aggregate_on_air(psdu))) == mpdus
 
 
 def test_a_false_delimiter_in_a_lost_subframe_does_not_swallow_the_next():

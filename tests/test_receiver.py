@@ -34,7 +34,9 @@ def test_the_standards_worked_example():
 
 @needs_captures
 @pytest.mark.parametrize("effort", ["fast", "best"])
-@pytest.mark.parametrize("group", ["usrp-11a", "usrp-11n", "usrp-air", "simulated-11a"])
+@pytest.mark.parametrize(
+    "group", ["usrp-11a", "usrp-11n", "usrp-air", "simulated-11a", "simulated-11n"]
+)
 def test_real_recordings(group, effort):
     for samples, known in recordings(group):
         assert not Counter(known) - Counter(good(wlan.decode(samples, effort=effort)))

@@ -16,8 +16,13 @@ _application = None
 
 
 def compile_example(name: str, folder: Path) -> Any:
+    return compile_flowgraph(EXAMPLES / f"{name}.grc", folder)
+
+
+def compile_flowgraph(path: Path, folder: Path) -> Any:
     """The class of its top block."""
-    command = [sys.executable, str(which("grcc")), "-o", str(folder), str(EXAMPLES / f"{name}.grc")]
+    name = path.stem
+    command = [sys.executable, str(which("grcc")), "-o", str(folder), str(path)]
     # GRC keeps a cache in the home folder, and reads blocks from there too.
     result = subprocess.run(
         command, capture_output=True, text=True, env=os.environ | {"HOME": str(folder)}
@@ -29,6 +34,7 @@ def compile_example(name: str, folder: Path) -> Any:
         return getattr(importlib.import_module(name), name)
     finally:
         sys.path.remove(str(folder))
+        sys.modules.pop(name, None)  # another flowgraph may have the same name
 
 
 def start_qt() -> Any:

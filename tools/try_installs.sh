@@ -50,7 +50,7 @@ try_cmake() {
     quietly cmake -S source/tests/consumer -B consumer "-DCMAKE_PREFIX_PATH=$PYTHONUSERBASE"
     quietly make -C consumer
     [[ $(consumer/plain <source/examples/example.cf32 | wc -l) == 17 ]]
-    consumer/with_blocks
+    consumer/released
     quietly make -C source/build uninstall
     [[ -z $(find "$PYTHONUSERBASE" -name '*wlan*') ]]
     unset PYTHONUSERBASE
