@@ -3,14 +3,14 @@
 // Times each stage's default method on the complex floats from standard input, in nanoseconds for
 // each sample. With the argument "fft", times our FFT beside FFTW's.
 
-#include <phy/conditioner.h>
-#include <phy/decoder.h>
-#include <phy/framer.h>
+#include <phy/frontend/conditioner.h>
 #include <phy/json.h>
 #include <phy/kernels/denormals.h>
-#include <phy/methods.h>
-#include <phy/preamble_filter.h>
-#include <phy/rotating_source.h>
+#include <phy/ofdm/decoder.h>
+#include <phy/ofdm/methods.h>
+#include <phy/ofdm/sync/framer.h>
+#include <phy/ofdm/sync/preamble_filter.h>
+#include <phy/ofdm/sync/rotating_source.h>
 
 #include <fftw3.h>
 

@@ -5,7 +5,7 @@
 
 #include <gnuradio/block.h>
 #include <phy/counts.h>
-#include <phy/frame_tag.h>
+#include <phy/ofdm/frame_tag.h>
 
 #include <map>
 #include <optional>

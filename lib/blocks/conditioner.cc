@@ -5,7 +5,7 @@
 #include "ports.h"
 #include "sample_stage.h"
 
-#include <phy/conditioner.h>
+#include <phy/frontend/conditioner.h>
 
 namespace gr::wlan {
 namespace {

@@ -6,7 +6,7 @@
 #include "frame_stage.h"
 #include "ports.h"
 
-#include <phy/decoder.h>
+#include <phy/ofdm/decoder.h>
 
 namespace gr::wlan {
 namespace {

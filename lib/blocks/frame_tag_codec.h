@@ -3,7 +3,7 @@
 
 #include "pmt_values.h"
 
-#include <phy/frame_tag.h>
+#include <phy/ofdm/frame_tag.h>
 
 namespace gr::wlan {
 

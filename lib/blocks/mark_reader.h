@@ -4,7 +4,7 @@
 #include "pmt_values.h"
 
 #include <gnuradio/tags.h>
-#include <phy/framer.h>
+#include <phy/ofdm/sync/framer.h>
 
 namespace gr::wlan {
 

@@ -3,7 +3,7 @@
 #include <gnuradio/wlan/multiplierless_correlator.h>
 
 #include <gnuradio/io_signature.h>
-#include <phy/papers/shift_add_correlator.h>
+#include <phy/ofdm/papers/shift_add_correlator.h>
 
 namespace gr::wlan {
 namespace {

@@ -6,7 +6,7 @@
 #include "sample_stage.h"
 #include "with_method.h"
 
-#include <phy/detector_handover.h>
+#include <phy/ofdm/sync/detector_handover.h>
 #include <phy/receiver.h>
 
 namespace gr::wlan {

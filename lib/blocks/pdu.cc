@@ -4,7 +4,7 @@
 
 #include "pmt_values.h"
 
-#include <phy/psdu.h>
+#include <phy/mac/psdu.h>
 
 namespace gr::wlan {
 namespace {

@@ -6,7 +6,7 @@
 #include "ports.h"
 
 #include <gnuradio/block_detail.h>
-#include <phy/stages.h>
+#include <phy/ofdm/stages.h>
 
 #include <algorithm>
 

@@ -3,7 +3,7 @@
 
 #include "buffered_block.h"
 
-#include <phy/sample_window.h>
+#include <phy/frontend/sample_window.h>
 
 #include <deque>
 

@@ -6,7 +6,7 @@
 #include "sample_stage.h"
 #include "with_method.h"
 
-#include <phy/preamble_filter.h>
+#include <phy/ofdm/sync/preamble_filter.h>
 
 namespace gr::wlan {
 namespace {

@@ -3,7 +3,7 @@
 
 #include "frame_tag_codec.h"
 
-#include <phy/methods.h>
+#include <phy/ofdm/methods.h>
 
 namespace gr::wlan {
 

@@ -3,7 +3,9 @@
 cmake_minimum_required(VERSION 3.18)
 project(wlan_phy CXX)
 
-file(GLOB phy_sources CONFIGURE_DEPENDS *.cc papers/*.cc)
+file(GLOB phy_sources CONFIGURE_DEPENDS *.cc)
+file(GLOB_RECURSE layer_sources CONFIGURE_DEPENDS frontend/*.cc ofdm/*.cc coding/*.cc mac/*.cc)
+list(APPEND phy_sources ${layer_sources})
 set(kernel_sources kernels/dispatch.cc kernels/portable.cc)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
     list(APPEND kernel_sources kernels/avx2.cc kernels/avx512.cc)
@@ -20,6 +22,13 @@ endif()
 add_library(wlan_phy ${phy_sources} ${kernel_sources})
 set_target_properties(wlan_phy PROPERTIES
     POSITION_INDEPENDENT_CODE ON OUTPUT_NAME gnuradio-wlan-phy EXPORT_NAME phy)
+# One compilation for each folder: the standard library's headers take longer than our sources.
+set_target_properties(wlan_phy PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS phy_sources)
+    get_filename_component(folder ${source} DIRECTORY)
+    get_filename_component(folder ${folder} NAME)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+endforeach()
 target_compile_features(wlan_phy PUBLIC cxx_std_17)
 target_include_directories(wlan_phy PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/..>)
 # No result here depends on errno, or on C99's rules for infinite complex products.

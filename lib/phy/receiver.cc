@@ -2,14 +2,14 @@
 
 #include "receiver.h"
 
-#include "conditioner.h"
-#include "detector_handover.h"
-#include "framer.h"
-#include "kernels/denormals.h"
-#include "methods.h"
-#include "preamble_filter.h"
-#include "rescuer.h"
-#include "rotating_source.h"
+#include "phy/frontend/conditioner.h"
+#include "phy/kernels/denormals.h"
+#include "phy/ofdm/methods.h"
+#include "phy/ofdm/retry/rescuer.h"
+#include "phy/ofdm/sync/detector_handover.h"
+#include "phy/ofdm/sync/framer.h"
+#include "phy/ofdm/sync/preamble_filter.h"
+#include "phy/ofdm/sync/rotating_source.h"
 
 #include <algorithm>
 #include <limits>

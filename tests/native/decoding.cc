@@ -2,10 +2,10 @@
 
 #include "check.h"
 
-#include <phy/list_viterbi.h>
-#include <phy/psdu.h>
+#include <phy/coding/bcc/list_viterbi.h>
+#include <phy/coding/bcc/viterbi.h>
+#include <phy/mac/psdu.h>
 #include <phy/receiver.h>
-#include <phy/viterbi.h>
 
 #include <algorithm>
 

@@ -2,10 +2,10 @@
 
 #include "check.h"
 
-#include <phy/formats.h>
 #include <phy/json.h>
-#include <phy/methods.h>
-#include <phy/psdu.h>
+#include <phy/mac/psdu.h>
+#include <phy/ofdm/formats/formats.h>
+#include <phy/ofdm/methods.h>
 #include <phy/receiver.h>
 
 #include <algorithm>

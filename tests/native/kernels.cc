@@ -2,7 +2,7 @@
 
 #include "check.h"
 
-#include <phy/code_bits.h>
+#include <phy/ofdm/demap/code_bits.h>
 
 #include <cstring>
 

@@ -3,7 +3,7 @@
 #include "phy_module.h"
 
 #include <phy/kernels/kernels.h>
-#include <phy/methods.h>
+#include <phy/ofdm/methods.h>
 
 namespace phy = gr::wlan::phy;
 

@@ -2,9 +2,9 @@
 
 #include "phy_module.h"
 
-#include <phy/methods.h>
-#include <phy/papers/cordic.h>
-#include <phy/papers/papers.h>
+#include <phy/ofdm/methods.h>
+#include <phy/ofdm/papers/cordic.h>
+#include <phy/ofdm/papers/papers.h>
 
 /// Single stages on arrays, for plots, tests and experiments. Not part of the public surface.
 namespace phy = gr::wlan::phy;

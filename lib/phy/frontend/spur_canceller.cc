@@ -1,0 +1,179 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "spur_canceller.h"
+
+#include "phy/kernels/kernels.h"
+
+#include <algorithm>
+
+namespace gr::wlan::phy {
+namespace {
+
+constexpr int cell = spur_canceller::cell;
+constexpr int search_interval = 32;
+constexpr std::size_t most_tones = 6;
+/// A bin of a cell's spectrum over the mean. Noise passes once in 10^10 searches.
+constexpr float tone_threshold = 30;
+
+/// The strongest bin of the cell's spectrum, and its power over the mean.
+std::pair<int, float> strongest_bin(const sample* samples)
+{
+    // Eight FFTs of every eighth sample, then the last three radix-2 steps as sums of eight.
+    constexpr int parts = cell / fft_size;
+    const kernel_set& simd = kernels();
+    symbol spectra[parts];
+    for (int n = 0; n < cell; ++n)
+        spectra[n % parts].set(n / parts, samples[n]);
+    simd.fft(spectra, parts);
+    std::array<sample, parts> ones;
+    std::array<float, parts> slopes;
+    static const auto roots = [] {
+        std::array<sample, parts> values;
+        for (int i = 0; i < parts; ++i)
+            values[i] = phasor(-two_pi * i / parts);
+        return values;
+    }();
+    for (int part = 0; part < parts; ++part) {
+        ones[part] = 1;
+        slopes[part] = static_cast<float>(-two_pi * part / cell);
+    }
+    simd.turn(spectra, parts, ones.data(), slopes.data());
+
+    int best = 0;
+    float peak = 0, total = 0;
+    for (int band = 0; band < parts; ++band) {
+        float re[fft_size] = {}, im[fft_size] = {};
+        for (int part = 0; part < parts; ++part) {
+            const sample root = roots[band * part % parts];
+            for (int i = 0; i < fft_size; ++i) {
+                re[i] += spectra[part].re[i] * root.real() - spectra[part].im[i] * root.imag();
+                im[i] += spectra[part].re[i] * root.imag() + spectra[part].im[i] * root.real();
+            }
+        }
+        for (int i = 0; i < fft_size; ++i) {
+            const float power = re[i] * re[i] + im[i] * im[i];
+            total += power;
+            if (power > peak) {
+                peak = power;
+                best = band * fft_size + i - centre;
+            }
+        }
+    }
+    return { best, total > 0 ? peak / total * cell : 0 };
+}
+
+} // namespace
+
+void spur_canceller::tone::make_wave()
+{
+    wave_step = step;
+    std::complex<double> value = std::polar(1.0, -step * (cell - 1) / 2);
+    const std::complex<double> turn = std::polar(1.0, step);
+    for (sample& entry : wave) {
+        entry = value;
+        value *= turn;
+    }
+}
+
+bool spur_canceller::tone::follow(const sample* samples, float power)
+{
+    if (std::abs(step - wave_step) * cell > 0.005)
+        make_wave();
+    amplitude *= phasor(step * cell);
+    amplitude_variance += 2 * covariance + turn_variance + 1e-6;
+    covariance += turn_variance;
+    turn_variance += 1e-8;
+
+    const std::complex<double> seen =
+        kernels().correlate(samples, wave.data(), cell) / static_cast<float>(cell);
+    const std::complex<double> error = seen / std::complex<double>(amplitude) - 1.0;
+    // A frame is not white, so it disturbs the measurement more than its power says.
+    const double noise = std::max(2 * (power - std::norm(seen)), 0.0) / cell / power_of(amplitude);
+    if (!(std::norm(error) < 0.25 + 10 * noise + std::min(4 * amplitude_variance, 0.5)))
+        return false;
+
+    // A surprise means that the tone has moved, and so it is followed faster.
+    if (std::norm(error) > 40 * noise + 10 * amplitude_variance) {
+        amplitude_variance += std::norm(error);
+        covariance += std::norm(error) / 4;
+        turn_variance += std::norm(error) / 8;
+    }
+    const double gain = amplitude_variance / (amplitude_variance + noise);
+    const double turn_gain = covariance / (amplitude_variance + noise);
+    amplitude *= sample(1.0 + gain * error);
+    step += turn_gain * error.imag() / cell;
+    turn_variance -= turn_gain * covariance;
+    covariance *= 1 - gain;
+    amplitude_variance *= 1 - gain;
+    return true;
+}
+
+void spur_canceller::process(sample* samples, std::int64_t number, float power)
+{
+    for (auto each = d_tones.begin(); each != d_tones.end();) {
+        if (!each->follow(samples, power)) {
+            each = d_tones.erase(each);
+            d_cells_seen = 0; // it may only have been misjudged, so look again soon
+            continue;
+        }
+        kernels().add_scaled(each->wave.data(), -each->amplitude, cell, samples);
+        power = kernels().correlate(samples, samples, cell).real() / cell;
+        ++each;
+    }
+
+    // A later cell has to be clearly quieter, which saves most of the copying.
+    if (d_quietest_power < 0 || power < 0.7F * d_quietest_power) {
+        std::copy_n(samples, cell, d_quietest.begin());
+        d_quietest_power = power;
+        d_quietest_number = number;
+    }
+    ++d_cells_seen;
+    const bool early = d_cells_seen < search_interval && (d_cells_seen & (d_cells_seen - 1)) == 0;
+    if (early || (number + 1) % search_interval == 0) {
+        search(static_cast<int>(number - d_quietest_number));
+        if (d_quietest_number == number)
+            std::copy(d_quietest.begin(), d_quietest.end(), samples);
+        d_quietest_power = -1;
+    }
+}
+
+void spur_canceller::search(int cells_ago)
+{
+    const kernel_set& simd = kernels();
+    sample* const samples = d_quietest.data();
+    while (d_tones.size() < most_tones) {
+        const auto [bin, prominence] = strongest_bin(samples);
+        if (!(prominence > tone_threshold))
+            return;
+
+        tone found;
+        found.step = two_pi * bin / cell;
+        constexpr int half = cell / 2;
+        for (int round = 0; round < 2; ++round) {
+            found.make_wave();
+            const sample first = simd.correlate(samples, found.wave.data(), half);
+            const sample second = simd.correlate(samples + half, found.wave.data() + half, half);
+            // A short training field has strong lines too, but is over within half a cell or so.
+            if (std::min(power_of(first), power_of(second)) <
+                0.5F * std::max(power_of(first), power_of(second)))
+                return;
+            found.step += std::arg(unit(second) * std::conj(unit(first))) / half;
+        }
+        found.make_wave();
+        found.amplitude =
+            simd.correlate(samples, found.wave.data(), cell) / static_cast<float>(cell);
+        simd.add_scaled(found.wave.data(), -found.amplitude, cell, samples);
+        const double noise =
+            simd.correlate(samples, samples, cell).real() / cell / cell / power_of(found.amplitude);
+        if (!(noise < 1))
+            return;
+
+        found.amplitude *= phasor(found.step * cell * cells_ago);
+        found.turn_variance = 16 * noise + 1e-8;
+        found.covariance = found.turn_variance * cells_ago;
+        found.amplitude_variance = noise + found.covariance * cells_ago;
+        d_tones.push_back(found);
+    }
+}
+
+} // namespace gr::wlan::phy

@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/types.h"
+
+#include <array>
+
+namespace gr::wlan::phy {
+
+/// Finds steady tones in the quietest stretches of a stream, follows them, and subtracts them.
+class spur_canceller
+{
+public:
+    static constexpr int cell = 512;
+
+    /// Works in place on cell `number` of the stream, whose mean power was measured as `power`.
+    void process(sample* samples, std::int64_t number, float power);
+
+private:
+    /// A Kalman filter follows each tone's amplitude and frequency from cell to cell.
+    struct tone {
+        std::array<sample, cell> wave;
+        double wave_step = 0; ///< radians per sample in `wave`
+        double step = 0;      ///< and as now estimated
+        sample amplitude;     ///< in the middle of the last cell
+        // The covariance of the amplitude's relative error and the error of the turn per cell.
+        double amplitude_variance = 0, covariance = 0, turn_variance = 0;
+
+        void make_wave();
+        bool follow(const sample* samples, float power);
+    };
+
+    void search(int cells_ago);
+
+    std::vector<tone> d_tones;
+    std::array<sample, cell> d_quietest{};
+    float d_quietest_power = -1;
+    std::int64_t d_quietest_number = 0;
+    std::int64_t d_cells_seen = 0;
+};
+
+} // namespace gr::wlan::phy

@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/ofdm/layout.h"
+
+namespace gr::wlan::phy {
+
+/// Where each code bit of one symbol is sent, as row * 64 + carrier index in the symbol's rows of a
+/// soft_grid. That undoes the interleaver and the puncturing; a punctured bit has place 0, which no
+/// carrier plan uses. Zeros pad the list for the kernels.
+const std::vector<std::uint16_t>& code_bit_places(const field& part);
+
+/// Turns the soft rows of a field into the trellis's input.
+class code_bit_reader
+{
+public:
+    /// Two small integers for each step, 0 where punctured, and then zeros to let stretches
+    /// overrun.
+    const std::vector<std::int8_t>& read(const field& part, const carrier_values* soft);
+    const std::vector<std::int8_t>& last() const { return d_code_bits; }
+
+private:
+    std::vector<std::int8_t> d_rows, d_code_bits;
+};
+
+/// What the ratios of a field, if true, tell about each of its code bits: from 0 to 1 bit.
+float information_per_bit(const field& part, const carrier_values* soft);
+
+} // namespace gr::wlan::phy

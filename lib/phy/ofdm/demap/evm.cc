@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "evm.h"
+
+#include "phy/kernels/kernels.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::wlan::phy {
+
+void remove_weights(symbol& carriers, const carrier_values& weights)
+{
+    for (int i = 0; i < fft_size; ++i) {
+        const float inverse = 1 / (weights[i] + 1e-20F);
+        carriers.re[i] *= inverse;
+        carriers.im[i] *= inverse;
+    }
+}
+
+float measure_evm_db(const frame_tag& tag, const symbol_grid& symbols, const weight_grid& weights)
+{
+    const field* last = nullptr;
+    int start = 0;
+    for_each_field(tag.layout, [&](const field& part, int first) {
+        if (part.has_bits()) {
+            last = &part;
+            start = first;
+        }
+    });
+    if (last == nullptr)
+        return 0;
+
+    const carrier_map& map = carriers_of(last->carriers);
+    const int count = std::min(last->symbols, 16);
+    std::array<float, fft_size> errors{};
+    for (int n = 0; n < count; ++n) {
+        const int row = start + (2 * n + 1) * last->symbols / (2 * count);
+        symbol seen = symbols[row], nearest;
+        if (tag.weighted)
+            remove_weights(seen, weights[row]);
+        kernels().slice(seen, last->modulation, nearest);
+        for (int i = 0; i < fft_size; ++i) {
+            const float re = seen.re[i] - nearest.re[i], im = seen.im[i] - nearest.im[i];
+            errors[i] += re * re + im * im;
+        }
+    }
+    float total = 0;
+    for (const int i : map.data)
+        total += errors[i];
+    return decibels(std::min(1e9F, total / static_cast<float>(count * map.data.size())));
+}
+
+} // namespace gr::wlan::phy

@@ -1,0 +1,15 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/ofdm/frame_tag.h"
+
+namespace gr::wlan::phy {
+
+/// Turns carriers that hold Y/H times their weight into Y/H.
+void remove_weights(symbol& carriers, const carrier_values& weights);
+
+/// The mean squared distance from the data carriers to the nearest constellation points, over up to
+/// 16 symbols spread evenly over the last field that has bits.
+float measure_evm_db(const frame_tag& tag, const symbol_grid& symbols, const weight_grid& weights);
+
+} // namespace gr::wlan::phy

@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/ofdm/channel/phase_fit.h"
+#include "phy/ofdm/frame_tag.h"
+
+namespace gr::wlan::phy {
+
+/// Estimates the phase, the clock, the channel and the noise again, with every carrier of the data
+/// field as a pilot. Decoded bits are mostly right even when the FCS fails.
+class refitter
+{
+public:
+    /// `symbols` and `weights` are the data field's, equalized; `sent` is what they decoded to.
+    void run(frame_tag& tag, const symbol_grid& sent, symbol* symbols, carrier_values* weights);
+
+private:
+    void refit_phase(frame_tag& tag,
+                     const symbol_grid& sent,
+                     symbol* symbols,
+                     const carrier_values* weights);
+
+    phase_fit d_fit;
+};
+
+} // namespace gr::wlan::phy

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/ofdm/layout.h"
+
+namespace gr::wlan::phy {
+
+/// Makes the symbols of a data field again from its decoded bits.
+class remodulator
+{
+public:
+    /// `scrambled` is the SERVICE field and the PSDU. The result is valid until the next call.
+    const symbol_grid& run(const field& data, const bytes& scrambled);
+
+private:
+    bytes d_bits, d_code_bits;
+    symbol_grid d_symbols;
+};
+
+} // namespace gr::wlan::phy

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/coding/bcc/list_viterbi.h"
+#include "phy/ofdm/decoder.h"
+#include "phy/ofdm/stages.h"
+#include "refit.h"
+#include "remodulate.h"
+
+#include <memory>
+
+namespace gr::wlan::phy {
+
+/// One frame as it passes through the stages.
+struct frame_grids {
+    frame_tag tag;
+    symbol_grid received; ///< straight from the FFT
+    symbol_grid symbols;
+    weight_grid weights;
+    soft_grid soft;
+};
+
+/// Retries a frame whose FCS failed.
+class rescuer
+{
+public:
+    rescuer();
+
+    /// `first_pass` has just decoded `grids` into `payload`. Improves that, in steps that go on
+    /// while `credit` is positive, and takes their work, counted in trellis steps, off it.
+    void rescue(frame_grids& grids, const decoder& first_pass, psdu& payload, double& credit);
+
+private:
+    bool polish(frame_grids& grids, const decoder& last, psdu& payload, double& credit);
+    void decode_again(frame_grids& grids, psdu& payload);
+    int search_lists(const frame_tag& tag, const decoder& last, psdu& payload);
+
+    std::unique_ptr<equalizer> d_steady, d_moving;
+    std::unique_ptr<pilot_tracker> d_tracker;
+    std::unique_ptr<soft_demapper> d_demapper;
+    decoder d_decoder;
+    remodulator d_remodulator;
+    refitter d_refitter;
+    list_viterbi d_list;
+};
+
+} // namespace gr::wlan::phy

@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "phy/kernels/kernels.h"
+#include "phy/ofdm/default_methods.h"
+
+#include <algorithm>
+
+namespace gr::wlan::phy {
+namespace {
+
+/// How well a training field repeats, for each start on the grid. Every block of 16 samples is
+/// normalised alone, so neither the scale nor a step in gain matters.
+class repetition
+{
+public:
+    /// The field lies `offset` into the frame, and is 160 samples long.
+    repetition(int offset, int lag)
+        : d_offset(offset), d_lag(lag), d_window((short_field_end - lag) / short_period)
+    {
+    }
+
+    /// Measures from `before` starts before `first` to `count` starts after it.
+    void measure(const sample* first, int before, int count)
+    {
+        const auto round_up = [](int size) { return (size + 7) / 8 * 8; };
+        const int windows = round_up(before + count);
+        const int blocks = round_up(before + count + d_window - 1);
+        d_before = before;
+        d_re.resize(blocks + 16);
+        d_im.resize(blocks + 16);
+        d_power.resize(windows);
+        const kernel_set& simd = kernels();
+        simd.block_correlations(first + d_offset + d_lag - before * short_period, d_lag, blocks,
+                                d_re.data(), d_im.data());
+        simd.window_power(d_re.data(), d_im.data(), windows, d_window, d_power.data());
+    }
+
+    /// SNR / (1 + SNR) on a frame's start: 0.44 at -1 dB. Noise gives about 0.1.
+    float at(int start) const
+    {
+        return std::sqrt(d_power[d_before + start]) / static_cast<float>(d_window);
+    }
+
+    bool peaks_at(int start, float threshold, int reach) const
+    {
+        const float* const power = &d_power[d_before + start];
+        if (!(*power > threshold * threshold * static_cast<float>(d_window * d_window)))
+            return false;
+        for (int distance = 1; distance <= reach; ++distance)
+            if (power[-distance] >= *power || power[distance] > *power)
+                return false;
+        return true;
+    }
+
+private:
+    int d_offset, d_lag, d_window;
+    int d_before = 0;
+    std::vector<float> d_re, d_im, d_power;
+};
+
+/// Looks for the short training field. A strong frame is also found by its long one alone, as a
+/// squelch, a trigger or a slow gain control may have taken the short one.
+class autocorrelation_detector : public packet_detector
+{
+public:
+    void scan(const sample_window& samples,
+              std::int64_t first,
+              int count,
+              std::vector<candidate>& found,
+              float* metric) override
+    {
+        constexpr int short_reach = 4, long_reach = 3, fall = 6, field = 10;
+        const int starts = count / short_period;
+        d_short.measure(samples.at(first), short_reach, starts + field);
+        d_long.measure(samples.at(first), long_reach, starts + long_reach);
+        for (int i = 0; i < starts; ++i) {
+            const std::int64_t start = first + std::int64_t{ i } * short_period;
+            // A tone, or short symbols without end, never falls.
+            if (d_short.peaks_at(i, 0.23F, short_reach) &&
+                d_short.at(i + fall) < 0.8F * d_short.at(i))
+                found.push_back({ start, d_short.at(i) });
+            else if (d_long.peaks_at(i, 0.6F, long_reach) &&
+                     std::max(d_short.at(i), d_short.at(i + field)) < 0.7F * d_long.at(i))
+                found.push_back({ start, d_long.at(i) });
+        }
+        if (metric != nullptr)
+            for (int i = 0; i < starts; ++i)
+                std::fill_n(metric + i * short_period, short_period, d_short.at(i));
+    }
+
+private:
+    repetition d_short{ 0, short_period };
+    repetition d_long{ short_field_end, fft_size };
+};
+
+} // namespace
+
+std::unique_ptr<packet_detector> make_autocorrelation_detector()
+{
+    return std::make_unique<autocorrelation_detector>();
+}
+
+} // namespace gr::wlan::phy

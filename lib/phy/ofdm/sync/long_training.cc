@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "long_training.h"
+
+#include "phy/kernels/kernels.h"
+
+#include <algorithm>
+
+namespace gr::wlan::phy {
+namespace {
+
+/// The share of the power that has to match. Noise gives 0.06, and a frame at -1 dB 0.45.
+constexpr float match_threshold = 0.22F;
+constexpr int path_window = 8;
+constexpr int paths_before = 2;
+
+} // namespace
+
+double refined_cfo_hz(const sample_window& samples, const frame_tag& tag)
+{
+    const kernel_set& simd = kernels();
+    const auto repeat = [&](int offset) {
+        const sample* const x = samples.at(tag.start_sample + offset);
+        const float energy = simd.correlate(x, x, 80 + fft_size).real();
+        // Each field counts by how well it repeats, as the first may be clipped or missing.
+        const sample turn = energy > 0 ? simd.correlate(x + fft_size, x, 80) / energy : 0;
+        return turn * std::sqrt(power_of(turn));
+    };
+    const double to_radians = two_pi * fft_size / tag.bandwidth_hz;
+    const sample turn = repeat(12) + repeat(short_field_end + 12);
+    return tag.cfo_hz + std::arg(turn * phasor(-tag.cfo_hz * to_radians)) / to_radians;
+}
+
+void fill_phasors(double step, sample* table)
+{
+    std::complex<double> turn = std::polar(1.0, step);
+    table[0] = 1;
+    for (int known = 1; known < fft_size; known *= 2, turn *= turn)
+        for (int n = 0; n < known; ++n)
+            table[known + n] = table[n] * sample(turn);
+}
+
+void derotate(const sample* first, const frame_tag& tag, int count, sample* out)
+{
+    const double step = -two_pi * tag.cfo_hz / tag.bandwidth_hz;
+    sample table[fft_size];
+    fill_phasors(step, table);
+    const sample turn = table[fft_size - 1] * table[1];
+    sample gain = 1;
+    for (int n = 0; n < count; n += fft_size, gain *= turn)
+        kernels().rotate(first + n, table, gain, fft_size, out + n);
+}
+
+bool confirm_long_training(const sample_window& samples, frame_tag& tag)
+{
+    // The long symbol, from before its start on, so that each path is a plain correlation.
+    static const auto reference = [] {
+        std::array<sample, std::size_t{ 2 } * fft_size> twice;
+        for (int n = 0; n < 2 * fft_size; ++n)
+            twice[n] = long_symbol()[(n + fft_size - paths_before - path_window) % fft_size];
+        return twice;
+    }();
+    const kernel_set& simd = kernels();
+    tag.cfo_hz = refined_cfo_hz(samples, tag);
+    sample x[2 * fft_size];
+    derotate(samples.at(tag.start_sample + long_symbol_start - paths_before), tag, 2 * fft_size, x);
+    tag.power = simd.correlate(x, x, 2 * fft_size).real() / (2 * fft_size);
+    if (!(tag.power > 0))
+        return false;
+
+    const float scale = 1 / (2 * fft_size * std::sqrt(tag.power));
+    float matched = 0, differing = 0;
+    for (int delay = -1; delay < path_window - 1; ++delay) {
+        const sample* const expected = reference.data() + path_window - delay;
+        const sample first = simd.correlate(x, expected, fft_size) * scale;
+        const sample second = simd.correlate(x + fft_size, expected, fft_size) * scale;
+        matched += power_of(first + second);
+        differing += power_of(first - second);
+    }
+    tag.timing_metric = std::min(matched, 1.0F);
+    // One long symbol alone, such as HT-LTF, matches in part but differs from its neighbour.
+    const float noise_share = (1 - tag.timing_metric) * path_window / (2 * fft_size);
+    return matched > match_threshold &&
+           differing < std::min(0.08F * matched + 2.5F * noise_share, 0.35F * matched);
+}
+
+} // namespace gr::wlan::phy

@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/ofdm/stages.h"
+
+namespace gr::wlan::phy {
+
+/// Each sample of a cyclic prefix is sent twice, and an FFT window holds one copy. This averages
+/// in the other, as far as echoes have left the two alike, which takes up to 0.5 dB off the noise.
+class prefix_combiner
+{
+public:
+    /// Notes both copies of the prefix of the next symbol of `part`, whose window is at `offset`.
+    void note(frame_source& source, const frame_tag& tag, const field& part, int offset);
+
+    /// `symbols` are the windows that were noted since the last call.
+    void combine(const field& part, symbol* symbols);
+
+    /// With fewer symbols, the likeness cannot be measured well enough.
+    static bool suits(const field& part)
+    {
+        return part.symbols >= 12 && part.prefix <= long_prefix && part.advance < part.prefix;
+    }
+
+private:
+    /// A value for each place in the prefix.
+    using places = std::array<float, long_prefix>;
+    struct copies {
+        places early_re, early_im, late_re, late_im;
+    };
+
+    std::vector<copies> d_noted;
+};
+
+} // namespace gr::wlan::phy
