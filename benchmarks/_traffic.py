@@ -56,6 +56,26 @@ LOADS = {
 BUSY = next(iter(LOADS))
 
 
+def widened(channels: dict[float, np.ndarray], rate_hz: float) -> np.ndarray:
+    """One stream with each of these 20 Msps streams at its offset. They are cut to one length."""
+    from scipy.signal import resample
+
+    count = min(map(len, channels.values()))
+    wide = np.zeros(round(count * rate_hz / 20e6), np.complex64)
+    for offset_hz, samples in channels.items():
+        turns = offset_hz / rate_hz * np.arange(len(wide))
+        wide += resample(samples[:count], len(wide)) * np.exp(2j * np.pi * turns)
+    return wide
+
+
+QUARTERS_HZ = (-30e6, -10e6, 10e6, 30e6)
+
+
+def busy_channels(offsets_hz: tuple[float, ...], rate_hz: float) -> np.ndarray:
+    busy = LOADS[BUSY]()
+    return widened({hz: np.roll(busy, 1000 * n) for n, hz in enumerate(offsets_hz)}, rate_hz)
+
+
 def write_repeated(path: Path, piece: np.ndarray, samples: float) -> int:
     """Returns how many samples were written."""
     repeats = max(round(samples / len(piece)), 1)

@@ -5,73 +5,112 @@ import argparse
 import os
 import subprocess
 import tempfile
+from collections import defaultdict
 from pathlib import Path
+from typing import NamedTuple
 
 import _flowgraphs
 import numpy as np
 from _page import machine, table
 from _process import DECODE, run
-from _traffic import BUSY, LOADS, write_repeated
+from _traffic import BUSY, LOADS, QUARTERS_HZ, busy_channels, write_repeated
 from gnuradio import wlan
 from gnuradio.wlan._propagation import propagate
 
 BUILD = Path(__file__).parents[1] / "build"
-SAMPLES = 1e8
-PEER_SAMPLES = 2e7
+SAMPLES, PEER_SAMPLES, START_SAMPLES = 4e7, 6e6, 3e6
+ROUNDS = 5
 
 
-def msps(command: list[str], piece: np.ndarray, samples: float = SAMPLES) -> float:
-    """Megasamples for each CPU second, from the best of three runs on two lengths.
+class Job(NamedTuple):
+    command: list[str]
+    piece: np.ndarray
+    samples: float = SAMPLES
 
-    Their difference leaves out the start-up, and the search for a cause when nothing decodes.
+
+def msps(jobs: dict[str, Job]) -> dict[str, float]:
+    """Megasamples for each CPU second, from the best of several runs on two lengths.
+
+    Their difference leaves out the start-up, and the search for a cause when nothing decodes. The
+    jobs take turns, so that a busy neighbour of a virtual machine slows them all alike.
     """
+    counts, cpu_s = {}, defaultdict(list)
     with tempfile.TemporaryDirectory() as folder:
-        short, long = Path(folder, "short"), Path(folder, "long")
-        count = write_repeated(long, piece, samples) - write_repeated(short, piece, 3e6)
-        short_s, long_s = (min(run(command, f).cpu_s for _ in range(3)) for f in (short, long))
-    return count / 1e6 / (long_s - short_s)
+        for n, (name, job) in enumerate(jobs.items()):
+            short = write_repeated(Path(folder, f"{n}-short"), job.piece, START_SAMPLES)
+            long = write_repeated(Path(folder, f"{n}-long"), job.piece, short + job.samples)
+            counts[name] = long - short
+        for _ in range(ROUNDS):
+            for n, (name, job) in enumerate(jobs.items()):
+                for size in ("short", "long"):
+                    cpu_s[name, size].append(run(job.command, Path(folder, f"{n}-{size}")).cpu_s)
+    return {
+        name: count / 1e6 / (min(cpu_s[name, "long"]) - min(cpu_s[name, "short"]))
+        for name, count in counts.items()
+    }
 
 
-def peer_speeds(piece: np.ndarray) -> dict[str, float]:
+def peer_jobs(piece: np.ndarray) -> dict[str, Job]:
     peers = _flowgraphs.installed_peers()
-    return {name: msps(_flowgraphs.command(name), piece, PEER_SAMPLES) for name in peers}
+    return {name: Job(_flowgraphs.command(name), piece, PEER_SAMPLES) for name in peers}
+
+
+def listed(title: str, jobs: dict[str, Job]) -> str:
+    return table([title, "Msps for each core"], [[k, f"{v:.1f}"] for k, v in msps(jobs).items()])
 
 
 def whole() -> str:
     rows = []
     for name, make in LOADS.items():
         piece = make()
-        ours, peers = msps(DECODE, piece), peer_speeds(piece)
+        peers = msps({"ours": Job(DECODE, piece), **peer_jobs(piece)})
+        ours = peers.pop("ours")
         rows.append([name, f"{ours:.0f}", *(f"{x:.1f} ({ours / x:.1f}×)" for x in peers.values())])
     return table(["Msps for each core", "`gr_wlan decode`", *peers], rows)
 
 
 def flowgraphs() -> str:
     piece = LOADS[BUSY]()
-    speeds = {
-        "`gr_wlan decode`": msps(DECODE, piece),
-        "Receiver block": msps(_flowgraphs.command("receiver"), piece),
-        "Chain of stage blocks": msps(_flowgraphs.command("stages"), piece),
-        **peer_speeds(piece),
+    jobs = {
+        "`gr_wlan decode`": Job(DECODE, piece),
+        "Receiver block": Job(_flowgraphs.command("receiver"), piece),
+        "Chain of stage blocks": Job(_flowgraphs.command("stages"), piece),
     }
-    return table([BUSY, "Msps for each core"], [[k, f"{v:.1f}"] for k, v in speeds.items()])
+    return listed(BUSY, jobs | peer_jobs(piece))
+
+
+def wide() -> str:
+    def job(piece: np.ndarray, rate_hz: float, *options: str) -> Job:
+        return Job([*DECODE, "--sample-rate", str(rate_hz), *options], piece)
+
+    jobs = {
+        f"One channel at {rate:.10g} Msps": job(busy_channels((0,), rate * 1e6), rate * 1e6)
+        for rate in (19.2, 21.333, 30.72, 100, 100.0007)
+    }
+    four = busy_channels(QUARTERS_HZ, 80e6)
+    jobs["Four channels at 80 Msps, found"] = job(four, 80e6)
+    jobs["The same, named"] = job(four, 80e6, "--offset=" + ",".join(map(str, QUARTERS_HZ)))
+    jobs["Noise at 80 Msps"] = job(LOADS["noise"](), 80e6)
+    return listed(BUSY, jobs)
 
 
 def kernels() -> str:
-    piece, rows = LOADS[BUSY](), []
-    for name in wlan.simd_choices():
-        rows.append([name, f"{msps(['env', f'GR_WLAN_SIMD={name}', *DECODE], piece, 5e7):.0f}"])
-    return table([f"Kernels, on {BUSY}", "Msps for each core"], rows)
+    piece = LOADS[BUSY]()
+    jobs = {k: Job(["env", f"GR_WLAN_SIMD={k}", *DECODE], piece) for k in wlan.simd_choices()}
+    return listed(f"Kernels, on {BUSY}", jobs)
 
 
 def stages() -> str:
     subprocess.run(["ninja", "-C", BUILD, "stage_times"], check=True, stdout=subprocess.DEVNULL)
     program, columns = BUILD / "benchmarks" / "stage_times", {}
-    for name in ("54 Mb/s, 1500 bytes", "6 Mb/s, 1500 bytes", "24 Mb/s, 14 bytes", "noise"):
-        lines = subprocess.check_output([program], input=LOADS[name]().tobytes()).decode()
+    names = (BUSY, "54 Mb/s at 16.5 dB", "6 Mb/s, 1500 bytes", "24 Mb/s, 14 bytes", "noise")
+    inputs = {name: (LOADS[name](), 20e6) for name in names}
+    inputs["four channels at 80 Msps"] = busy_channels(QUARTERS_HZ, 80e6), 80e6
+    for name, (samples, rate_hz) in inputs.items():
+        lines = subprocess.check_output([program, str(rate_hz)], input=samples.tobytes()).decode()
         columns[name] = dict(line.split("\t") for line in lines.splitlines())
     rows = [[stage, *(times[stage] for times in columns.values())] for stage in columns[BUSY]]
-    transforms = subprocess.check_output([program, "fft"], text=True)
+    transforms = subprocess.check_output([program], text=True)
     return table(["Nanoseconds for each sample", *columns], rows) + "\n" + transforms
 
 
@@ -91,13 +130,13 @@ def awkward() -> str:
     rows = []
     for name, period in inputs.items():
         piece = propagate(np.tile(period, 1_000_000 // len(period)), snr_db=30)
-        efforts = ([*DECODE, "--effort", effort] for effort in ("best", "budget"))
-        rows.append([name, *(f"{msps(command, piece, 4e7):.0f}" for command in efforts)])
+        jobs = {e: Job([*DECODE, "--effort", e], piece, 2e7) for e in ("best", "budget")}
+        rows.append([name, *(f"{speed:.0f}" for speed in msps(jobs).values())])
     return table(["Msps for each core", "`best`", "`budget`"], rows)
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (whole, flowgraphs, stages, kernels, awkward)}
+    parts = {part.__name__: part for part in (whole, flowgraphs, wide, stages, kernels, awkward)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="PART", help=", ".join(parts))
     names = parser.parse_args().names or parts

@@ -12,8 +12,8 @@ parameters:
   label: Bandwidth (Hz)
   dtype: real
   default: '20e6'
-  options: ['20e6', '10e6', '5e6']
-  option_labels: ['20 MHz', '10 MHz (802.11p)', '5 MHz']
+  options: ['20e6', '10e6', '5e6', '0']
+  option_labels: ['20 MHz', '10 MHz (802.11p)', '5 MHz', The whole capture]
 - id: repeat
   label: Repeat
   dtype: bool
@@ -56,8 +56,8 @@ outputs:
 
 asserts:
 - ${ len(path) > 0 }
-- ${ bandwidth_hz > 0 }
-- ${ sample_rate_hz == 0 or sample_rate_hz >= 0.9999 * bandwidth_hz }
+- ${ bandwidth_hz >= 0 }
+- ${ sample_rate_hz == 0 or sample_rate_hz >= 0.9 * bandwidth_hz }
 - ${ frequency_hz >= 0 }
 
 templates:
@@ -65,7 +65,7 @@ templates:
   make: |-
     wlan.capture_source(
         ${path},
-        bandwidth_hz=${bandwidth_hz},
+        bandwidth_hz=(${bandwidth_hz}) or None,
         offset_hz=${offset_hz},
         repeat=${repeat},
         format=${format} or None,
@@ -78,7 +78,7 @@ templates:
 documentation: |-
   Plays any file that "gr_wlan decode" reads: raw samples, SigMF, WAV, .sdriq, File Meta Sink, .npy, .mat and text. It runs as fast as it can, so add a Throttle before plots.
 
-  Bandwidth: the channel's width. The output is resampled to that rate.
+  Bandwidth: the channel's width. The output is resampled to that rate. 0 plays the whole capture at its own rate, for a Receiver to find the channels in.
 
   Sample Type, Sample Rate, Frequency: these override the file; 0 takes what the file says. A file that names no rate is taken to be at the bandwidth.
 

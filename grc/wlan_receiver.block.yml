@@ -14,6 +14,21 @@ parameters:
   label: Frequency (Hz)
   dtype: real
   default: '0'
+- id: sample_rate_hz
+  label: Sample Rate (Hz)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if sample_rate_hz else 'part' }
+- id: channels
+  label: Channels
+  dtype: int_vector
+  default: '[]'
+  hide: ${ 'none' if channels else 'part' }
+- id: offsets_hz
+  label: Offsets (Hz)
+  dtype: real_vector
+  default: '[]'
+  hide: ${ 'none' if offsets_hz else 'part' }
 - id: effort
   label: Effort
   dtype: string
@@ -120,6 +135,10 @@ outputs:
 asserts:
 - ${ bandwidth_hz > 0 }
 - ${ frequency_hz >= 0 }
+- ${ sample_rate_hz == 0 or 0.9 <= sample_rate_hz / bandwidth_hz <= 1000 }
+- ${ len(channels) == 0 or frequency_hz > 0 }
+- ${ len(channels) == 0 or len(offsets_hz) == 0 }
+- ${ len(offsets_hz) == 0 or 2 * max(map(abs, offsets_hz)) < (sample_rate_hz or bandwidth_hz) }
 - ${ effort in ['budget', 'best', 'fast'] }
 - ${ packet_detector in ['autocorrelation', 'troya', 'pionteck', 'hiperlan2'] }
 - ${ cfo_estimator in ['two_lags', 'troya', 'troya_float', 'berkeley', 'nokia', 'pionteck', 'hiperlan2'] }
@@ -132,11 +151,16 @@ asserts:
 - ${ soft_demapper in ['max_log', 'simplified', 'unweighted', 'hard'] }
 
 templates:
-  imports: from gnuradio import wlan
+  imports: |-
+    import numpy
+    from gnuradio import wlan
   make: |-
     wlan.receiver(
         bandwidth_hz=${bandwidth_hz},
         frequency_hz=(${frequency_hz}) or None,
+        sample_rate_hz=(${sample_rate_hz}) or None,
+        offsets_hz=numpy.ravel(${offsets_hz}),
+        channels_hz=[wlan.channel_frequency_hz(n) for n in numpy.ravel(${channels})],
         effort=${effort},
         keep_bad=${keep_bad},
         methods={
@@ -152,7 +176,7 @@ templates:
         },
         pdu_style='${pdu_style}')
   callbacks:
-  - set_bandwidth_hz(${bandwidth_hz})
+  - set_tuning(bandwidth_hz=${bandwidth_hz}, sample_rate_hz=(${sample_rate_hz}) or None, offsets_hz=numpy.ravel(${offsets_hz}), channels_hz=[wlan.channel_frequency_hz(n) for n in numpy.ravel(${channels})])
   - set_frequency_hz((${frequency_hz}) or None)
   - set_effort(${effort})
   - set_keep_bad(${keep_bad})
@@ -169,9 +193,13 @@ templates:
 documentation: |-
   Receives 802.11a/g/p and 802.11n: samples in, one PDU out for each frame.
 
-  Bandwidth: the channel's width, which has to be the input's sample rate.
+  Bandwidth: the channel's width. Any may be typed in.
 
-  Frequency: the channel's centre, or 0 if it is unknown. It goes into each frame, and is a hint for the clock error. An rx_freq tag overrides it.
+  Frequency: the input's centre, or 0 if it is unknown. It goes into each frame, and is a hint for the clock error. An rx_freq tag overrides it.
+
+  Sample Rate: the input's, or 0 if that is the bandwidth. It may be from 0.9 to 1000 times the bandwidth, so no resampler is needed.
+
+  Channels, Offsets: the channels to receive, by number as in [1, 6, 11], or by their centres less the input's. With neither, every channel that is heard in the input is received. Numbers need the Frequency.
 
   Effort: a retry estimates the channel again from the decoded bits, and tries the next-best paths. The budget keeps that within a fixed amount of work for each sample, so it suits a radio. One pass gives the same frames as the chain of stage blocks.
 

@@ -47,7 +47,7 @@ def test_an_ssid_cannot_control_the_terminal(tmp_path):
     [
         (["missing.cf32"], 1, "missing.cf32: No such file"),
         ([EXAMPLE, "--format", "cf7"], 1, "cf7"),
-        ([EXAMPLE, "--bandwidth", "40e6"], 2, "20e6, 10e6 or 5e6"),
+        ([EXAMPLE, "--bandwidth", "20"], 2, "under 1 MHz"),
         ([EXAMPLE, "--frequency", "5.8"], 2, "under 1 MHz"),
         ([EXAMPLE, "--sample-rate", "8e6"], 1, "below the channel's"),
         ([EXAMPLE, "--method", "fft=slow"], 2, "choose from simd"),

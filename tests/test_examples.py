@@ -9,6 +9,7 @@ from signals import EXAMPLE, example_samples, good
 EXPECTED = good(wlan.decode(example_samples()))
 TESTED = {
     "replay",
+    "replay_wide",
     "python_stages",
     "replay_stages",
     "monitor",
@@ -54,6 +55,15 @@ def test_the_replays_print_every_frame_and_end(tmp_path, name, capfd):
     compile_example(name, tmp_path)(capture=str(EXAMPLE)).run()
     lines = capfd.readouterr().out.splitlines()
     assert [int(line.split(" B ")[0].split()[-1]) for line in lines] == list(map(len, EXPECTED))
+
+
+def test_the_wide_replay_prints_each_channel(tmp_path, capfd):
+    capture = EXAMPLES / "wide_5210MHz_80Msps.cf32"
+    compile_example("replay_wide", tmp_path)(capture=str(capture)).run()
+    lines = capfd.readouterr().out.splitlines()
+    assert [(line.split()[1], line.split('"')[1]) for line in lines] == [
+        (str(5000 + 5 * number), f"channel {number}") for number in (44, 36, 48, 40)
+    ]
 
 
 @pytest.mark.parametrize("name", ["replay_stages", "monitor"])

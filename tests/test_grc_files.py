@@ -41,9 +41,9 @@ def test_a_blocks_defaults_make_it_and_its_callbacks_work(platform, key, tmp_pat
     block, errors = placed(platform, key, **({"path": str(EXAMPLE)} if "capture" in key else {}))
     assert not errors
     assert len(FILES[key]["documentation"]) > 50
-    made = eval(block.templates.render("make").split("\nself.top_")[0], {"wlan": wlan})
+    made = eval(block.templates.render("make").split("\nself.top_")[0], {"wlan": wlan, "numpy": np})
     for callback in block.templates.render("callbacks"):
-        eval(f"made.{callback}", {"made": made, "wlan": wlan})
+        eval(f"made.{callback}", {"made": made, "wlan": wlan, "numpy": np})
     sides = [(block.sinks, made.input_signature()), (block.sources, made.output_signature())]
     for ports, signature in sides:
         sizes = [

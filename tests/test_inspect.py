@@ -29,7 +29,7 @@ MISTAKES = {
     "bandwidth": (resample_poly(SAMPLES, 2, 1), ["--sample-rate", "20e6"], "10 MHz wide"),
     "off centre": (
         shifted(resample_poly(SAMPLES, 2, 1), 0.25),
-        ["--sample-rate", "40e6"],
+        ["--sample-rate", "40e6", "--offset", "0"],
         "+10 MHz",
     ),
     "three at once": (shifted(resample_poly(SAMPLES, 5, 2), -0.2).conj(), [], "50 Msps"),

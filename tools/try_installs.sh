@@ -51,6 +51,7 @@ try_cmake() {
     quietly make -C consumer
     [[ $(consumer/plain <source/examples/example.cf32 | wc -l) == 17 ]]
     consumer/released
+    consumer/wide <source/examples/wide_5210MHz_80Msps.cf32
     quietly make -C source/build uninstall
     [[ -z $(find "$PYTHONUSERBASE" -name '*wlan*') ]]
     unset PYTHONUSERBASE

@@ -15,7 +15,7 @@ class cfo_estimator_impl : public with_method<cfo_estimator, phy::cfo_estimator>
 public:
     explicit cfo_estimator_impl(const std::string& method)
         : gr::block("wlan_cfo_estimator", ports::samples(), ports::samples()),
-          with_method("cfo_estimator", phy::make_cfo_estimator, tag_part::cfo, method),
+          with_method(tag_part::cfo, method),
           sample_stage(true)
     {
     }

@@ -6,6 +6,7 @@
 #include "frame_stage.h"
 #include "ports.h"
 
+#include <phy/mac/report.h>
 #include <phy/ofdm/decoder.h>
 
 namespace gr::wlan {
@@ -35,7 +36,8 @@ public:
 private:
     pmt::pmt_t process(const dict_entries& dict) override
     {
-        phy::report(d_tag, d_decoder.decode(d_tag, d_soft), d_keep_bad, d_tally, d_frames);
+        phy::report(phy::describe(d_tag), d_decoder.decode(d_tag, d_soft), d_keep_bad, d_tally,
+                    d_frames);
         return dict.dict();
     }
 

@@ -14,7 +14,7 @@ class equalizer_impl : public with_method<equalizer, phy::equalizer>, public fra
 public:
     explicit equalizer_impl(const std::string& method)
         : gr::block("wlan_equalizer", ports::symbols(), ports::symbols_and_weights()),
-          with_method("equalizer", phy::make_equalizer, tag_part::channel, method)
+          with_method(tag_part::channel, method)
     {
     }
 

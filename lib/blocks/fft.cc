@@ -14,7 +14,7 @@ class fft_impl : public with_method<fft, phy::fft>, public frame_stage
 public:
     explicit fft_impl(const std::string& method)
         : gr::block("wlan_fft", ports::symbols(), ports::symbols()),
-          with_method("fft", phy::make_fft, tag_part::none, method)
+          with_method(tag_part::none, method)
     {
     }
 
@@ -23,7 +23,7 @@ public:
 private:
     pmt::pmt_t process(const dict_entries& dict) override
     {
-        d_method->transform(d_symbols.data(), static_cast<int>(d_symbols.size()));
+        d_method->transform(d_symbols.data(), d_symbols.symbols());
         return with_results(dict, d_tag);
     }
 };

@@ -7,7 +7,7 @@
 #include <gnuradio/block_detail.h>
 #include <gnuradio/block_registry.h>
 #include <gnuradio/wlan/pdu.h>
-#include <phy/ofdm/tone_plan.h>
+#include <phy/coding/crc.h>
 
 #include <boost/thread/thread.hpp>
 

@@ -56,7 +56,7 @@ int frame_stage::take(const gr_vector_const_void_star& in, int count)
     if (d_missing == 0)
         return count;
     count = std::min(count, d_missing);
-    const std::size_t first = (d_rows_in ? d_soft.size() : d_symbols.size()) - d_missing;
+    const int first = (d_rows_in ? soft_rows() : d_symbols.symbols()) - d_missing;
     const std::size_t row_bytes = std::size_t{ ports::row_size } * count;
     if (d_rows_in) {
         std::memcpy(static_cast<void*>(&d_soft[first]), in[0], row_bytes);
@@ -72,7 +72,7 @@ int frame_stage::take(const gr_vector_const_void_star& in, int count)
     if ((d_missing -= count) == 0) {
         d_dict = process(d_entries);
         if (output_signature()->max_streams() > 0)
-            d_left = static_cast<int>(d_rows_out ? d_soft.size() : d_symbols.size());
+            d_left = d_rows_out ? soft_rows() : d_symbols.symbols();
     }
     return count;
 }
@@ -82,7 +82,7 @@ int frame_stage::give(const gr_vector_void_star& out, int room)
     const int count = std::min(room, d_left);
     if (count == 0)
         return 0;
-    const std::size_t first = (d_rows_out ? d_soft.size() : d_symbols.size()) - d_left;
+    const int first = (d_rows_out ? soft_rows() : d_symbols.symbols()) - d_left;
     const std::size_t row_bytes = std::size_t{ ports::row_size } * count;
     if (first == 0) {
         gr::tag_t tag;

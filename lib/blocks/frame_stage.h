@@ -19,11 +19,12 @@ protected:
     void end_of_input() override;
 
     phy::frame_tag d_tag;
-    phy::symbol_grid d_symbols;
-    phy::weight_grid d_weights;
+    phy::grid<phy::symbol> d_symbols;
+    phy::grid<phy::carrier_values> d_weights;
     phy::soft_grid d_soft;
 
 private:
+    int soft_rows() const { return static_cast<int>(d_soft.size()); }
     void take_tag(const gr::tag_t& tag) final;
     int take(const gr_vector_const_void_star& in, int count) final;
     bool holds_output() const final { return d_left > 0; }

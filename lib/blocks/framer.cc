@@ -7,66 +7,19 @@
 #include "sample_stage.h"
 #include "with_method.h"
 
+#include <phy/ofdm/sync/framer.h>
+#include <phy/ofdm/sync/turned_stream.h>
 #include <phy/receiver.h>
 
 namespace gr::wlan {
 namespace {
-
-/// The NCO's output. That follows the latest tag, so where a preamble that was passed over lies
-/// inside a frame, its turn is exchanged for the frame's own.
-class turned_stream : public phy::frame_source
-{
-public:
-    struct stretch {
-        std::int64_t start;
-        double step; ///< radians per sample that the NCO took out
-        dict_entries dict;
-    };
-
-    const phy::sample* read(const phy::frame_tag& tag, int offset) override
-    {
-        const std::int64_t first = tag.start_sample + offset;
-        const auto own = find(tag.start_sample);
-        auto next = own + 1;
-        if (next == stretches.end() || next->start >= first + phy::fft_size)
-            return samples.at(first);
-        for (int n = 0; n < phy::fft_size; ++n) {
-            while (next != stretches.end() && next->start <= first + n)
-                ++next;
-            const stretch& applied = next[-1];
-            d_copy[n] = *samples.at(first + n) *
-                        phy::phasor(applied.step * static_cast<double>(first + n - applied.start) -
-                                    own->step * (offset + n));
-        }
-        return d_copy.data();
-    }
-
-    std::deque<stretch>::iterator find(std::int64_t start)
-    {
-        const auto is_later = [](std::int64_t at, const stretch& each) { return at < each.start; };
-        return std::upper_bound(stretches.begin(), stretches.end(), start, is_later) - 1;
-    }
-
-    void drop_before(std::int64_t index)
-    {
-        samples.drop_before(index);
-        while (!stretches.empty() && stretches.front().start < index)
-            stretches.pop_front();
-    }
-
-    phy::sample_window samples;
-    std::deque<stretch> stretches;
-
-private:
-    std::array<phy::sample, phy::fft_size> d_copy;
-};
 
 class framer_impl : public with_method<framer, phy::symbol_cutter>, public buffered_block
 {
 public:
     framer_impl(std::optional<double> frequency_hz, const std::string& method)
         : gr::block("wlan_framer", ports::samples(), ports::symbols()),
-          with_method("framer", phy::make_symbol_cutter, tag_part::framing, method),
+          with_method(tag_part::framing, method),
           d_frequency_hz(phy::checked_frequency(frequency_hz)),
           d_stream(std::make_unique<stream>(d_frequency_hz, d_tally))
     {
@@ -91,7 +44,8 @@ private:
         {
         }
         phy::framer frames;
-        turned_stream source;
+        phy::turned_stream source;
+        std::map<std::int64_t, dict_entries> dicts; ///< by start
         mark_reader marks;
     };
 
@@ -104,15 +58,15 @@ private:
                 d_stream->frames.mark(*mark);
         } else if (std::optional<tagged_frame> parsed = parse(tag.value, false)) {
             phy::frame_tag& frame = parsed->tag;
-            auto& stretches = d_stream->source.stretches;
+            auto& dicts = d_stream->dicts;
             frame.start_sample = start_of(frame, taken());
-            if (!stretches.empty() && frame.start_sample <= stretches.back().start) {
+            if (dicts.lower_bound(frame.start_sample) != dicts.end()) {
                 reject("another frame starts on the same sample");
                 return;
             }
             d_bandwidth_hz = frame.bandwidth_hz;
-            stretches.push_back({ frame.start_sample, phy::two_pi * frame.nco_hz / d_bandwidth_hz,
-                                  std::move(parsed->dict) });
+            dicts.emplace(frame.start_sample, std::move(parsed->dict));
+            d_stream->source.add(frame);
             d_stream->frames.add(std::move(frame));
         }
     }
@@ -134,14 +88,17 @@ private:
 
     void cut_next()
     {
-        turned_stream& source = d_stream->source;
+        phy::turned_stream& source = d_stream->source;
+        auto& dicts = d_stream->dicts;
         phy::frame_tag tag;
         if (d_stream->frames.next(source, *d_method, source.samples.end(), tag, d_symbols)) {
             d_tag.key = frame_tag_key();
-            d_tag.value = with_results(source.find(tag.start_sample)->dict, tag);
-            d_left = static_cast<int>(d_symbols.size());
+            d_tag.value = with_results(dicts.at(tag.start_sample), tag);
+            d_left = d_symbols.symbols();
         }
-        source.drop_before(d_stream->frames.oldest_needed(source.samples.end()));
+        const std::int64_t oldest = d_stream->frames.oldest_needed(source.samples.end());
+        source.drop_before(oldest);
+        dicts.erase(dicts.begin(), dicts.lower_bound(oldest));
     }
 
     bool holds_output() const override { return d_left > 0; }
@@ -150,10 +107,10 @@ private:
     {
         int given = 0;
         while (given < room && d_left > 0) {
-            if (d_left == static_cast<int>(d_symbols.size()))
+            if (d_left == d_symbols.symbols())
                 give_tag(given, d_tag);
             const int count = std::min(room - given, d_left);
-            ports::interleave(&d_symbols[d_symbols.size() - d_left], count,
+            ports::interleave(&d_symbols[d_symbols.symbols() - d_left], count,
                               static_cast<char*>(out[0]) + given * ports::symbol_size);
             given += count;
             if ((d_left -= count) == 0)
@@ -165,7 +122,7 @@ private:
     std::optional<double> d_frequency_hz;
     double d_bandwidth_hz = 20e6;
     std::unique_ptr<stream> d_stream;
-    phy::symbol_grid d_symbols;
+    phy::grid<phy::symbol> d_symbols;
     gr::tag_t d_tag;
     int d_left = 0;
 };

@@ -4,7 +4,7 @@
 #include "pmt_values.h"
 
 #include <gnuradio/tags.h>
-#include <phy/ofdm/sync/framer.h>
+#include <phy/frontend/timeline.h>
 
 namespace gr::wlan {
 
@@ -14,7 +14,7 @@ class mark_reader
 public:
     /// The mark that a tag on sample `index` makes, if any.
     std::optional<phy::stream_mark>
-    read(const gr::tag_t& tag, std::int64_t index, double bandwidth_hz)
+    read(const gr::tag_t& tag, std::int64_t index, double sample_rate_hz)
     {
         if (tag.key == WLAN_KEY("rx_freq") && pmt::is_real(tag.value)) {
             const double frequency_hz = pmt::to_double(tag.value);
@@ -35,7 +35,7 @@ public:
 
         // Some sources stamp every buffer. A time that follows from the last one is no gap.
         const double elapsed_s = static_cast<double>(seconds - d_seconds) + (fraction - d_fraction);
-        const bool follows = d_index >= 0 && std::abs(elapsed_s * bandwidth_hz -
+        const bool follows = d_index >= 0 && std::abs(elapsed_s * sample_rate_hz -
                                                       static_cast<double>(index - d_index)) < 1;
         d_index = index;
         d_seconds = seconds;

@@ -16,7 +16,7 @@ class nco_impl : public with_method<nco, phy::nco>, public sample_stage
 public:
     explicit nco_impl(const std::string& method)
         : gr::block("wlan_nco", ports::samples(), ports::samples()),
-          with_method("nco", phy::make_nco, tag_part::nco, method),
+          with_method(tag_part::nco, method),
           sample_stage(true)
     {
     }
@@ -48,19 +48,19 @@ private:
 
     void rotate(const phy::frame_tag& tag, const phy::sample* in, int count)
     {
-        constexpr int grid = phy::nco::grid;
+        constexpr int step = phy::nco::block;
         std::int64_t offset = d_samples.end() - tag.start_sample;
         phy::sample* out = d_samples.extend(count);
         while (count > 0) {
-            const auto skipped = static_cast<int>(offset % grid);
-            int done = count / grid * grid;
+            const auto skipped = static_cast<int>(offset % step);
+            int done = count / step * step;
             if (skipped == 0 && done > 0) {
                 d_oscillator->rotate(tag, offset, done, in, out);
             } else {
-                done = std::min(count, grid - skipped);
-                std::array<phy::sample, grid> padded{}, turned;
+                done = std::min(count, step - skipped);
+                std::array<phy::sample, step> padded{}, turned;
                 std::copy_n(in, done, &padded[skipped]);
-                d_oscillator->rotate(tag, offset - skipped, grid, padded.data(), turned.data());
+                d_oscillator->rotate(tag, offset - skipped, step, padded.data(), turned.data());
                 std::copy_n(&turned[skipped], done, out);
             }
             in += done;

@@ -18,7 +18,7 @@ class packet_detector_impl : public with_method<packet_detector, phy::packet_det
 public:
     packet_detector_impl(double bandwidth_hz, const std::string& method)
         : gr::block("wlan_packet_detector", ports::samples(), ports::samples_and_metric()),
-          with_method("packet_detector", phy::make_packet_detector, tag_part::detection, method),
+          with_method(tag_part::detection, method),
           sample_stage(false),
           d_bandwidth_hz(phy::checked_hertz("bandwidth_hz", bandwidth_hz))
     {

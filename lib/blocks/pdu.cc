@@ -4,7 +4,7 @@
 
 #include "pmt_values.h"
 
-#include <phy/mac/psdu.h>
+#include <phy/coding/crc.h>
 
 namespace gr::wlan {
 namespace {

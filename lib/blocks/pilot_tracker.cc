@@ -15,7 +15,7 @@ public:
     explicit pilot_tracker_impl(const std::string& method)
         : gr::block(
               "wlan_pilot_tracker", ports::symbols_and_weights(), ports::symbols_and_weights()),
-          with_method("pilot_tracker", phy::make_pilot_tracker, tag_part::tracking, method)
+          with_method(tag_part::tracking, method)
     {
     }
 

@@ -52,6 +52,15 @@ public:
         d_receiver->set_method(stage, method);
     }
 
+    void set_tuning(double bandwidth_hz,
+                    std::optional<double> sample_rate_hz,
+                    const std::vector<double>& offsets_hz,
+                    const std::vector<double>& channels_hz) override
+    {
+        const gr::thread::scoped_lock guard(d_setlock);
+        d_receiver->set_tuning(bandwidth_hz, sample_rate_hz, offsets_hz, channels_hz);
+    }
+
     std::map<std::string, std::int64_t> counts() override
     {
         const gr::thread::scoped_lock guard(d_setlock);
@@ -70,7 +79,7 @@ private:
 
     void take_tag(const gr::tag_t& tag) override
     {
-        if (const auto mark = d_marks.read(tag, taken(), d_receiver->options().bandwidth_hz))
+        if (const auto mark = d_marks.read(tag, taken(), d_receiver->options().input_rate_hz()))
             d_receiver->mark(mark->time_s, mark->frequency_hz);
     }
 
@@ -97,7 +106,10 @@ receiver::sptr receiver::make(double bandwidth_hz,
                               const std::string& effort,
                               bool keep_bad,
                               const std::map<std::string, std::string>& methods,
-                              const std::string& pdu_style)
+                              const std::string& pdu_style,
+                              std::optional<double> sample_rate_hz,
+                              const std::vector<double>& offsets_hz,
+                              const std::vector<double>& channels_hz)
 {
     phy::receiver_options options;
     options.bandwidth_hz = bandwidth_hz;
@@ -105,6 +117,10 @@ receiver::sptr receiver::make(double bandwidth_hz,
     options.effort = phy::effort_named(effort);
     options.keep_bad = keep_bad;
     options.methods = methods;
+    options.sample_rate_hz = sample_rate_hz;
+    options.offsets_hz = offsets_hz;
+    options.channels_hz = channels_hz;
+    phy::check_channels(options);
     return gnuradio::make_block_sptr<receiver_impl>(options, pdu_style);
 }
 

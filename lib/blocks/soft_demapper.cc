@@ -14,7 +14,7 @@ class soft_demapper_impl : public with_method<soft_demapper, phy::soft_demapper>
 public:
     explicit soft_demapper_impl(const std::string& method)
         : gr::block("wlan_soft_demapper", ports::symbols_and_weights(), ports::rows()),
-          with_method("soft_demapper", phy::make_soft_demapper, tag_part::demapping, method)
+          with_method(tag_part::demapping, method)
     {
     }
 

@@ -17,7 +17,7 @@ class symbol_timing_impl : public with_method<symbol_timing, phy::symbol_timing>
 public:
     explicit symbol_timing_impl(const std::string& method)
         : gr::block("wlan_symbol_timing", ports::samples(), ports::samples_and_metric()),
-          with_method("symbol_timing", phy::make_symbol_timing, tag_part::timing, method),
+          with_method(tag_part::timing, method),
           sample_stage(true),
           d_filter(std::make_unique<phy::preamble_filter>(d_tally))
     {

@@ -12,12 +12,10 @@ template <typename public_block, typename interface>
 class with_method : public public_block
 {
 public:
-    using maker = std::unique_ptr<interface> (*)(const std::string&);
-
     void set_method(const std::string& method) final
     {
-        const std::string name = phy::checked_method(d_stage, method);
-        std::unique_ptr<interface> made = d_make(name);
+        const std::string name = phy::checked_method(phy::stage_name<interface>(), method);
+        std::unique_ptr<interface> made = phy::make_method<interface>(name);
         const gr::thread::scoped_lock guard(this->d_setlock);
         d_author.method = pmt::intern(name);
         d_method = std::move(made);
@@ -30,10 +28,8 @@ public:
     }
 
 protected:
-    with_method(const std::string& stage_name, maker make, tag_part part, const std::string& method)
-        : d_stage(stage_name),
-          d_make(make),
-          d_author{ part, pmt::intern(stage_name + "_method"), {} }
+    with_method(tag_part part, const std::string& method)
+        : d_author{ part, pmt::intern(phy::stage_name<interface>() + "_method"), {} }
     {
         set_method(method);
     }
@@ -47,8 +43,6 @@ protected:
     std::unique_ptr<interface> d_method;
 
 private:
-    std::string d_stage;
-    maker d_make;
     tag_author d_author;
 };
 

@@ -20,6 +20,7 @@ struct counts {
     std::int64_t rescued = 0; ///< those of `good` that took a retry
     std::int64_t bad_fcs = 0;
     std::int64_t unsupported = 0;
+    std::int64_t copies = 0; ///< left out: heard better on an overlapping channel
 
     /// Calls `visit(name, value)` for each entry.
     template <typename visitor>
@@ -38,6 +39,7 @@ struct counts {
         visit("rescued", rescued);
         visit("bad_fcs", bad_fcs);
         visit("unsupported", unsupported);
+        visit("copies", copies);
     }
 };
 

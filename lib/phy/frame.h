@@ -37,6 +37,7 @@ struct frame {
     std::optional<std::string> unsupported;
     bytes mpdu;
     std::vector<sample> csi;
+    std::optional<double> offset_hz;
 };
 
 /// Calls `visit(name, member pointer, meaning)` for each field. The PDU's metadata, the Python
@@ -60,6 +61,7 @@ void for_each_frame_field(visitor&& visit)
     visit("scrambler_seed", &frame::scrambler_seed, "The scrambler's first state.");
     visit("bandwidth_hz", &frame::bandwidth_hz, "Channel width that it was received in.");
     visit("frequency_hz", &frame::frequency_hz, "Centre frequency, where known.");
+    visit("offset_hz", &frame::offset_hz, "The channel's centre less the input's, if cut from it.");
     visit("mcs", &frame::mcs, "Modulation and coding scheme, from HT on.");
     visit("short_gi", &frame::short_gi, "Whether the guard interval is the short one.");
     visit("streams", &frame::streams, "Spatial streams.");

@@ -2,165 +2,53 @@
 
 #include "receiver.h"
 
-#include "phy/frontend/conditioner.h"
+#include "channel_bank.h"
 #include "phy/kernels/denormals.h"
-#include "phy/ofdm/methods.h"
-#include "phy/ofdm/retry/rescuer.h"
-#include "phy/ofdm/sync/detector_handover.h"
-#include "phy/ofdm/sync/framer.h"
-#include "phy/ofdm/sync/preamble_filter.h"
-#include "phy/ofdm/sync/rotating_source.h"
 
-#include <algorithm>
-#include <limits>
 #include <stdexcept>
 #include <utility>
 
 namespace gr::wlan::phy {
-namespace {
-
-/// Samples go through all the stages in slices of this size, which stay in the cache.
-constexpr std::size_t slice = 8192;
-
-/// With `budget` effort, retries earn this many trellis steps for each sample, and save up to a
-/// limit. A first pass at 54 Mb/s takes 2.7.
-constexpr double credit_per_sample = 4;
-constexpr double most_credit = 4e6;
-
-} // namespace
-
-effort effort_named(const std::string& name)
-{
-    if (name == "fast")
-        return effort::fast;
-    if (name == "budget")
-        return effort::budget;
-    if (name == "best")
-        return effort::best;
-    throw std::invalid_argument("there is no effort '" + name +
-                                "'; choose from fast, budget, best");
-}
-
-double checked_hertz(const char* name, double value)
-{
-    if (!(value > 0 && std::isfinite(value)))
-        throw std::invalid_argument(std::string(name) +
-                                    " must be a positive number of hertz, not " +
-                                    std::to_string(value));
-    return value;
-}
-
-std::optional<double> checked_frequency(std::optional<double> frequency_hz)
-{
-    if (frequency_hz)
-        checked_hertz("frequency_hz", *frequency_hz);
-    return frequency_hz;
-}
 
 struct receiver::state {
-    explicit state(const receiver_options& given)
-        : options(given),
-          samples(given.first_sample),
-          cleaner(given.conditioning, given.first_sample, tally),
-          preambles(tally),
-          source(samples),
-          frames_in(checked_frequency(given.frequency_hz), tally),
-          pushed(given.first_sample),
-          scanned(floor_to(given.first_sample - max_timing_error, detector_grid)),
-          credited(given.first_sample)
+    void start(std::int64_t first_sample, const timeline& origin)
     {
+        settings.bandwidth_hz = options.bandwidth_hz;
+        bank = std::make_unique<channel_bank>(options, settings, first_sample, origin, tally);
     }
 
-    void run(std::vector<frame>& frames);
-    void find_preambles();
-    void decode(std::vector<frame>& frames);
+    void give_held(std::vector<frame>& frames)
+    {
+        std::move(held.begin(), held.end(), std::back_inserter(frames));
+        held.clear();
+    }
 
     receiver_options options;
+    ofdm_settings settings;
     counts tally;
-    sample_window samples;
-    conditioner cleaner;
-    detector_handover detector;
-    std::unique_ptr<cfo_estimator> estimator;
-    std::unique_ptr<symbol_timing> timing;
-    preamble_filter preambles;
-    rotating_source source;
-    framer frames_in;
-    std::unique_ptr<symbol_cutter> cutter;
-    std::unique_ptr<fft> transformer;
-    std::unique_ptr<equalizer> leveller;
-    std::unique_ptr<pilot_tracker> tracker;
-    std::unique_ptr<soft_demapper> demapper;
-    decoder first_pass;
-    rescuer retries;
-
-    std::vector<candidate> candidates;
-    frame_grids grids;
-    std::int64_t pushed, scanned, credited;
-    double credit = most_credit;
+    std::unique_ptr<channel_bank> bank;
+    std::vector<frame> held; ///< the last frames of an earlier tuning
     bool finished = false;
 };
 
-void receiver::state::run(std::vector<frame>& frames)
+std::int64_t receiver::piece_start(const receiver_options& options, std::int64_t sample)
 {
-    find_preambles();
-    const std::int64_t settled = scanned - max_timing_error;
-    while (frames_in.next(source, *cutter, settled, grids.tag, grids.symbols))
-        decode(frames);
-    samples.drop_before(std::min(frames_in.oldest_needed(settled), scanned - look_back));
+    check_tuning(options);
+    return channel_bank::piece_start(options, sample);
 }
 
-void receiver::state::find_preambles()
+receiver::receiver(const receiver_options& options) : d_state(std::make_unique<state>())
 {
-    const std::int64_t end = floor_to(samples.end() - look_ahead, detector_grid);
-    if (end <= scanned)
-        return;
-    detector.scan(samples, scanned, static_cast<int>(end - scanned), candidates, nullptr);
-    scanned = end;
-    for (const candidate& found : candidates) {
-        ++tally.candidates;
-        frame_tag tag;
-        tag.start_sample = found.start_sample;
-        tag.bandwidth_hz = options.bandwidth_hz;
-        tag.detection_metric = found.metric;
-        estimator->estimate(samples, tag);
-        if (!preambles.confirm(*timing, samples, tag))
-            continue;
-        tag.nco_hz = tag.cfo_hz;
-        frames_in.add(std::move(tag));
-    }
-}
-
-void receiver::state::decode(std::vector<frame>& frames)
-{
-    frame_tag& tag = grids.tag;
-    transformer->transform(grids.symbols.data(), static_cast<int>(grids.symbols.size()));
-    if (options.effort != effort::fast)
-        grids.received = grids.symbols;
-    leveller->equalize(tag, grids.symbols, grids.weights);
-    tracker->correct(tag, grids.symbols, grids.weights);
-    demapper->demap(tag, grids.symbols, grids.weights, grids.soft);
-    psdu& payload = first_pass.decode(tag, grids.soft);
-
-    if (options.effort != effort::fast && !payload.all_good()) {
-        credit =
-            std::min(most_credit,
-                     credit + credit_per_sample * static_cast<double>(tag.start_sample - credited));
-        credited = tag.start_sample;
-        double unlimited = std::numeric_limits<double>::infinity();
-        retries.rescue(grids, first_pass, payload,
-                       options.effort == effort::best ? unlimited : credit);
-    }
-    report(tag, payload, options.keep_bad, tally, frames);
-}
-
-receiver::receiver(const receiver_options& options) : d_state(std::make_unique<state>(options))
-{
-    checked_hertz("bandwidth_hz", options.bandwidth_hz);
+    check_tuning(options);
     kernels();
-    for (const auto& entry : method_names())
-        set_method(entry.first, "");
-    for (const auto& [stage_name, method] : options.methods)
-        set_method(stage_name, method);
+    d_state->options = options;
+    for (const auto& [stage, method] : options.methods)
+        d_state->options.methods[stage] = checked_method(stage, method);
+    for (const auto& [stage, names] : method_names())
+        d_state->options.methods.try_emplace(stage, names.front());
+    set_effort(options.effort);
+    set_keep_bad(options.keep_bad);
+    d_state->start(options.first_sample, timeline(checked_frequency(options.frequency_hz)));
 }
 
 receiver::~receiver() = default;
@@ -171,11 +59,8 @@ void receiver::push(const sample* samples, std::size_t count, std::vector<frame>
         throw std::logic_error(
             "this stream has been finished; make a new decoder for more samples");
     const denormals_as_zero guard;
-    for (std::size_t done = 0; done < count; done += slice) {
-        d_state->cleaner.push(samples + done, std::min(slice, count - done), d_state->samples);
-        d_state->run(frames);
-    }
-    d_state->pushed += static_cast<std::int64_t>(count);
+    d_state->give_held(frames);
+    d_state->bank->push(samples, count, frames);
 }
 
 void receiver::finish(std::vector<frame>& frames)
@@ -183,54 +68,87 @@ void receiver::finish(std::vector<frame>& frames)
     if (std::exchange(d_state->finished, true))
         return;
     const denormals_as_zero guard;
-    d_state->cleaner.finish(d_state->samples);
-    d_state->frames_in.end_stream(d_state->pushed);
-    d_state->samples.append_zeros(framer::flush_samples);
-    d_state->run(frames);
+    d_state->give_held(frames);
+    d_state->bank->finish(frames);
 }
 
 void receiver::mark(std::optional<double> time_s, std::optional<double> frequency_hz)
 {
-    d_state->frames_in.mark({ d_state->pushed, time_s, checked_frequency(frequency_hz) });
+    d_state->bank->mark({ d_state->bank->end(), time_s, checked_frequency(frequency_hz) });
+}
+
+void receiver::mark_earlier(std::int64_t sample,
+                            std::optional<double> time_s,
+                            std::optional<double> frequency_hz)
+{
+    if (d_state->bank->end() != d_state->options.first_sample || sample > d_state->bank->end())
+        throw std::logic_error(
+            "an earlier mark has to lie before the samples, and come before them");
+    d_state->bank->mark({ sample, time_s, checked_frequency(frequency_hz) });
 }
 
 void receiver::set_method(const std::string& stage_name, const std::string& method)
 {
     const std::string name = checked_method(stage_name, method);
     d_state->options.methods[stage_name] = name;
-    if (stage_name == "packet_detector")
-        d_state->detector.change_to(make_packet_detector(method));
-    else if (stage_name == "cfo_estimator")
-        d_state->estimator = make_cfo_estimator(method);
-    else if (stage_name == "symbol_timing")
-        d_state->timing = make_symbol_timing(method);
-    else if (stage_name == "nco")
-        d_state->source.oscillator = make_nco(method);
-    else if (stage_name == "framer")
-        d_state->cutter = make_symbol_cutter(method);
-    else if (stage_name == "fft")
-        d_state->transformer = make_fft(method);
-    else if (stage_name == "equalizer")
-        d_state->leveller = make_equalizer(method);
-    else if (stage_name == "pilot_tracker")
-        d_state->tracker = make_pilot_tracker(method);
-    else
-        d_state->demapper = make_soft_demapper(method);
+    d_state->bank->set_method(stage_name, name);
 }
 
-void receiver::set_effort(phy::effort effort) { d_state->options.effort = effort; }
+void receiver::set_effort(phy::effort effort)
+{
+    d_state->options.effort = effort;
+    d_state->settings.retries = effort != effort::fast;
+    d_state->settings.budgeted = effort == effort::budget;
+}
 
-void receiver::set_keep_bad(bool keep_bad) { d_state->options.keep_bad = keep_bad; }
+void receiver::set_keep_bad(bool keep_bad)
+{
+    d_state->options.keep_bad = d_state->settings.keep_bad = keep_bad;
+}
 
 void receiver::set_frequency(std::optional<double> frequency_hz)
 {
-    d_state->frames_in.set_frequency(checked_frequency(frequency_hz));
+    d_state->bank->set_frequency(checked_frequency(frequency_hz));
     d_state->options.frequency_hz = frequency_hz;
 }
 
 void receiver::set_bandwidth(double bandwidth_hz)
 {
-    d_state->options.bandwidth_hz = checked_hertz("bandwidth_hz", bandwidth_hz);
+    const receiver_options& now = d_state->options;
+    set_tuning(bandwidth_hz, now.sample_rate_hz, now.offsets_hz, now.channels_hz);
+}
+
+void receiver::set_tuning(double bandwidth_hz,
+                          std::optional<double> sample_rate_hz,
+                          const std::vector<double>& offsets_hz,
+                          const std::vector<double>& channels_hz)
+{
+    receiver_options& now = d_state->options;
+    receiver_options next = now;
+    next.bandwidth_hz = bandwidth_hz;
+    next.sample_rate_hz = sample_rate_hz;
+    next.offsets_hz = offsets_hz;
+    next.channels_hz = channels_hz;
+    check_tuning(next);
+    const bool same_rates =
+        bandwidth_hz == now.bandwidth_hz && next.input_rate_hz() == now.input_rate_hz();
+    const bool same_channels = offsets_hz == now.offsets_hz && channels_hz == now.channels_hz;
+    // One channel at its own rate is the same samples at any bandwidth, so nothing is lost.
+    const bool only_relabels = is_one_channel(now) && is_one_channel(next);
+    if (d_state->finished || only_relabels || (same_rates && same_channels)) {
+        now = next;
+        d_state->settings.bandwidth_hz = bandwidth_hz;
+        return;
+    }
+
+    const denormals_as_zero guard;
+    d_state->bank->finish(d_state->held);
+    const std::int64_t first = d_state->bank->end();
+    timeline origin = d_state->bank->now();
+    origin.add({ first, origin.time_s(first, now.input_rate_hz()), std::nullopt });
+    origin.pass(first);
+    now = next;
+    d_state->start(first, origin);
 }
 
 const receiver_options& receiver::options() const { return d_state->options; }

@@ -25,23 +25,39 @@ double checked_hertz(const char* name, double value);
 std::optional<double> checked_frequency(std::optional<double> frequency_hz);
 
 struct receiver_options {
-    double bandwidth_hz = 20e6; ///< which is also the sample rate
-    std::optional<double> frequency_hz;
+    double bandwidth_hz = 20e6;         ///< of a channel
+    std::optional<double> frequency_hz; ///< the input's centre
     phy::effort effort = effort::best;
     bool keep_bad = false;
     std::map<std::string, std::string> methods; ///< by stage; see method_names()
     conditioner_options conditioning;
-    std::int64_t first_sample = 0; ///< index of the first sample pushed
+    std::int64_t first_sample = 0;             ///< index of the first sample pushed
+    std::optional<double> sample_rate_hz = {}; ///< of the input, if that is not the bandwidth
+
+    // The channels to receive. If neither list names any, all that are heard in the input.
+    std::vector<double> offsets_hz = {};  ///< their centres less the input's
+    std::vector<double> channels_hz = {}; ///< their centres, each for as long as the input holds it
+
+    double input_rate_hz() const { return sample_rate_hz.value_or(bandwidth_hz); }
 };
+
+/// Throws std::invalid_argument, with the cause, if the rates or the channels cannot be received.
+void check_tuning(const receiver_options& options);
+/// The same, and also unless the input holds all of `channels_hz` as it is tuned now.
+void check_channels(const receiver_options& options);
 
 /// All the stages in one: samples in, frames out. Not for use by two threads at once.
 class receiver
 {
 public:
-    /// A piece of a capture gives the same frames as the whole if it starts on a multiple of
-    /// `piece_grid`, `piece_look_back` samples before the first frame that is wanted.
+    /// At the channel's own rate, a piece of a capture gives the same frames as the whole if it
+    /// starts on a multiple of `piece_grid`, `piece_look_back` samples before the first frame that
+    /// is wanted. With the effort `budget`, and at other rates, see piece_start().
     static constexpr int piece_grid = 4096;
-    static constexpr int piece_look_back = 80 * piece_grid;
+    static constexpr int piece_look_back = 168 * piece_grid;
+
+    /// The `first_sample` of a piece that gives the same frames as the whole from `sample` on.
+    static std::int64_t piece_start(const receiver_options& options, std::int64_t sample);
 
     /// Throws std::invalid_argument, naming the option, if one is wrong.
     explicit receiver(const receiver_options& options);
@@ -54,12 +70,23 @@ public:
     /// The next sample follows an overflow or a retune.
     void mark(std::optional<double> time_s, std::optional<double> frequency_hz);
 
+    /// For a piece, before its first push: a mark that lay on `sample`. They come in order.
+    void mark_earlier(std::int64_t sample,
+                      std::optional<double> time_s,
+                      std::optional<double> frequency_hz);
+
     // Each takes effect at the next frame.
     void set_method(const std::string& stage_name, const std::string& method);
     void set_effort(phy::effort effort);
     void set_keep_bad(bool keep_bad);
     void set_frequency(std::optional<double> frequency_hz);
     void set_bandwidth(double bandwidth_hz);
+
+    /// If anything changes, the frames that are on the air are lost, as `truncated`.
+    void set_tuning(double bandwidth_hz,
+                    std::optional<double> sample_rate_hz,
+                    const std::vector<double>& offsets_hz,
+                    const std::vector<double>& channels_hz);
 
     const receiver_options& options() const;
     const counts& tally() const;

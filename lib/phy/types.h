@@ -38,7 +38,7 @@ struct symbol {
     carrier_values im;
 };
 
-/// Every symbol of one frame, from the first long training symbol on.
+/// Symbols of one tile each.
 using symbol_grid = std::vector<symbol>;
 
 /// For every symbol, each carrier's signal-to-noise ratio as a power ratio; 0 where unused.

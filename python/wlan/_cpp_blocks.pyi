@@ -53,6 +53,17 @@ class receiver(_Counting):
         keep_bad: bool = False,
         methods: Mapping[str, str] = {},
         pdu_style: str = "wlan",
+        sample_rate_hz: float | None = None,
+        offsets_hz: Sequence[float] = (),
+        channels_hz: Sequence[float] = (),
+    ) -> None: ...
+    def set_tuning(
+        self,
+        *,
+        bandwidth_hz: float = 20e6,
+        sample_rate_hz: float | None = None,
+        offsets_hz: Sequence[float] = (),
+        channels_hz: Sequence[float] = (),
     ) -> None: ...
     def set_bandwidth_hz(self, bandwidth_hz: float) -> None: ...
     def set_frequency_hz(self, frequency_hz: float | None) -> None: ...

@@ -3,7 +3,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from . import _phy
@@ -20,12 +20,18 @@ def decode(
     effort: str = "best",
     keep_bad: bool = False,
     methods: Mapping[str, str] | None = None,
+    sample_rate_hz: float | None = None,
+    offsets_hz: Sequence[float] = (),
+    channels_hz: Sequence[float] = (),
 ) -> list[_phy.Frame]:
-    """The frames in complex `samples`, whose sample rate is `bandwidth_hz`.
+    """The frames in complex `samples`, whose rate is `sample_rate_hz`, or else `bandwidth_hz`.
 
     `frequency_hz` is the centre frequency, a hint for the clock error. `effort` is "best",
     "budget" or "fast". With `keep_bad`, frames whose FCS fails are returned too. `methods` maps
     stages to algorithms, as `wlan.methods()` lists them.
+
+    Every channel that is heard in the samples is decoded, unless `offsets_hz` or `channels_hz`
+    names some, by their offsets from the centre or by their frequencies.
     """
     decoder = _phy.StreamDecoder(
         bandwidth_hz=bandwidth_hz,
@@ -33,12 +39,13 @@ def decode(
         effort=effort,
         keep_bad=keep_bad,
         methods=dict(methods or {}),
+        sample_rate_hz=sample_rate_hz,
+        offsets_hz=offsets_hz,
+        channels_hz=channels_hz,
     )
     return [*decoder.push(samples), *decoder.finish()]
 
 
 def methods() -> dict[str, list[str]]:
     """Each stage's methods, in the order of the chain. The first is the default."""
-    stages = "packet_detector cfo_estimator symbol_timing nco framer fft equalizer pilot_tracker"
-    names = _phy.method_names()
-    return {stage: names[stage] for stage in [*stages.split(), "soft_demapper"]}
+    return dict(_phy.method_names())

@@ -2,6 +2,7 @@
 
 #include "check.h"
 
+#include <phy/coding/bcc/code_word.h>
 #include <phy/coding/bcc/list_viterbi.h>
 #include <phy/coding/bcc/viterbi.h>
 #include <phy/mac/psdu.h>
@@ -81,6 +82,35 @@ void test_viterbi()
         check(ours == least_cost(soft, 8 * size + tail_bits),
               "Viterbi's path is not the likeliest");
     }
+}
+
+void test_code_words()
+{
+    // The standard's figures, for the code bits A0 B0 A1 B1 and so on.
+    const std::pair<code_rate, std::string> patterns[] = { { code_rate::half, "11" },
+                                                           { code_rate::two_thirds, "1110" },
+                                                           { code_rate::three_quarters, "111001" },
+                                                           { code_rate::five_sixths,
+                                                             "1110011001" } };
+    for (const auto& each : patterns)
+        for (const int size : { 1, 2, 63, 64, 65, 128, 333 }) {
+            const std::string& sent = each.second;
+            const bytes data = random_bytes(size);
+            std::vector<std::int8_t> soft(16 * size + viterbi::overrun);
+            encode(data, [&](std::size_t n, int bit) {
+                soft[n] = static_cast<std::int8_t>(sent[n % sent.size()] == '1' ? 18 * bit - 9 : 0);
+            });
+            bytes read(size);
+            check(read_code_word(soft.data(), each.first, size, read.data()) && read == data,
+                  "a code word is not read");
+            for (std::int8_t& bit : soft)
+                if (bit != 0) {
+                    bit = static_cast<std::int8_t>(-bit);
+                    check(!read_code_word(soft.data(), each.first, size, read.data()),
+                          "a wrong bit passes for a code word");
+                    bit = static_cast<std::int8_t>(-bit);
+                }
+        }
 }
 
 void test_list_viterbi()

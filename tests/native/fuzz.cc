@@ -54,6 +54,13 @@ std::vector<sample> damaged(std::vector<sample> samples)
     return samples;
 }
 
+struct given_header final : header_source {
+    axis_powers powers(int /*number*/) override { return { 0, 1 }; }
+    std::uint64_t decode(int, std::initializer_list<modulation>, int) override { return bits; }
+    bool repeats_signal(int /*number*/) override { return false; }
+    std::uint64_t bits = 0;
+};
+
 } // namespace
 
 void fuzz_aggregates()
@@ -70,7 +77,8 @@ void fuzz_aggregates()
                                                0x4e };
             std::memcpy(&payload.data[at], delimiter, 4);
         }
-        payload.split(true);
+        payload.aggregate = true;
+        payload.split();
         int end = 0;
         for (const mpdu_span& span : payload.mpdus) {
             check(span.offset >= end && span.length > 0, "MPDUs overlap");
@@ -83,11 +91,14 @@ void fuzz_aggregates()
         std::uint64_t bits = generator() >> 30 & (below(2) == 0 ? ~0ULL : 0x8900ff07ULL);
         bits |= std::uint64_t{ crc8(bits, 34) } << 34;
         frame_tag tag;
-        if (read_ht(bits, tag) && !tag.header.unsupported)
+        given_header source;
+        source.bits = bits;
+        if (read_ht(source, tag) == verdict::read && !tag.header.unsupported)
             check(tag.layout.back().symbols * tag.layout.back().data_bits_per_symbol() >=
                       8 * tag.header.psdu_length + 22,
                   "an HT layout is too short");
-        check(read_vht(bits, tag) && tag.header.unsupported, "VHT is never decoded");
+        check(read_vht(source, tag) == verdict::read && tag.header.unsupported,
+              "VHT is never decoded");
     }
 }
 

@@ -89,6 +89,28 @@ void test_float_kernels()
     agree("scale", [&](set k, float* out) { k.scale(&(*as<symbol>(out) = x), 1, y); });
     agree("project", [&](set k, float* out) { k.project(x, rows.data(), 16, *as<symbol>(out)); });
     agree("expand", [&](set k, float* out) { k.expand(x, rows.data(), 11, *as<symbol>(out)); });
+    std::vector<lane_row> lanes(32);
+    kernels().load_rows(a.data(), 32, lanes.data());
+    std::vector<float> parts(512);
+    std::memcpy(parts.data(), b.data(), 512 * sizeof(float));
+    const split_span bins{ &parts[8], &parts[264] };
+    for (const int radix : { 2, 3, 4 })
+        agree("fft_pass", [&](set k, float* out) {
+            k.fft_pass(lanes.data(), radix, 3, 2, b.data(), as<lane_row>(out));
+        });
+    agree("fft_across", [&](set k, float* out) {
+        k.fft_across(lanes.data(), &lanes[16], 16, 4, { out, out + 128 });
+    });
+    for (const float turn : { 0.0F, 0.003F })
+        agree("weigh",
+              [&](set k, float* out) { k.weigh(bins, lanes.data(), turn, 16, as<lane_row>(out)); });
+    agree("join",
+          [&](set k, float* out) { k.join(bins, lanes.data(), gain, 16, as<sample>(out)); });
+    agree("line_shares", [&](set k, float* out) {
+        float scratch[136];
+        k.line_shares(bins, 128, scratch, out, out + 128);
+    });
+    agree("comb", [&](set k, float* out) { out[64] = k.comb(parts.data(), offsets, 5, 64, out); });
     for (int kind = 0; kind < 5; ++kind) {
         const auto mode = static_cast<modulation>(kind);
         agree("demap",

@@ -23,6 +23,10 @@ int main(int count, char** arguments)
             test_integer_kernels();
             test_viterbi();
             test_list_viterbi();
+            test_code_words();
+            test_long_fft();
+            test_channelizer();
+            fuzz_wide_receiver(capture, std::stoi(arguments[2]) / 5);
             test_capture(capture);
             test_changing_detectors(capture);
             fuzz_aggregates();

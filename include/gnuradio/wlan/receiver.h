@@ -4,16 +4,21 @@
 #include <gnuradio/wlan/stage.h>
 
 #include <optional>
+#include <vector>
 
 namespace gr::wlan {
 
 /// All the stages in one block, with retries.
 ///
-/// Samples at `bandwidth_hz` in, PDUs out on port "frames". Reads rx_time and rx_freq tags. It
+/// Samples in, PDUs out on port "frames". Reads rx_time and rx_freq tags. It
 /// waits while a subscriber is far behind.
 ///
 /// `effort` is "fast", "budget" or "best". `keep_bad` also publishes frames whose FCS fails.
 /// `methods` maps stages to their methods. `pdu_style` is "wlan" or "ieee802_11".
+///
+/// The input is centred on `frequency_hz`, and its rate is `sample_rate_hz`, or else the bandwidth.
+/// `offsets_hz` or `channels_hz` name channels in it, by their offsets or by their frequencies.
+/// With neither, it receives every channel that is heard.
 class WLAN_API receiver : public counting_block
 {
 public:
@@ -23,13 +28,21 @@ public:
                      const std::string& effort = "budget",
                      bool keep_bad = false,
                      const std::map<std::string, std::string>& methods = {},
-                     const std::string& pdu_style = "wlan");
+                     const std::string& pdu_style = "wlan",
+                     std::optional<double> sample_rate_hz = std::nullopt,
+                     const std::vector<double>& offsets_hz = {},
+                     const std::vector<double>& channels_hz = {});
 
     virtual void set_bandwidth_hz(double bandwidth_hz) = 0;
     virtual void set_frequency_hz(std::optional<double> frequency_hz) = 0;
     virtual void set_effort(const std::string& effort) = 0;
     virtual void set_keep_bad(bool keep_bad) = 0;
     virtual void set_method(const std::string& stage, const std::string& method) = 0;
+    /// All at once, as one alone may not fit the others. Frames that are on the air are lost.
+    virtual void set_tuning(double bandwidth_hz,
+                            std::optional<double> sample_rate_hz,
+                            const std::vector<double>& offsets_hz,
+                            const std::vector<double>& channels_hz) = 0;
 };
 
 } // namespace gr::wlan

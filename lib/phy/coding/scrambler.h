@@ -7,8 +7,11 @@
 namespace gr::wlan::phy {
 
 constexpr int scrambler_period = 127;
+/// The SERVICE field, which comes before the PSDU and gives away the seed.
+constexpr int service_bytes = 2;
+constexpr int service_bits = 8 * service_bytes;
 
-/// One step of x^7 + x^4 + 1. The newest bit of `state` is lowest.
+/// One step of x^7 + x^4 + 1 (IEEE 802.11-2020, 17.3.5.5). The newest bit of `state` is lowest.
 constexpr unsigned next_scrambler_bit(unsigned& state)
 {
     const unsigned bit = (state >> 6 ^ state >> 3) & 1;

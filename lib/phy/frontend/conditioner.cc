@@ -13,16 +13,30 @@ constexpr float largest_power = 1e30F;
 constexpr float impulse_share = 0.2F;
 /// and is this many times stronger than the samples on either side of it.
 constexpr float impulse_contrast = 30;
+/// A cell's last sample may be a frame's first, so it is an impulse only from 80 dB up.
+constexpr float last_sample_contrast = 1e8F;
+/// Each round may uncover smaller impulses.
+constexpr int blanking_rounds = 4;
+/// In cells. The corrections change far more slowly.
 constexpr int update_interval = 8;
+/// Sums of floats tell a variance no finer than this share of the power,
+constexpr double least_variance_share = 1e-5;
+/// and a cell with under this share is DC, whose circularity is rounding.
+constexpr double dc_only_share = 1e-4;
+/// A correction is made from this many times its error's power: 3 and 4 standard deviations.
+constexpr double dc_significance = 9;
+constexpr float image_significance = 16;
+/// An image under -35 dB does no harm, and one over -14 dB is a real-valued signal, not a radio's.
+constexpr float least_image = 3e-4F, largest_image = 0.04F;
 
 bool is_impulse(const sample* samples, int count, int n, float energy)
 {
     const float power = power_of(samples[n]);
     if (power <= impulse_share * energy)
         return false;
-    // The last sample of a cell may be the first of a frame.
     if (n == count - 1)
-        return n > 0 && power > 1e8F * power_of(samples[n - 1]) && power_of(samples[n - 1]) > 0;
+        return n > 0 && power > last_sample_contrast * power_of(samples[n - 1]) &&
+               power_of(samples[n - 1]) > 0;
     return power > impulse_contrast * power_of(samples[n + 1]) &&
            (n == 0 || power > impulse_contrast * power_of(samples[n - 1]));
 }
@@ -108,8 +122,7 @@ const sample* conditioner::blank(const sample* samples, int count, cell_sums& su
         }
     }
     sums = kernels().measure(d_blanked.data(), cell);
-    // Each round may uncover smaller impulses.
-    for (int round = 0; round < 4 && count == cell && !looks_clean(sums); ++round) {
+    for (int round = 0; round < blanking_rounds && count == cell && !looks_clean(sums); ++round) {
         for (int n = 0; n < count; ++n)
             if (is_impulse(d_blanked.data(), count, n, sums.energy)) {
                 d_blanked[n] = d_dc;
@@ -125,7 +138,8 @@ void conditioner::record(const cell_sums& sums, int count)
     const std::complex<double> mean =
         std::complex<double>(sums.sum_re, sums.sum_im) / (1.0 * count);
     const double power = static_cast<double>(sums.energy) / count;
-    const double variance = std::max({ power - std::norm(mean), 1e-5 * power, 1e-36 });
+    const double variance =
+        std::max({ power - std::norm(mean), least_variance_share * power, 1e-36 });
     const std::complex<double> square =
         std::complex<double>(sums.square_re, sums.square_im) / (1.0 * count) - mean * mean;
     d_last_power = static_cast<float>(variance);
@@ -134,7 +148,8 @@ void conditioner::record(const cell_sums& sums, int count)
         d_records[static_cast<std::size_t>(floor_to(d_index, cell) / cell) % history];
     entry.count = count / variance;
     entry.sum = mean * entry.count;
-    entry.circularity = count == cell && variance > 1e-4 * power ? sample(square / variance) : 0;
+    entry.circularity =
+        count == cell && variance > dc_only_share * power ? sample(square / variance) : 0;
 }
 
 void conditioner::update_corrections()
@@ -147,14 +162,16 @@ void conditioner::update_corrections()
     }
     // The weighted mean's variance is 1 / count.
     const std::complex<double> dc = all.sum / all.count;
-    d_dc = std::norm(dc) * all.count > 9 ? sample(dc) : 0;
+    d_dc = std::norm(dc) * all.count > dc_significance ? sample(dc) : 0;
 
     // A balanced signal has E[x * x] = 0, and an image of size w makes that 2w times the power.
     const auto cells = static_cast<float>(std::min<std::int64_t>(d_cells_seen, history));
     const sample image = all.circularity / (2 * cells);
     const float error = 0.5F / (cells * cell);
     const float size = power_of(image);
-    d_image = size > std::max(16 * error, 3e-4F) && size < 0.04F ? image : 0;
+    d_image = size > std::max(image_significance * error, least_image) && size < largest_image
+                  ? image
+                  : 0;
 }
 
 } // namespace gr::wlan::phy

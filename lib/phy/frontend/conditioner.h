@@ -18,6 +18,11 @@ class conditioner
 public:
     static constexpr int cell = spur_canceller::cell;
 
+    /// DC and imbalance are estimated over this many cells.
+    static constexpr int history = 64;
+    /// No sample further back than this has any effect.
+    static constexpr int memory = spur_canceller::memory + 2 * history * cell;
+
     conditioner(conditioner_options options, std::int64_t first_sample, counts& tally);
 
     void set_options(conditioner_options options) { d_options = options; }
@@ -33,7 +38,6 @@ private:
         double count = 0;
         sample circularity;
     };
-    static constexpr int history = 64;
 
     void process(const sample* samples, int count, sample_window& out);
     bool looks_clean(const cell_sums& sums) const;

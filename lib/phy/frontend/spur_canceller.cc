@@ -5,15 +5,32 @@
 #include "phy/kernels/kernels.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::wlan::phy {
 namespace {
 
-constexpr int cell = spur_canceller::cell;
+constexpr int cell = spur_follower::cell;
 constexpr int search_interval = 32;
 constexpr std::size_t most_tones = 6;
 /// A bin of a cell's spectrum over the mean. Noise passes once in 10^10 searches.
 constexpr float tone_threshold = 30;
+/// A short training field has strong lines too, but one half of a cell has under this share of
+/// them.
+constexpr float steady_share = 0.5F;
+/// A later cell has to be this much quieter to be searched instead, which saves most of the
+/// copying.
+constexpr float quieter_share = 0.7F;
+/// Radians over a cell by which the stored wave may be off: that leaves the tone 57 dB down.
+constexpr double wave_tolerance = 0.005;
+/// How far a tone's relative amplitude and its turn wander in a cell, as variances.
+constexpr double amplitude_wander = 1e-6, turn_wander = 1e-8;
+/// A tone is lost if its squared relative error passes this, half of its amplitude,
+constexpr double lost_error = 0.25;
+/// with these multiples of the noise and, up to a limit, of the estimate's own variance on top.
+constexpr double lost_noise = 10, lost_variance = 4, most_lost_variance = 0.5;
+/// An error beyond these multiples of the two means that the tone has moved.
+constexpr double surprise_noise = 40, surprise_variance = 10;
 
 /// The strongest bin of the cell's spectrum, and its power over the mean.
 std::pair<int, float> strongest_bin(const sample* samples)
@@ -64,7 +81,7 @@ std::pair<int, float> strongest_bin(const sample* samples)
 
 } // namespace
 
-void spur_canceller::tone::make_wave()
+void spur_follower::tone::make_wave()
 {
     wave_step = step;
     std::complex<double> value = std::polar(1.0, -step * (cell - 1) / 2);
@@ -75,25 +92,25 @@ void spur_canceller::tone::make_wave()
     }
 }
 
-bool spur_canceller::tone::follow(const sample* samples, float power)
+bool spur_follower::tone::follow(const sample* samples, float power)
 {
-    if (std::abs(step - wave_step) * cell > 0.005)
+    if (std::abs(step - wave_step) * cell > wave_tolerance)
         make_wave();
     amplitude *= phasor(step * cell);
-    amplitude_variance += 2 * covariance + turn_variance + 1e-6;
+    amplitude_variance += 2 * covariance + turn_variance + amplitude_wander;
     covariance += turn_variance;
-    turn_variance += 1e-8;
+    turn_variance += turn_wander;
 
     const std::complex<double> seen =
         kernels().correlate(samples, wave.data(), cell) / static_cast<float>(cell);
     const std::complex<double> error = seen / std::complex<double>(amplitude) - 1.0;
     // A frame is not white, so it disturbs the measurement more than its power says.
     const double noise = std::max(2 * (power - std::norm(seen)), 0.0) / cell / power_of(amplitude);
-    if (!(std::norm(error) < 0.25 + 10 * noise + std::min(4 * amplitude_variance, 0.5)))
+    if (!(std::norm(error) < lost_error + lost_noise * noise +
+                                 std::min(lost_variance * amplitude_variance, most_lost_variance)))
         return false;
 
-    // A surprise means that the tone has moved, and so it is followed faster.
-    if (std::norm(error) > 40 * noise + 10 * amplitude_variance) {
+    if (std::norm(error) > surprise_noise * noise + surprise_variance * amplitude_variance) {
         amplitude_variance += std::norm(error);
         covariance += std::norm(error) / 4;
         turn_variance += std::norm(error) / 8;
@@ -108,7 +125,7 @@ bool spur_canceller::tone::follow(const sample* samples, float power)
     return true;
 }
 
-void spur_canceller::process(sample* samples, std::int64_t number, float power)
+void spur_follower::process(sample* samples, std::int64_t number, float power)
 {
     for (auto each = d_tones.begin(); each != d_tones.end();) {
         if (!each->follow(samples, power)) {
@@ -121,8 +138,7 @@ void spur_canceller::process(sample* samples, std::int64_t number, float power)
         ++each;
     }
 
-    // A later cell has to be clearly quieter, which saves most of the copying.
-    if (d_quietest_power < 0 || power < 0.7F * d_quietest_power) {
+    if (d_quietest_power < 0 || power < quieter_share * d_quietest_power) {
         std::copy_n(samples, cell, d_quietest.begin());
         d_quietest_power = power;
         d_quietest_number = number;
@@ -137,7 +153,7 @@ void spur_canceller::process(sample* samples, std::int64_t number, float power)
     }
 }
 
-void spur_canceller::search(int cells_ago)
+void spur_follower::search(int cells_ago)
 {
     const kernel_set& simd = kernels();
     sample* const samples = d_quietest.data();
@@ -153,9 +169,8 @@ void spur_canceller::search(int cells_ago)
             found.make_wave();
             const sample first = simd.correlate(samples, found.wave.data(), half);
             const sample second = simd.correlate(samples + half, found.wave.data() + half, half);
-            // A short training field has strong lines too, but is over within half a cell or so.
             if (std::min(power_of(first), power_of(second)) <
-                0.5F * std::max(power_of(first), power_of(second)))
+                steady_share * std::max(power_of(first), power_of(second)))
                 return;
             found.step += std::arg(unit(second) * std::conj(unit(first))) / half;
         }
@@ -169,11 +184,24 @@ void spur_canceller::search(int cells_ago)
             return;
 
         found.amplitude *= phasor(found.step * cell * cells_ago);
-        found.turn_variance = 16 * noise + 1e-8;
+        found.turn_variance = 16 * noise + turn_wander;
         found.covariance = found.turn_variance * cells_ago;
         found.amplitude_variance = noise + found.covariance * cells_ago;
         d_tones.push_back(found);
     }
+}
+
+void spur_canceller::process(sample* samples, std::int64_t number, float power)
+{
+    const std::int64_t served = number - floor_to(number, term);
+    if (served == 0)
+        d_serving = std::exchange(d_relief, {});
+    if (served >= term - training) {
+        std::array<sample, cell> copy;
+        std::copy_n(samples, cell, copy.begin());
+        d_relief.process(copy.data(), number, power);
+    }
+    d_serving.process(samples, number, power);
 }
 
 } // namespace gr::wlan::phy

@@ -8,7 +8,7 @@
 namespace gr::wlan::phy {
 
 /// Finds steady tones in the quietest stretches of a stream, follows them, and subtracts them.
-class spur_canceller
+class spur_follower
 {
 public:
     static constexpr int cell = 512;
@@ -37,6 +37,23 @@ private:
     float d_quietest_power = -1;
     std::int64_t d_quietest_number = 0;
     std::int64_t d_cells_seen = 0;
+};
+
+/// A follower would remember for ever, so each is relieved by a new one that has learnt beside it.
+class spur_canceller
+{
+public:
+    static constexpr int cell = spur_follower::cell;
+    /// In cells. The training outlasts the longest frame, and so holds a quiet stretch.
+    static constexpr int term = 512, training = 256;
+    /// No sample further back than this has any effect.
+    static constexpr int memory = (term + training) * cell;
+
+    /// As spur_follower::process.
+    void process(sample* samples, std::int64_t number, float power);
+
+private:
+    spur_follower d_serving, d_relief;
 };
 
 } // namespace gr::wlan::phy

@@ -6,6 +6,7 @@
 #include "x86_trellis.h"
 
 #include "sample_kernels.h"
+#include "spectrum_kernels.h"
 #include "symbol_kernels.h"
 
 #include <cstring>
@@ -64,6 +65,15 @@ struct avx2_unit : x86_unit {
     }
 };
 
+void harden(const std::int8_t* soft, int count, std::uint8_t* out)
+{
+    for (int n = 0; n < count; n += 32) {
+        const int bits =
+            _mm256_movemask_epi8(_mm256_cmpgt_epi8(load_32(soft + n), _mm256_setzero_si256()));
+        std::memcpy(out + n / 8, &bits, sizeof bits);
+    }
+}
+
 /// x^power modulo the CRC's polynomial, placed for a carry-less multiplication.
 constexpr long long folding_factor(int power)
 {
@@ -97,7 +107,9 @@ kernel_set avx2_kernels()
     set.name = "avx2";
     use_sample_kernels(set);
     use_symbol_kernels(set);
+    use_spectrum_kernels(set);
     use_trellis<avx2_unit>(set);
+    set.harden = harden;
     set.crc32 = crc32;
     return set;
 }

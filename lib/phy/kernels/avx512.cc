@@ -55,7 +55,8 @@ void gather(const std::int8_t* in,
             int count,
             std::int8_t* out)
 {
-    constexpr int most_parts = 10; // 64-QAM at rate 5/6 has 520 code bits, the punctured included
+    // Two code bits for each data bit, the punctured included, and no code's rate reaches 1.
+    constexpr int most_parts = 2 * most_bits_per_carrier;
     __m512i carrier[most_parts], row[most_parts];
     const int parts = (size + 63) / 64;
     for (int part = 0; part < parts; ++part) {

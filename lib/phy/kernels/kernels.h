@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/ofdm/tone_plan.h"
+#include "modulation.h"
+#include "phy/types.h"
 
 #include <string>
 
@@ -13,6 +14,21 @@ struct cell_sums {
     float energy;               ///< of |x|^2
     float peak;                 ///< the largest |x|^2
 };
+
+/// Eight complex values, one for each lane of a vector unit.
+struct alignas(64) lane_row {
+    static constexpr int lanes = 8;
+    float re[lanes], im[lanes];
+};
+
+/// Complex values with their parts in two arrays.
+struct split_span {
+    float *re, *im;
+    split_span operator+(std::ptrdiff_t count) const { return { re + count, im + count }; }
+};
+
+/// Correlations are summed over blocks of this many samples.
+constexpr int correlation_block = 16;
 
 /// Soft bits reach the Viterbi decoder as integers within this, positive for 1.
 constexpr int max_soft = 63;
@@ -46,7 +62,7 @@ struct kernel_set {
     cell_sums (*measure)(const sample* in, int count);
     /// out = y - image * conj(y), where y = in - dc
     void (*condition)(const sample* in, int count, sample dc, sample image, sample* out);
-    /// For each block of 16 samples, the correlation with those `lag` earlier, over their mean
+    /// For each correlation_block, the correlation with those `lag` earlier, over their mean
     /// energy. `blocks` is a multiple of 8.
     void (*block_correlations)(const sample* in, int lag, int blocks, float* re, float* im);
     /// out[i] = |sum of the `window` values from i on|^2; `count` is a multiple of 8.
@@ -72,6 +88,32 @@ struct kernel_set {
     /// The sum of the first `count` rows, each times its element of `in`.
     void (*expand)(const symbol& in, const carrier_values* rows, int count, symbol& out);
 
+    /// Copies 8 * `rows` samples.
+    void (*load_rows)(const sample* in, int rows, lane_row* out);
+    /// One pass of a Stockham FFT of radix 2, 3 or 4, in each lane. With w the radix's root of 1,
+    /// out[q + stride * (radix * p + k)] = the sum over j of in[q + stride * (p + groups * j)] *
+    /// w^(jk), for k above 0 times twiddles[(radix - 1) * p + k - 1].
+    void (*fft_pass)(const lane_row* in,
+                     int radix,
+                     int groups,
+                     int stride,
+                     const sample* twiddles,
+                     lane_row* out);
+    /// Multiplies by `twiddles`, and transforms across the lanes: result j of row k goes to
+    /// out[k + rows * ((j + rotation) % 8)]. `rows` is a multiple of 8.
+    void (*fft_across)(
+        const lane_row* in, const lane_row* twiddles, int rows, int rotation, split_span out);
+    /// out[i] = conj(in[i] * table[i] * exp(j * slope * i))
+    void (*weigh)(split_span in, const lane_row* table, float slope, int rows, lane_row* out);
+    /// out[i] = in[i] * table[i] * gain
+    void (*join)(split_span in, const lane_row* table, sample gain, int rows, sample* out);
+    /// The power on each bin i, and half-way to the next, as a share of that in bins i - 3 to i
+    /// + 4. `count` is a multiple of 8, and `scratch` has room for 8 more.
+    void (*line_shares)(split_span in, int count, float* scratch, float* on, float* between);
+    /// out[i] = the sum of in[i + p] for the `teeth` offsets p; `count` is a multiple of 32.
+    /// Returns the largest.
+    float (*comb)(const float* in, const int* offsets, int teeth, int count, float* out);
+
     /// Max-log ratios, as rows of a soft_grid, of symbols that hold Y/H.
     void (*demap)(const symbol* symbols,
                   const carrier_values* weights,
@@ -90,6 +132,9 @@ struct kernel_set {
                    int size,
                    int count,
                    std::int8_t* out);
+
+    /// A bit for each of `count` soft bits, a multiple of 32: whether it is above 0.
+    void (*harden)(const std::int8_t* soft, int count, std::uint8_t* out);
 
     /// Runs `lanes` trellises (1 or trellis_lanes) for `steps`; lane i starts `stride * i` steps
     /// into `code_bits` and `decisions`. State s came from 2 * s + (bit s of the decision),

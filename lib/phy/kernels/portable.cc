@@ -4,6 +4,7 @@
 #include "vector_128.h"
 
 #include "sample_kernels.h"
+#include "spectrum_kernels.h"
 #include "symbol_kernels.h"
 
 #include <algorithm>
@@ -24,6 +25,16 @@ void gather(const std::int8_t* in,
                                          in[order[i + 3]] };
             std::memcpy(out + i, four, sizeof four);
         }
+}
+
+void harden(const std::int8_t* soft, int count, std::uint8_t* out)
+{
+    for (int n = 0; n < count; n += 8) {
+        unsigned bits = 0;
+        for (int i = 0; i < 8; ++i)
+            bits |= (soft[n + i] > 0 ? 1U : 0U) << i;
+        out[n / 8] = bits;
+    }
 }
 
 /// A branch costs the size of each soft bit that it contradicts. All is in bytes, so that a
@@ -127,7 +138,9 @@ kernel_set portable_kernels()
     set.name = "portable";
     use_sample_kernels(set);
     use_symbol_kernels(set);
+    use_spectrum_kernels(set);
     set.gather = gather;
+    set.harden = harden;
     set.trellis = trellis;
     set.trellis_margins = trellis_margins;
     set.crc32 = [](const std::uint8_t* data, std::size_t count) {

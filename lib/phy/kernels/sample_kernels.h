@@ -25,6 +25,17 @@ inline sample total(f8 x)
     return { (at[0] + at[2]) + (at[4] + at[6]), (at[1] + at[3]) + (at[5] + at[7]) };
 }
 
+/// 0 if none is above that.
+inline float largest_lane(f8 x)
+{
+    float at[8];
+    store(at, x);
+    float largest = 0;
+    for (const float value : at)
+        largest = value > largest ? value : largest;
+    return largest;
+}
+
 inline f8 times(f8 x, sample gain)
 {
     return x * splat(gain.real()) + swap_pairs(x) * splat(-gain.imag(), gain.imag());
@@ -41,18 +52,13 @@ cell_sums measure(const sample* in, int count)
         products = products + (a * swap_pairs(a) + b * swap_pairs(b));
         peak = max(max(aa + swap_pairs(aa), bb + swap_pairs(bb)), peak);
     }
-    float peaks[8];
-    store(peaks, peak);
-    float largest = 0;
-    for (const float value : peaks)
-        largest = value > largest ? value : largest;
     const sample plain = total(sum), squared = total(squares);
     return { plain.real(),
              plain.imag(),
              squared.real() - squared.imag(),
              2 * total(products).real(),
              squared.real() + squared.imag(),
-             largest };
+             largest_lane(peak) };
 }
 
 void condition(const sample* in, int count, sample dc, sample image, sample* out)
@@ -70,9 +76,9 @@ void block_correlations(const sample* in, int lag, int blocks, float* re, float*
     for (int first = 0; first < blocks; first += 8) {
         f8 direct[8], crossed[8], energy[8];
         for (int block = 0; block < 8; ++block) {
-            const sample* const now = in + (first + block) * short_period;
+            const sample* const now = in + (first + block) * correlation_block;
             f8 d = splat(0), c = d, e = d;
-            for (int n = 0; n < short_period; n += 4) {
+            for (int n = 0; n < correlation_block; n += 4) {
                 const f8 a = load(now + n), b = load(now + n - lag);
                 d = d + a * b;
                 c = c + a * swap_pairs(b);

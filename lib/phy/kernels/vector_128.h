@@ -71,6 +71,16 @@ inline f8 odds(f8 a, f8 b)
     return { pick<1, 3, 5, 7>(a.low, a.high), pick<1, 3, 5, 7>(b.low, b.high) };
 }
 
+/// The first four lanes of `a` and `b` in turns, and the last four.
+inline f8 interleave_low(f8 a, f8 b)
+{
+    return { pick<0, 4, 1, 5>(a.low, b.low), pick<2, 6, 3, 7>(a.low, b.low) };
+}
+inline f8 interleave_high(f8 a, f8 b)
+{
+    return interleave_low({ a.high, a.high }, { b.high, b.high });
+}
+
 /// Lane i is the sum of rows[i]. Every row is added up in the same order.
 inline f8 row_sums(const f8* rows)
 {

@@ -26,6 +26,15 @@ inline f8 swap_middle_quarters(f8 x)
 inline f8 evens(f8 a, f8 b) { return swap_middle_quarters(_mm256_shuffle_ps(a, b, 0x88)); }
 inline f8 odds(f8 a, f8 b) { return swap_middle_quarters(_mm256_shuffle_ps(a, b, 0xdd)); }
 
+inline f8 interleave_low(f8 a, f8 b)
+{
+    return _mm256_permute2f128_ps(_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b), 0x20);
+}
+inline f8 interleave_high(f8 a, f8 b)
+{
+    return _mm256_permute2f128_ps(_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b), 0x31);
+}
+
 inline f8 row_sums(const f8* rows)
 {
     const auto pairs = [](f8 a, f8 b) {

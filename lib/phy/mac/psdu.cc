@@ -2,7 +2,7 @@
 
 #include "psdu.h"
 
-#include "phy/kernels/kernels.h"
+#include "phy/coding/bit_field.h"
 
 #include <algorithm>
 #include <optional>
@@ -10,7 +10,10 @@
 namespace gr::wlan::phy {
 namespace {
 
-constexpr int delimiter_bytes = 4;
+namespace delimiter {
+constexpr bit_field length{ 4, 12 }, crc{ 16, 8 }, signature{ 24, 8 };
+constexpr int letter_n = 0x4e;
+} // namespace delimiter
 
 int after_padding(int position) { return (position + 3) / 4 * 4; }
 
@@ -18,12 +21,16 @@ int after_padding(int position) { return (position + 3) / 4 * 4; }
 std::optional<int> delimited_length(const bytes& data, int position)
 {
     const int room = static_cast<int>(data.size()) - position - delimiter_bytes;
-    if (room < 0 || data[position + 3] != 0x4e)
+    if (room < 0)
         return std::nullopt;
-    const int word = data[position] | data[position + 1] << 8;
-    if (crc8(word, 16) != data[position + 2] || word >> 4 > room)
+    std::uint64_t bits = 0;
+    for (int i = 0; i < delimiter_bytes; ++i)
+        bits |= std::uint64_t{ data[position + i] } << 8 * i;
+    if (delimiter::signature.of(bits) != delimiter::letter_n ||
+        delimiter::crc.of(bits) != crc8(bits, delimiter::crc.first) ||
+        delimiter::length.of(bits) > room)
         return std::nullopt;
-    return word >> 4;
+    return delimiter::length.of(bits);
 }
 
 /// The next delimiter from `position` on, or the end. Payload can look like one by chance, so it
@@ -54,25 +61,7 @@ mpdu_span undelimited(const bytes& data, int offset, int room)
 
 } // namespace
 
-std::uint8_t crc8(std::uint64_t bits, int count)
-{
-    unsigned state = 0xff;
-    for (int i = 0; i < count; ++i, bits >>= 1)
-        state = state >> 1 ^ (((state ^ bits) & 1) != 0 ? 0xe0 : 0);
-    return ~state;
-}
-
-std::uint32_t fcs_syndrome(const std::uint8_t* mpdu, int length)
-{
-    return kernels().crc32(mpdu, length) ^ 0x2144df1c;
-}
-
-bool fcs_holds(const std::uint8_t* mpdu, int length)
-{
-    return length > fcs_bytes && fcs_syndrome(mpdu, length) == 0;
-}
-
-void psdu::split(bool aggregate)
+void psdu::split()
 {
     const auto size = static_cast<int>(data.size());
     mpdus.clear();

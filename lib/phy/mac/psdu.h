@@ -1,17 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "phy/coding/crc.h"
 #include "phy/types.h"
 
 namespace gr::wlan::phy {
 
-/// The CRC-8 of HT-SIG and of A-MPDU delimiters over the low `count` bits, first bit lowest in
-/// both.
-std::uint8_t crc8(std::uint64_t bits, int count);
-
-/// 0 if these bytes end in their own CRC-32. It is linear in the bits that are wrong.
-std::uint32_t fcs_syndrome(const std::uint8_t* mpdu, int length);
-bool fcs_holds(const std::uint8_t* mpdu, int length);
+/// An MPDU in an aggregate follows a delimiter of this size (IEEE 802.11-2020, 9.7.1).
+constexpr int delimiter_bytes = 4;
 
 struct mpdu_span {
     int offset;
@@ -23,11 +19,12 @@ struct mpdu_span {
 /// A frame's decoded payload.
 struct psdu {
     int scrambler_seed = 0;
+    bool aggregate = false;
     bytes data;
     std::vector<mpdu_span> mpdus;
 
     /// Sets `mpdus` from `data`.
-    void split(bool aggregate);
+    void split();
     bool all_good() const;
 };
 

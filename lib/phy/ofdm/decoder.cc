@@ -5,7 +5,6 @@
 #include "phy/coding/scrambler.h"
 
 namespace gr::wlan::phy {
-namespace {
 
 frame describe(const frame_tag& tag)
 {
@@ -18,9 +17,9 @@ frame describe(const frame_tag& tag)
     record.start_sample = tag.start_sample;
     record.time_s = tag.time_s;
     record.duration_s = header.duration_samples / tag.bandwidth_hz;
-    record.format = header.format;
-    record.rate_mbps = header.rate_mbps;
-    record.length = header.psdu_length;
+    for_each_header_field([&](const char* /*name*/, [[maybe_unused]] auto from, auto... to) {
+        ((record.*to = header.*from), ...);
+    });
     record.snr_db = decibels(signal) - decibels(tag.noise_power);
     record.power_dbfs = decibels(tag.power);
     record.evm_db = tag.evm_db;
@@ -28,74 +27,31 @@ frame describe(const frame_tag& tag)
     record.clock_ppm = static_cast<float>(tag.clock_ppm);
     record.bandwidth_hz = tag.bandwidth_hz;
     record.frequency_hz = tag.frequency_hz;
-    record.mcs = header.mcs;
-    record.short_gi = header.short_gi;
-    record.streams = header.streams;
-    record.width_mhz = header.width_mhz;
-    record.ldpc = header.ldpc;
-    record.stbc = header.stbc;
-    record.unsupported = header.unsupported;
     record.csi = tag.csi;
     return record;
 }
 
-} // namespace
-
-const carrier_values* last_field_rows(const frame_layout& layout, const soft_grid& soft)
-{
-    const int rows = layout.back().symbols * bits_per_carrier(layout.back().modulation);
-    return &soft[soft.size() - rows];
-}
-
 psdu& decoder::decode(const frame_tag& tag, const soft_grid& soft)
 {
-    constexpr int service_bytes = service_bits / 8;
-    const field& data = tag.layout.back();
-    if (data.kind != field_kind::data) {
+    const std::optional<placed_field> data = data_field(tag.layout);
+    if (!data) {
         d_psdu.data.clear();
         d_psdu.mpdus.clear();
         return d_psdu;
     }
     const int size = service_bytes + tag.header.psdu_length;
+    expect(static_cast<int>(soft.size()) == soft_row_count(tag.layout), "the layout's soft bits");
+    expect(8 * size + tail_bits <= data->symbols * data->data_bits_per_symbol(),
+           "a PSDU that fits its field");
     d_scrambled.resize(size);
-    d_viterbi.decode(d_reader.read(data, last_field_rows(tag.layout, soft)).data(), 8 * size,
-                     d_scrambled.data());
+    code().decode(d_reader.read(*data, &soft[data->first_row]).data(), data->code_rate, 8 * size,
+                  d_scrambled.data());
     d_psdu.scrambler_seed = scrambler_seed_of(d_scrambled[0]);
     d_psdu.data.assign(d_scrambled.begin() + service_bytes, d_scrambled.end());
     scramble(d_psdu.scrambler_seed, service_bytes, d_psdu.data.data(), d_psdu.data.size());
-    d_psdu.split(tag.header.aggregate);
+    d_psdu.aggregate = tag.header.aggregate;
+    d_psdu.split();
     return d_psdu;
-}
-
-void report(const frame_tag& tag,
-            const psdu& payload,
-            bool keep_bad,
-            counts& tally,
-            std::vector<frame>& frames)
-{
-    if (tag.header.unsupported) {
-        ++tally.frames;
-        ++tally.unsupported;
-        frames.push_back(describe(tag));
-    }
-    for (const mpdu_span& span : payload.mpdus) {
-        ++tally.frames;
-        ++(span.fcs_ok ? tally.good : tally.bad_fcs);
-        tally.rescued += span.rescued ? 1 : 0;
-        if (!span.fcs_ok && !keep_bad)
-            continue;
-        frame& record = frames.emplace_back(describe(tag));
-        record.length = span.length;
-        record.fcs_ok = span.fcs_ok;
-        record.rescued = span.rescued;
-        record.scrambler_seed = payload.scrambler_seed;
-        const auto first = payload.data.begin() + span.offset;
-        record.mpdu.assign(first, first + span.length);
-        if (tag.header.aggregate) {
-            record.ampdu_index = static_cast<int>(&span - payload.mpdus.data());
-            record.ampdu_last = &span == &payload.mpdus.back();
-        }
-    }
 }
 
 } // namespace gr::wlan::phy

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "frame_header.h"
+#include "grid.h"
 #include "layout.h"
 
 namespace gr::wlan::phy {
@@ -39,6 +41,7 @@ struct frame_tag {
     std::vector<sample> csi; ///< the used carriers' gains; their mean power is the frame's
     float noise_power = 0;   ///< per sample
     bool weighted = false;   ///< carriers are Y/H times their weight, instead of Y/H
+    bool followed = false;   ///< the channel was updated from symbol to symbol
 
     // Pilot Tracker
     double residual_cfo_hz = 0; ///< on top of nco_hz

@@ -4,19 +4,9 @@
 
 namespace gr::wlan::phy {
 
-std::array<float, pilot_count> field::pilots(int number) const
-{
-    // HT data moves the one negative pilot down by one place in each symbol.
-    const int turn = carriers == carrier_plan::ht ? number % pilot_count : 0;
-    const float polarity = pilot_polarity(first_pilot + number);
-    std::array<float, pilot_count> values{ polarity, polarity, polarity, polarity };
-    values[pilot_count - 1 - turn] = -polarity;
-    return values;
-}
-
 int field::coded_bits_per_symbol() const
 {
-    return static_cast<int>(carriers_of(carriers).data.size()) * bits_per_carrier(modulation);
+    return static_cast<int>(plan_of(carriers).data.size()) * bits_per_carrier(modulation);
 }
 
 int field::data_bits_per_symbol() const
@@ -40,6 +30,18 @@ int soft_row_count(const frame_layout& layout)
         if (part.has_bits())
             count += part.symbols * bits_per_carrier(part.modulation);
     return count;
+}
+
+std::optional<placed_field> data_field(const frame_layout& layout)
+{
+    int first_symbol = 0, first_row = 0;
+    for (const field& part : layout) {
+        if (part.kind == field_kind::data)
+            return placed_field{ part, first_symbol, first_row };
+        first_symbol += part.symbols;
+        first_row += part.has_bits() ? part.symbols * bits_per_carrier(part.modulation) : 0;
+    }
+    return std::nullopt;
 }
 
 int layout_end(const frame_layout& layout)

@@ -1,16 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "phy/coding/code.h"
+#include "phy/kernels/modulation.h"
 #include "tone_plan.h"
 
 #include <optional>
-#include <string>
 
 namespace gr::wlan::phy {
 
 enum class field_kind { long_training, short_training, header, data };
 
-/// A run of symbols that are all made alike. Stages read this, and know no formats.
+/// A run of symbols that are all made alike. Stages after the Framer read this, not the format.
 struct field {
     field_kind kind;
     int symbols;
@@ -25,8 +26,17 @@ struct field {
     bool has_bits() const { return kind == field_kind::header || kind == field_kind::data; }
     /// Where symbol `number` of this field starts, after its prefix.
     int offset_of(int number) const { return offset + number * (fft_size + prefix); }
-    /// What was sent on `pilot_carriers` in symbol `number` of this field.
-    std::array<float, pilot_count> pilots(int number) const;
+    /// Calls `visit(place in the plan, carrier, value sent)` for each pilot of symbol `number`.
+    template <typename visitor>
+    void for_each_pilot(int number, visitor&& visit) const
+    {
+        const tone_plan& tones = plan_of(carriers);
+        const auto count = static_cast<int>(tones.pilots.size());
+        const float polarity = pilot_polarity(first_pilot + number);
+        int sign = tones.pilots_rotate ? number % count : 0;
+        for (int p = 0; p < count; ++p, sign = sign + 1 < count ? sign + 1 : 0)
+            visit(p, tones.pilots[p], polarity * tones.pilot_signs[sign]);
+    }
     int coded_bits_per_symbol() const;
     int data_bits_per_symbol() const;
 };
@@ -40,6 +50,13 @@ int soft_row_count(const frame_layout& layout);
 /// Samples from the frame's start to the end of its last field.
 int layout_end(const frame_layout& layout);
 
+/// A field, with its first symbol in the frame's grids and its first row in the soft_grid.
+struct placed_field : field {
+    int first_symbol, first_row;
+};
+/// The field that holds the PSDU, unless the frame has none that we decode.
+std::optional<placed_field> data_field(const frame_layout& layout);
+
 /// Calls `visit(field, first)` for each field, with the number of its first symbol in the grid.
 template <typename visitor>
 void for_each_field(const frame_layout& layout, visitor&& visit)
@@ -50,23 +67,5 @@ void for_each_field(const frame_layout& layout, visitor&& visit)
         first += part.symbols;
     }
 }
-
-/// What a frame's header symbols say.
-struct frame_header {
-    std::string format = "non-ht"; ///< or "ht", "vht", "he"
-    int psdu_length = 0;
-    int duration_samples = 0;
-    std::optional<double> rate_mbps;
-    std::optional<int> mcs;
-    std::optional<bool> short_gi;
-    std::optional<int> streams;
-    std::optional<int> width_mhz;
-    std::optional<bool> ldpc;
-    std::optional<bool> stbc;
-    bool aggregate = false;
-    bool smoothing = true; ///< whether the channel estimate may be smoothed over carriers
-    /// Why the payload is not decoded. The layout then ends with the header.
-    std::optional<std::string> unsupported;
-};
 
 } // namespace gr::wlan::phy

@@ -3,28 +3,57 @@
 
 #include "stages.h"
 
-#include <map>
+#include <functional>
 #include <memory>
 #include <string>
+#include <tuple>
 
 namespace gr::wlan::phy {
 
-/// Each stage's name, as its block has it, with the names of its methods. The first is the default.
-const std::map<std::string, std::vector<std::string>>& method_names();
+/// The stages that have methods, in the order of the chain.
+template <template <typename> typename holder>
+using for_all_stages = std::tuple<holder<packet_detector>,
+                                  holder<cfo_estimator>,
+                                  holder<symbol_timing>,
+                                  holder<nco>,
+                                  holder<symbol_cutter>,
+                                  holder<fft>,
+                                  holder<equalizer>,
+                                  holder<pilot_tracker>,
+                                  holder<soft_demapper>>;
+
+template <typename interface>
+struct method_table {
+    std::string stage; ///< as its block is named
+    std::vector<std::pair<std::string, std::function<std::unique_ptr<interface>()>>> methods;
+};
+
+/// Every method of every stage, with the default first.
+const for_all_stages<method_table>& registry();
+
+template <typename interface>
+const std::string& stage_name()
+{
+    return std::get<method_table<interface>>(registry()).stage;
+}
+
+/// Each stage's name with those of its methods, as in the registry.
+const std::vector<std::pair<std::string, std::vector<std::string>>>& method_names();
 
 /// Returns `method`, or the stage's default if it is empty. Throws std::invalid_argument, with the
 /// choices, if either name is unknown.
-std::string checked_method(const std::string& stage_name, const std::string& method);
+std::string checked_method(const std::string& stage, const std::string& method);
 
-// These throw as checked_method does.
-std::unique_ptr<packet_detector> make_packet_detector(const std::string& method);
-std::unique_ptr<cfo_estimator> make_cfo_estimator(const std::string& method);
-std::unique_ptr<symbol_timing> make_symbol_timing(const std::string& method);
-std::unique_ptr<nco> make_nco(const std::string& method);
-std::unique_ptr<symbol_cutter> make_symbol_cutter(const std::string& method); ///< stage "framer"
-std::unique_ptr<fft> make_fft(const std::string& method);
-std::unique_ptr<equalizer> make_equalizer(const std::string& method);
-std::unique_ptr<pilot_tracker> make_pilot_tracker(const std::string& method);
-std::unique_ptr<soft_demapper> make_soft_demapper(const std::string& method);
+/// Throws as checked_method does.
+template <typename interface>
+std::unique_ptr<interface> make_method(const std::string& method)
+{
+    const auto& table = std::get<method_table<interface>>(registry());
+    const std::string wanted = checked_method(table.stage, method);
+    for (const auto& [name, make] : table.methods)
+        if (name == wanted)
+            return make();
+    return nullptr;
+}
 
 } // namespace gr::wlan::phy

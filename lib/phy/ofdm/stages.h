@@ -69,7 +69,7 @@ class nco : public stage
 public:
     /// `offset` and `count` below are multiples of this, so that rounding is the same however a
     /// frame is cut up.
-    static constexpr int grid = 64;
+    static constexpr int block = 64;
 
     /// Turns back by tag.cfo_hz the `count` samples that lie `offset` after the frame's start.
     virtual void
@@ -92,7 +92,7 @@ public:
     static constexpr int max_shift = 32;
 
     /// Fills `symbols` with the samples of every symbol in tag.layout, and sets window_shifts.
-    virtual void cut(frame_source& source, frame_tag& tag, symbol_grid& symbols) = 0;
+    virtual void cut(frame_source& source, frame_tag& tag, grid<symbol>& symbols) = 0;
 };
 
 class fft : public stage
@@ -107,7 +107,7 @@ class equalizer : public stage
 public:
     /// Removes the channel in place, and sets tag.csi, noise_power and weighted. The slopes that
     /// window shifts cause stay in.
-    virtual void equalize(frame_tag& tag, symbol_grid& symbols, weight_grid& weights) = 0;
+    virtual void equalize(frame_tag& tag, grid<symbol>& symbols, grid<carrier_values>& weights) = 0;
 };
 
 class pilot_tracker : public stage
@@ -115,7 +115,8 @@ class pilot_tracker : public stage
 public:
     /// Removes, in place, the common phase and the slopes from clock drift and window shifts.
     /// Sets tag.residual_cfo_hz and clock_ppm.
-    virtual void correct(frame_tag& tag, symbol_grid& symbols, const weight_grid& weights) = 0;
+    virtual void
+    correct(frame_tag& tag, grid<symbol>& symbols, const grid<carrier_values>& weights) = 0;
 };
 
 class soft_demapper : public stage
@@ -123,8 +124,8 @@ class soft_demapper : public stage
 public:
     /// Fills `soft`, and sets tag.evm_db.
     virtual void demap(frame_tag& tag,
-                       const symbol_grid& symbols,
-                       const weight_grid& weights,
+                       const grid<symbol>& symbols,
+                       const grid<carrier_values>& weights,
                        soft_grid& soft) = 0;
 };
 

@@ -14,31 +14,39 @@ namespace {
 constexpr std::string_view training_signs =
     "++++--++-+-++++++--++-+-++++0+--++-+-+-----++--+-+-++++--";
 
-carrier_map make_map(int edge)
+tone_plan make_plan(const char* name, int edge, int interleaver_columns, bool pilots_rotate)
 {
-    carrier_map map;
-    map.edge = edge;
+    tone_plan plan;
+    plan.name = name;
+    plan.fft_points = fft_size;
+    plan.edge = edge;
+    plan.interleaver_columns = interleaver_columns;
+    plan.pilots = { -21, -7, 7, 21 };
+    plan.pilot_signs = { 1, 1, 1, -1 };
+    plan.pilots_rotate = pilots_rotate;
     for (int index = 0; index < fft_size; ++index) {
         const int carrier = index - centre;
-        map.training[index] = map.data_mask[index] = 0;
+        plan.training[index] = plan.data_mask[index] = 0;
         if (carrier == 0 || std::abs(carrier) > edge)
             continue;
-        map.used.push_back(index);
-        map.training[index] = training_signs[carrier + 28] == '+' ? 1 : -1;
-        if (std::count(pilot_carriers.begin(), pilot_carriers.end(), carrier) == 0) {
-            map.data.push_back(index);
-            map.data_mask[index] = 1;
+        plan.used.push_back(index);
+        plan.training[index] = training_signs[carrier + training_signs.size() / 2] == '+' ? 1 : -1;
+        if (std::count(plan.pilots.begin(), plan.pilots.end(), carrier) == 0) {
+            plan.data.push_back(index);
+            plan.data_mask[index] = 1;
         }
     }
-    return map;
+    return plan;
 }
 
 } // namespace
 
-const carrier_map& carriers_of(carrier_plan plan)
+const tone_plan& plan_of(carrier_plan name)
 {
-    static const carrier_map maps[] = { make_map(26), make_map(28) };
-    return maps[static_cast<int>(plan)];
+    static const std::array<tone_plan, carrier_plan_count> plans{
+        make_plan("non-ht", 26, 16, false), make_plan("ht", 28, 13, true)
+    };
+    return plans[static_cast<int>(name)];
 }
 
 float pilot_polarity(int symbol_number)
@@ -56,13 +64,13 @@ float pilot_polarity(int symbol_number)
 const std::array<sample, fft_size>& long_symbol()
 {
     static const auto samples = [] {
-        const carrier_map& map = carriers_of(carrier_plan::non_ht);
-        const float scale = 1 / std::sqrt(static_cast<float>(map.used.size()));
+        const tone_plan& tones = plan_of(carrier_plan::non_ht);
+        const float scale = 1 / std::sqrt(static_cast<float>(tones.used.size()));
         std::array<sample, fft_size> sum{};
         for (int n = 0; n < fft_size; ++n)
-            for (const int index : map.used)
-                sum[n] +=
-                    scale * map.training[index] * phasor(two_pi * (index - centre) * n / fft_size);
+            for (const int index : tones.used)
+                sum[n] += scale * tones.training[index] *
+                          phasor(two_pi * (index - centre) * n / fft_size);
         return sum;
     }();
     return samples;

@@ -10,9 +10,9 @@ from gnuradio import gr
 
 from .._captures import Segment, open_capture
 from .._captures.capture import Samples
-from .._replay.plan import Plan
-from .._replay.tuner import channel_tuner
-from .ports import BUFFERED_SAMPLES, Buffers, Pending, tag_origin
+from .._ports import BUFFERED_SAMPLES, Buffers, Pending, tag_origin
+from .._replay.plan import Plan, default_bandwidth_hz
+from .._replay.tuner import tuned
 
 
 class capture_source(gr.sync_block):
@@ -21,6 +21,7 @@ class capture_source(gr.sync_block):
     The file's times and frequencies become rx_time and rx_freq tags.
 
     Args:
+        bandwidth_hz: None plays the whole capture at its own rate, for a Receiver to split.
         offset_hz: The channel's centre less the capture's.
         repeat: Start again at the end.
         format, sample_rate_hz, frequency_hz, swap_iq: As for `open_capture`.
@@ -30,7 +31,7 @@ class capture_source(gr.sync_block):
         self,
         path: str | os.PathLike[str],
         *,
-        bandwidth_hz: float = 20e6,
+        bandwidth_hz: float | None = 20e6,
         offset_hz: float = 0,
         repeat: bool = False,
         format: str | None = None,
@@ -48,6 +49,8 @@ class capture_source(gr.sync_block):
         )
         for note in capture.notes:
             gr.log.info(f"{self.name()}: {note}")
+        if bandwidth_hz is None:
+            bandwidth_hz = capture.sample_rate_hz or default_bandwidth_hz(None)
         self._plan = Plan(capture, bandwidth_hz, (offset_hz,))
         self._repeat = repeat
         self._pending = Pending()
@@ -84,11 +87,11 @@ class capture_source(gr.sync_block):
 
     def _play_once(self) -> Generator[tuple[Segment | None, Samples], None, int]:
         plan = self._plan
-        tuner = channel_tuner(plan.sample_rate_hz, plan.bandwidth_hz, plan.offsets_hz[0])
-        ratio = tuner.ratio if tuner else 1
+        ratio = plan.sample_rate_hz / plan.bandwidth_hz
         ahead = [(math.ceil(s.first_sample / ratio), s) for s in reversed(plan.capture.segments)]
         position = 0
-        for samples in tuner.stream(plan.capture.chunks()) if tuner else plan.capture.chunks():
+        chunks = plan.capture.chunks()
+        for samples in tuned(chunks, plan.sample_rate_hz, plan.bandwidth_hz, plan.offsets_hz[0]):
             while len(samples):
                 begun = None
                 while ahead and ahead[-1][0] <= position:

@@ -7,8 +7,8 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from .._ports import Buffers, Pending
 from .._propagation import Link
-from .ports import Buffers, Pending
 from .transmitter import DEFAULT_POWER_DBFS
 
 

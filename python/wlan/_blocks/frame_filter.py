@@ -6,8 +6,8 @@ from typing import Any
 
 from .. import Frame
 from .._outputs import FrameFilter
+from .._ports import FRAMES
 from .frame_handler import FrameHandler
-from .ports import FRAMES
 
 
 def _listed(values: str | Iterable[str]) -> Iterable[str]:

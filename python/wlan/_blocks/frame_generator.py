@@ -8,9 +8,9 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from .._ports import FRAMES
 from .._transmit import mpdus
 from .._transmit.headers import MAX_LEGACY_LENGTH
-from .ports import FRAMES
 
 _KINDS = ("data", "beacon")
 _EMPTY_DATA_BYTES = len(mpdus.data(mpdus.BROADCAST, mpdus.BROADCAST, b""))

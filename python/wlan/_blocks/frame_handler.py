@@ -6,7 +6,7 @@ from typing import Any
 from gnuradio import gr
 
 from .. import Frame
-from .ports import FRAMES, unhandled
+from .._ports import FRAMES, unhandled
 
 
 class FrameHandler(gr.basic_block):

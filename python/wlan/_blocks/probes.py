@@ -11,10 +11,10 @@ from gnuradio import gr
 
 from .. import Frame
 from .._mac import parse_address, parse_mac
+from .._ports import Buffers
 from ..numpy_stages.base import FRAME_TAG, ROW, SYMBOL, FrameStage, Tag
 from ..numpy_stages.fields import CARRIERS, fields_of
 from .frame_handler import FrameHandler
-from .ports import Buffers
 
 _POINTS = pmt.intern("points")
 _ITEM_TYPES = {"samples": np.complex64, "symbols": SYMBOL, "rows": ROW}

@@ -9,10 +9,10 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from .._ports import FRAMES, Buffers, Pending, pdu_bytes, unhandled
 from .._transmit import transmit
 from .._transmit.modes import HT_MODES, NON_HT_MODES
 from .._transmit.mpdus import with_fcs
-from .ports import FRAMES, Buffers, Pending, pdu_bytes, unhandled
 
 DEFAULT_POWER_DBFS = -15.0  # leaves room for OFDM's peaks
 MAX_WAITING_PDUS = 8192

@@ -8,6 +8,7 @@ import shlex
 from collections.abc import Mapping
 
 from .._captures.binary import BinaryStream
+from .._channels import channel_number
 from .._diagnosis.bursts import Activity, find_activity
 from .._diagnosis.dsss import count_dsss_bursts
 from .._diagnosis.mistakes import Remedy, find_remedy
@@ -78,14 +79,9 @@ def advice_on_remedy(args: argparse.Namespace, plan: Plan, remedy: Remedy) -> li
                 f", or else it is {plan.sample_rate_hz / 1e6:g} Msps and the channel is "
                 f"{narrow_hz / 1e6:g} MHz wide; the samples cannot tell these apart"
             )
-    if new_offsets_hz := [f for f in fixed.offsets_hz if f not in plan.offsets_hz]:
+    if new_offsets_hz := [f for f in fixed.offsets_hz if f not in plan.certain_offsets_hz]:
         lines.append(
             f"there is a channel at {_megahertz(new_offsets_hz)} from the capture's centre"
-        )
-    if remedy.other_offsets_hz:
-        lines.append(
-            f"there is another at {_megahertz(list(remedy.other_offsets_hz))}; with --frequency, "
-            "--offset takes them all"
         )
     return [*lines, f"this decodes: {command('decode', args, fixed, remedy.format)}"]
 
@@ -104,7 +100,9 @@ def command(
         words += ["--bandwidth", _hertz(plan.bandwidth_hz)]
     if args.frequency:
         words += ["--frequency", _hertz(args.frequency)]
-    if any(plan.offsets_hz):
+    if plan.channels_hz:
+        words += ["--channel", ",".join(str(channel_number(hz)) for hz in plan.channels_hz)]
+    elif any(plan.offsets_hz) or (plan.offsets_hz and plan.sample_rate_hz > plan.bandwidth_hz):
         words += ["--offset", ",".join(map(_hertz, plan.offsets_hz))]
     if plan.capture.swap_iq:
         words.append("--swap-iq")

@@ -12,7 +12,7 @@ from .._captures.sample_types import NAMES
 from .._captures.times import parse_time
 from .._replay.plan import Plan, default_bandwidth_hz
 from .messages import say
-from .values import bandwidth, hertz, list_of, positive_hertz
+from .values import channel, hertz, list_of, positive_hertz
 
 
 def add_capture_options(parser: argparse.ArgumentParser) -> None:
@@ -25,18 +25,30 @@ def add_capture_options(parser: argparse.ArgumentParser) -> None:
         "--sample-rate", type=positive_hertz, metavar="HZ", help="default: the bandwidth"
     )
     group.add_argument(
-        "--bandwidth", type=bandwidth, metavar="HZ", help="20e6 (default), 10e6 for 802.11p, or 5e6"
+        "--bandwidth",
+        type=positive_hertz,
+        metavar="HZ",
+        help="20e6 (default), 10e6 for 802.11p, or any other",
     )
     group.add_argument(
         "--frequency", type=positive_hertz, metavar="HZ", help="the capture's centre frequency"
     )
-    group.add_argument(
+    named = group.add_mutually_exclusive_group()
+    named.add_argument(
         "--offset",
         type=list_of(hertz),
         action="extend",
         default=[],
         metavar="HZ",
-        help="the channel's centre less the capture's; a list with commas for several channels",
+        help="a channel's centre less the capture's, or a list with commas (default: all heard)",
+    )
+    named.add_argument(
+        "--channel",
+        type=list_of(channel),
+        action="extend",
+        default=[],
+        metavar="N",
+        help="the same by number, where the capture's frequency is known",
     )
     group.add_argument("--swap-iq", action="store_true", help="exchange I and Q")
     group.add_argument(
@@ -63,11 +75,18 @@ def open_named_capture(args: argparse.Namespace) -> Capture:
 
 
 def make_plan(args: argparse.Namespace, capture: Capture, decoder_options: dict[str, Any]) -> Plan:
-    bandwidth_hz = args.bandwidth or default_bandwidth_hz(capture.sample_rate_hz)
-    if not args.bandwidth and bandwidth_hz != default_bandwidth_hz(None):
-        say(f"taking the channel to be {bandwidth_hz / 1e6:g} MHz wide, like the capture")
-    offsets_hz = tuple(dict.fromkeys(args.offset)) or (0.0,)
-    return Plan(capture, bandwidth_hz, offsets_hz, decoder_options)
+    widths_hz = {each.bandwidth_hz for each in args.channel}
+    if len(widths_hz) > 1 and not args.bandwidth:
+        raise ValueError("802.11p's channels are 10 MHz wide, so decode them apart from the others")
+    bandwidth_hz = args.bandwidth or min(widths_hz, default=None)
+    if not bandwidth_hz:
+        bandwidth_hz = default_bandwidth_hz(capture.sample_rate_hz)
+        if bandwidth_hz != default_bandwidth_hz(None):
+            say(f"taking the channel to be {bandwidth_hz / 1e6:g} MHz wide, like the capture")
+    channels_hz = tuple(dict.fromkeys(each.frequency_hz for each in args.channel))
+    return Plan(
+        capture, bandwidth_hz, tuple(dict.fromkeys(args.offset)), decoder_options, channels_hz
+    )
 
 
 def _time(text: str) -> float:

@@ -13,7 +13,7 @@ from .._outputs import Fanout, OutputError
 from .._replay.plan import Plan
 from .._replay.run import Run
 from .capture_options import add_capture_options, make_plan, open_named_capture
-from .messages import say, summary
+from .messages import describe_channels, say, summary
 from .output_options import add_output_options, open_outputs
 from .progress import Progress
 from .receiver_options import add_receiver_options, receiver_options
@@ -66,6 +66,9 @@ def run(args: argparse.Namespace) -> int:
             if isinstance(stop, KeyboardInterrupt) or len(outputs.writers) > 1:
                 stack.callback(say, f"stopped early, at sample {receiver.position:,}")
             raise
+    is_off_centre = any(offset_hz for offset_hz, _ in receiver.channels)
+    if plan.finds_channels and (plan.has_several_channels or is_off_centre):
+        say(f"channels found: {describe_channels(receiver.channels)}")
     say(summary(receiver.counts, receiver.position / plan.sample_rate_hz, outputs.filtered_out))
     if not receiver.counts["good"]:
         from .advice import hint
@@ -83,7 +86,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _open_outputs(args: argparse.Namespace, plan: Plan) -> Fanout:
     capture = plan.capture
-    several = len(plan.offsets_hz) > 1 or len({s.frequency_hz for s in capture.segments}) > 1
+    several = plan.has_several_channels
     if not args.annotations and not args.frame_iq:
         return open_outputs(args, inputs=capture.files, with_frequency=several)
 

@@ -10,7 +10,7 @@ import os
 import sys
 
 from .. import __version__
-from .._live.channels import CHANNELS
+from .._channels import CHANNELS
 
 _INTERFACE = "gr-wlan"
 _DEFAULT_CHANNEL = 36

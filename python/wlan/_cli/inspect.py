@@ -23,7 +23,7 @@ from .._outputs import check_destinations
 from .._replay.plan import Plan
 from . import advice
 from .capture_options import add_capture_options, make_plan, open_named_capture
-from .messages import counted, describe_drops, one_line, say
+from .messages import counted, describe_channels, describe_drops, one_line, say
 from .receiver_options import add_receiver_options
 from .values import positive_integer, seconds
 
@@ -72,15 +72,18 @@ def run(args: argparse.Namespace) -> int:
     _report_file(args, plan, stop)
     levels, activity = measure_levels(capture.chunks(0, stop)), find_activity(capture, stop)
     _report_signal(levels, activity)
-    frames, counts = list_frames(plan, stop)
+    frames, decoded = list_frames(plan, stop)
+    counts = decoded.counts
     dsss, tried = count_dsss_bursts(plan, activity)
     _report_frames(frames, counts)
+    if plan.finds_channels:
+        _row("Channels", describe_channels(decoded.channels))
     if dsss:
         _row("802.11b", f"preambles in {dsss} of {counted(tried, 'burst')} examined")
 
     remedy = find_remedy(plan, activity)
     if remedy is None and counts["good"] and not is_as_given:
-        remedy = Remedy(plan, None, ())
+        remedy = Remedy(plan, None)
     findings = _findings(levels, activity, counts, bool(dsss), remedy)
     if remedy:
         findings += advice.advice_on_remedy(args, plan, remedy)

@@ -8,14 +8,14 @@ import contextlib
 import os
 from collections.abc import Iterator
 
-from .._live.channels import CHANNELS_IN_WORDS, Channel, find_channel
+from .._channels import CHANNELS_IN_WORDS, Channel
 from .._live.queued import QueuedWriter
 from .._live.radio import Settings, SoapyRadio, UhdRadio
 from .._live.recording import Recording, recording_paths
 from .messages import say
 from .output_options import add_output_options, open_outputs
 from .receiver_options import add_receiver_options, receiver_options
-from .values import bandwidth, hertz, list_of, number_between, positive_hertz, seconds
+from .values import channel, hertz, list_of, number_between, positive_hertz, seconds
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     tuning = radio.add_mutually_exclusive_group(required=True)
     tuning.add_argument(
         "--channel",
-        type=list_of(_channel),
+        type=list_of(channel),
         metavar="N",
         help=f"{CHANNELS_IN_WORDS}; a list with commas hops",
     )
@@ -48,9 +48,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     radio.add_argument(
         "--bandwidth",
-        type=bandwidth,
+        type=positive_hertz,
         metavar="HZ",
-        help="20e6, 10e6 or 5e6 (default: the channel's)",
+        help="20e6, 10e6 or any other (default: the channel's)",
     )
     radio.add_argument(
         "--sample-rate", type=positive_hertz, metavar="HZ", help="default: the bandwidth"
@@ -97,7 +97,7 @@ def run(args: argparse.Namespace) -> int:
             stack.callback(recording.close)
         options = receiver_options(args) | {
             "bandwidth_hz": bandwidth_hz,
-            "frequency_hz": channels_hz[0],
+            "frequency_hz": centres_hz[0],
         }
         session = Session(radio, rate_hz, args.offset, args.duration, recording, options)
         say(
@@ -132,21 +132,15 @@ def _library_prints_on_stderr() -> Iterator[None]:
 
 def _tuning(args: argparse.Namespace) -> tuple[list[float], float, float]:
     channels = list(dict.fromkeys(args.channel or map(Channel, args.frequency)))
-    if not args.bandwidth and len({channel.bandwidth_hz for channel in channels}) > 1:
+    if not args.bandwidth and len({each.bandwidth_hz for each in channels}) > 1:
         raise ValueError("802.11p's channels are 10 MHz wide, so they cannot hop with the others")
     bandwidth_hz = args.bandwidth or channels[0].bandwidth_hz
     rate_hz = args.sample_rate or bandwidth_hz
     # The outermost carrier lies at 28/64 of the bandwidth.
-    needed_hz = max(bandwidth_hz, 2 * abs(args.offset) + 0.9 * bandwidth_hz)
+    needed_hz = 2 * abs(args.offset) + 0.9 * bandwidth_hz
     if rate_hz < needed_hz:
         raise ValueError(
             f"a channel of {bandwidth_hz / 1e6:g} MHz, {abs(args.offset) / 1e6:g} MHz off centre, "
             f"needs a --sample-rate of {needed_hz / 1e6:g}e6 or more"
         )
-    return [channel.frequency_hz for channel in channels], bandwidth_hz, rate_hz
-
-
-def _channel(text: str) -> Channel:
-    if not text.strip().isdecimal():
-        raise ValueError(f"{text!r} is not a channel number")
-    return find_channel(int(text))
+    return [each.frequency_hz for each in channels], bandwidth_hz, rate_hz

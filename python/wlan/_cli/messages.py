@@ -4,7 +4,10 @@
 from __future__ import annotations
 
 import sys
+from collections import Counter
 from collections.abc import Mapping
+
+from .._channels import channel_number, describe_place
 
 _DROP_CAUSES = {
     "bad_fcs": "bad FCS",
@@ -33,6 +36,17 @@ def describe_drops(counts: Mapping[str, int]) -> str:
     return ", ".join(
         f"{counts[key]:,} {why}" for key, why in _DROP_CAUSES.items() if counts.get(key)
     )
+
+
+def describe_channels(frames: Mapping[tuple[float, float | None], int]) -> str:
+    """`frames` counts them by offset and frequency. After a retune, a channel has a new offset."""
+    totals: Counter[str] = Counter()
+    for offset_hz, frequency_hz in sorted(frames, key=lambda place: place[1] or place[0]):
+        name = describe_place(offset_hz, frequency_hz)
+        if frequency_hz and (number := channel_number(frequency_hz)):
+            name = f"{number} at {name}"
+        totals[name] += frames[offset_hz, frequency_hz]
+    return ", ".join(f"{name} ({counted(n, 'frame')})" for name, n in totals.items()) or "none"
 
 
 def summary(counts: Mapping[str, int], duration_s: float, filtered_out: int = 0) -> str:

@@ -9,7 +9,7 @@ from argparse import ArgumentTypeError
 from collections.abc import Callable
 from typing import TypeVar
 
-from .._replay.plan import BANDWIDTHS_HZ
+from .._channels import Channel, find_channel
 
 _Value = TypeVar("_Value")
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
@@ -53,10 +53,10 @@ def list_of(parse: Callable[[str], _Value]) -> Callable[[str], list[_Value]]:
     return parse_list
 
 
-def bandwidth(text: str) -> float:
-    if (value := hertz(text)) not in BANDWIDTHS_HZ:
-        raise ArgumentTypeError(f"a channel is 20e6, 10e6 or 5e6 Hz wide, not {text}")
-    return value
+def channel(text: str) -> Channel:
+    if not text.strip().isdecimal():
+        raise ValueError(f"{text!r} is not a channel number")
+    return find_channel(int(text))
 
 
 def number_between(least: float, most: float) -> Callable[[str], float]:

@@ -26,8 +26,9 @@ def count_dsss_bursts(plan: Plan, activity: Activity) -> tuple[int, int]:
     rate_hz, width_hz = plan.sample_rate_hz, BANDWIDTHS_HZ[0]
     if plan.bandwidth_hz != width_hz:
         return 0, 0
+    offsets_hz = plan.certain_offsets_hz
     verdicts = [
-        any(has_dsss_preamble(tune(burst, rate_hz, width_hz, f)) for f in plan.offsets_hz)
+        any(has_dsss_preamble(tune(burst, rate_hz, width_hz, f)) for f in offsets_hz)
         for burst in read_bursts(plan.capture, activity, _MOST_BURSTS, round(_PREAMBLE_S * rate_hz))
     ]
     return sum(verdicts), len(verdicts)

@@ -58,7 +58,6 @@ class Remedy(NamedTuple):
 
     plan: Plan
     format: str | None
-    other_offsets_hz: tuple[float, ...]
 
 
 class _Guess(NamedTuple):
@@ -94,13 +93,12 @@ def _retyped(capture: Capture) -> Iterator[Capture]:
 def _search(plan: Plan, activity: Activity, *, is_new_type: bool) -> Remedy | None:
     bursts = read_bursts(plan.capture, activity, _MOST_BURSTS, _LONGEST_BURST)
     bands = find_bands(bursts)[:_MOST_BANDS]
-    ratio = max(plan.sample_rate_hz / plan.bandwidth_hz, 1.0)
-    given = [_Guess(False, ratio, offset_hz / plan.sample_rate_hz) for offset_hz in plan.offsets_hz]
+    ratio = plan.sample_rate_hz / plan.bandwidth_hz
     found: list[_Guess] = []
     working: list[_Guess] = []
     for band in bands:
         excerpt = _excerpt(band)
-        if works := [guess for guess in given if _frames(excerpt, guess)]:
+        if works := _as_given(plan, excerpt):
             working += works
             continue
         # The channels of one capture share its rate and its order of I and Q.
@@ -114,6 +112,20 @@ def _search(plan: Plan, activity: Activity, *, is_new_type: bool) -> Remedy | No
     if not found and not (is_new_type and working):
         return None
     return _remedy(plan, working + found if is_new_type else found + working, is_new_type)
+
+
+def _as_given(plan: Plan, excerpt: Samples) -> list[_Guess]:
+    """The channels on which the plan decodes these samples."""
+    rate_hz = plan.sample_rate_hz
+    frames = decode(
+        excerpt,
+        bandwidth_hz=plan.bandwidth_hz,
+        sample_rate_hz=rate_hz,
+        offsets_hz=() if plan.finds_channels else plan.certain_offsets_hz,
+        effort="fast",
+    )
+    offsets_hz = dict.fromkeys(frame.offset_hz or 0 for frame in frames if frame.fcs_ok)
+    return [_Guess(False, rate_hz / plan.bandwidth_hz, hz / rate_hz) for hz in offsets_hz]
 
 
 def _excerpt(band: Band) -> Samples:
@@ -168,10 +180,12 @@ def _remedy(plan: Plan, guesses: list[_Guess], is_new_type: bool) -> Remedy:
     limit = math.ceil(rate_hz / 2 / grid_hz) - 1
     steps = (round(guess.offset * rate_hz / grid_hz) for guess in guesses)
     offsets_hz = tuple(dict.fromkeys(grid_hz * min(max(step, -limit), limit) for step in steps))
-    usable = len(offsets_hz) if capture.frequency_hz else 1
+    # The receiver finds a channel that lies wholly inside the capture by itself.
+    is_inside = max(map(abs, offsets_hz)) <= (rate_hz - bandwidth_hz) / 2
+    if is_inside and not (plan.offsets_hz or plan.channels_hz):
+        offsets_hz = ()
     storage = capture.storage
     return Remedy(
-        Plan(capture, bandwidth_hz, tuple(sorted(offsets_hz[:usable])), plan.options),
+        Plan(capture, bandwidth_hz, tuple(sorted(offsets_hz)), plan.options),
         storage.sample_type.name if is_new_type and isinstance(storage, BinaryFile) else None,
-        offsets_hz[usable:],
     )

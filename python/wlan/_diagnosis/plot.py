@@ -46,7 +46,7 @@ def draw(
     from matplotlib import pyplot
 
     # The MPDUs of an aggregate are one transmission.
-    frames = list({(frame.start_sample, frame.frequency_hz): frame for frame in frames}.values())
+    frames = list({(frame.start_sample, frame.offset_hz): frame for frame in frames}.values())
     if number and number > len(frames):
         raise ValueError(f"there is no frame {number}: that part of the capture has {len(frames)}")
     layout = [["power"] * 4, ["metric", "channel", "phase", "points"]] if frames else [["power"]]
@@ -91,10 +91,7 @@ def _draw_frame(axes: dict[str, Any], plan: Plan, frame: Sighting, number: int) 
     ratio = plan.sample_rate_hz / plan.bandwidth_hz
     first = max(frame.start_sample - round(_MARGIN * ratio), 0)
     end = frame.start_sample + round(frame.duration_s * plan.sample_rate_hz + _MARGIN * ratio)
-    centre_hz = plan.capture.segment_at(frame.start_sample).frequency_hz
-    offset_hz = (
-        frame.frequency_hz - centre_hz if frame.frequency_hz and centre_hz else plan.offsets_hz[0]
-    )
+    offset_hz = frame.offset_hz or 0
     samples = tune(
         Window(plan.capture).read(first, end), plan.sample_rate_hz, plan.bandwidth_hz, offset_hz
     )

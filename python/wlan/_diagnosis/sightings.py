@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 import itertools
-from collections import Counter
 from typing import NamedTuple
 
 from .._replay.plan import Plan
@@ -16,18 +15,18 @@ class Sighting(NamedTuple):
 
     start_sample: int
     duration_s: float
-    frequency_hz: float | None
+    offset_hz: float | None
     fcs_ok: bool
     unsupported: str | None
     snr_db: float
     cfo_hz: float
 
 
-def list_frames(plan: Plan, stop: int) -> tuple[list[Sighting], Counter[str]]:
-    """The frames up to sample `stop`, and the decoder's counts."""
+def list_frames(plan: Plan, stop: int) -> tuple[list[Sighting], Run]:
+    """The frames up to sample `stop`, and the run with its counts."""
     run = Run(plan)
     frames = [
         Sighting(*(getattr(frame, name) for name in Sighting._fields))
         for frame in itertools.chain.from_iterable(run.to_end(stop))
     ]
-    return frames, run.counts
+    return frames, run

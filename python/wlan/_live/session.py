@@ -12,10 +12,8 @@ from gnuradio import blocks, gr
 
 from .. import Frame, receiver
 from .._blocks.frame_handler import FrameHandler
-from .._replay.tuner import channel_tuner
 from .radio import Radio
 from .recording import Recording
-from .tuner_block import TunerBlock
 from .watcher import Watcher
 
 # About 50 ms at 20 Msps: what a busy computer may keep a thread waiting.
@@ -49,21 +47,15 @@ class Session:
     ) -> None:
         self.offset_hz = offset_hz
         self.watcher = Watcher(sample_rate_hz, recording)
-        self.receiver = receiver(**options)
+        self.receiver = receiver(sample_rate_hz=sample_rate_hz, offsets_hz=[offset_hz], **options)
         self._collector = _Collector()
         self._head = blocks.head(
             gr.sizeof_gr_complex, round(min((duration_s or 1e10) * sample_rate_hz, 1e18))
         )
         for block in (radio.source, self._head):
             block.set_min_output_buffer(0, _BUFFERED_SAMPLES)
-        tuner = channel_tuner(sample_rate_hz, options["bandwidth_hz"], offset_hz)
-        self._chain = [
-            self._head,
-            *([TunerBlock(tuner, offset_hz)] if tuner else []),
-            self.receiver,
-        ]
         self._top = gr.top_block("gr_wlan live")
-        self._top.connect(radio.source, *self._chain)
+        self._top.connect(radio.source, self._head, self.receiver)
         self._top.connect(self._head, self.watcher)
         self._top.msg_connect(self.receiver, "frames", self._collector, "frames")
         self._ended = threading.Event()

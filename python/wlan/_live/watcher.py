@@ -8,8 +8,8 @@ import time
 import numpy as np
 from gnuradio import gr
 
-from .._blocks.ports import Buffers, origins
 from .._captures import Segment
+from .._ports import Buffers, origins
 from .recording import Recording
 
 _CLIPPED = 0.98

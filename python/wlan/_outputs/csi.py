@@ -21,7 +21,15 @@ if TYPE_CHECKING:
 
 CARRIERS = np.array([k for k in range(-28, 29) if k], np.int16)
 
-_MEASURES = ("time_s", "snr_db", "power_dbfs", "cfo_hz", "frequency_hz", "bandwidth_hz")
+_MEASURES = (
+    "time_s",
+    "snr_db",
+    "power_dbfs",
+    "cfo_hz",
+    "frequency_hz",
+    "bandwidth_hz",
+    "offset_hz",
+)
 _ROW = np.dtype(
     [
         ("csi", np.complex64, CARRIERS.shape),
@@ -126,8 +134,9 @@ class CsiWriter:
 
 
 def _same_aggregate(earlier: Frame, frame: Frame) -> bool:
-    return bool(frame.ampdu_index) and (
-        (earlier.start_sample, earlier.frequency_hz) == (frame.start_sample, frame.frequency_hz)
+    return bool(frame.ampdu_index) and all(
+        getattr(earlier, key) == getattr(frame, key)
+        for key in ("start_sample", "frequency_hz", "offset_hz")
     )
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from .. import _mac as mac
+from .._channels import describe_place
 from .destination import Destination
 
 if TYPE_CHECKING:
@@ -46,8 +47,8 @@ def describe_rate(frame: Frame) -> str:
 def describe(frame: Frame, *, with_frequency: bool = False) -> str:
     """A frame in one readable line, safe to print whatever was on the air."""
     columns = [f"{frame.time_s:11.6f}"]
-    if with_frequency and frame.frequency_hz:
-        columns.append(f"{frame.frequency_hz / 1e6:g} MHz")
+    if with_frequency and (frame.frequency_hz or frame.offset_hz is not None):
+        columns.append(f"{describe_place(frame.offset_hz, frame.frequency_hz):>8}")
     size = "" if frame.unsupported else f"{len(frame.mpdu)} B"
     columns += [f"{describe_rate(frame):>14}", f"{frame.snr_db:4.1f} dB", f"{size:>6}"]
     return "  ".join([*columns, describe_content(frame)])

@@ -30,7 +30,7 @@ class PcapngWriter:
     def __init__(self, destination: Destination) -> None:
         self._destination = destination
         self.time_offset_s = 0.0
-        self._aggregate: tuple[int, float | None] | None = None
+        self._aggregate: tuple[int, float | None, float | None] | None = None
         self._ampdu_reference = 0
         section = struct.pack("<IHHq", _BYTE_ORDER_MAGIC, 1, 0, -1)
         interface = struct.pack("<HxxI", LINKTYPE_RADIOTAP, 0)
@@ -46,7 +46,7 @@ class PcapngWriter:
         self._destination.close()
 
     def _packet(self, frame: Frame) -> bytes:
-        transmission = (frame.start_sample, frame.frequency_hz)
+        transmission = (frame.start_sample, frame.frequency_hz, frame.offset_hz)
         if frame.ampdu_index is not None and transmission != self._aggregate:
             self._aggregate = transmission
             self._ampdu_reference += 1

@@ -89,6 +89,8 @@ class FrameSamplesWriter:
             name = f"frame-{max(frame.start_sample, 0):012d}"
             if frame.frequency_hz:
                 name += f"-{frame.frequency_hz / 1e6:g}MHz"
+            elif frame.offset_hz:
+                name += f"{frame.offset_hz / 1e6:+g}MHz"
             if name != self._latest_name:  # the MPDUs of an aggregate share their samples
                 self._latest_name = name
                 self._save(frame, name)

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from .. import Frame
 from .._outputs.lines import json_lines
 from .plan import Plan
-from .run import Batch, Run
+from .run import Batch, Place, Run
 
 # In lengths of the longest frame: long enough for the overlap to cost little, and short enough
 # for a piece's frames to take little memory.
@@ -35,6 +35,7 @@ class _JsonLines(bytes):
 class _Piece(NamedTuple):
     frames: Batch
     counts: Counter[str]
+    channels: Counter[Place]
     stop: int
 
 
@@ -51,6 +52,7 @@ class ParallelRun:
         self._as_json = as_json
         self.position = 0
         self.counts: Counter[str] = Counter()
+        self.channels: Counter[Place] = Counter()
 
     def to_end(self) -> Generator[Batch, None, None]:
         futures = (
@@ -65,6 +67,7 @@ class ParallelRun:
                 piece = pending.popleft().result()
                 pending.extend(itertools.islice(futures, 1))
                 self.counts.update(piece.counts)
+                self.channels.update(piece.channels)
                 self.position = piece.stop
                 yield piece.frames
         except BrokenExecutor as error:
@@ -87,18 +90,17 @@ def _decode_piece(plan: Plan, start: int, stop: int, as_json: bool) -> _Piece:
     run = Run(plan, start)
     # The counts are handed over at the end of the overlap, where both neighbours agree on them.
     batches = list(run.advance(start + overlap)) if start else []
-    before = run.counts
-    batches += run.advance(stop + overlap)
-    after = run.counts
-    batches += run.finish()
+    counts_before, channels_before = run.counts, run.channels
+    batches += run.to_end() if is_last else run.advance(stop + overlap)
+    counts, channels = run.counts - counts_before, run.channels - channels_before
+    batches.append(run.finish())
     frames: list[Frame] = [
         frame
         for batch in batches
         for frame in batch
         if (start <= frame.start_sample or not start) and (frame.start_sample < stop or is_last)
     ]
-    counts = (run.counts if is_last else after) - before
-    return _Piece(_JsonLines(json_lines(frames)) if as_json else frames, counts, stop)  # type: ignore[arg-type]
+    return _Piece(_JsonLines(json_lines(frames)) if as_json else frames, counts, channels, stop)  # type: ignore[arg-type]
 
 
 @contextlib.contextmanager

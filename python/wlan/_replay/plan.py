@@ -8,42 +8,66 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._captures import Capture
+from .._phy import check_tuning
 
 BANDWIDTHS_HZ = (20e6, 10e6, 5e6)
 # No header can announce more than 5.484 ms at 20 MHz. The rest is for the receiver's own delay.
 LONGEST_FRAME_SAMPLES = 109_680 + 8192
-
-_MOST_OVERSAMPLING = 1000
+# In bandwidths: from here on a capture holds two channels of the 5 MHz grid, whatever its centre.
+_ROOM_FOR_TWO = 1.5
 
 
 @dataclass(frozen=True)
 class Plan:
-    """The channels at `offsets_hz` from the capture's centre, each for a decoder with `options`."""
+    """The channels at `offsets_hz` from the capture's centre, or those at `channels_hz`, or else
+    all that are heard. `options` are the decoder's."""
 
     capture: Capture
     bandwidth_hz: float = BANDWIDTHS_HZ[0]
-    offsets_hz: tuple[float, ...] = (0.0,)
+    offsets_hz: tuple[float, ...] = ()
     options: Mapping[str, Any] = field(default_factory=dict)
+    channels_hz: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
-        rate = f"the sample rate, {self.sample_rate_hz / 1e6:g} Msps,"
-        if self.sample_rate_hz < self.bandwidth_hz * (1 - 1e-4):
+        try:
+            check_tuning(self.sample_rate_hz, self.bandwidth_hz, ())
+        except ValueError as error:
+            raise ValueError(f"{error}; check --sample-rate and --bandwidth") from None
+        check_tuning(self.sample_rate_hz, self.bandwidth_hz, self.offsets_hz)
+        for channel_hz in self.channels_hz:
+            self._check_channel(channel_hz)
+
+    def _check_channel(self, channel_hz: float) -> None:
+        centres_hz = [s.frequency_hz for s in self.capture.segments if s.frequency_hz]
+        if not centres_hz:
+            raise ValueError("--channel needs the capture's centre, so give --frequency too")
+        nearest_hz = min(centres_hz, key=lambda centre_hz: abs(centre_hz - channel_hz))
+        if abs(channel_hz - nearest_hz) >= self.sample_rate_hz / 2:
             raise ValueError(
-                f"{rate} is below the channel's {self.bandwidth_hz / 1e6:g} MHz, so the capture "
-                "lacks its outer carriers; if that rate is wrong, give --sample-rate"
+                f"the channel at {channel_hz / 1e6:g} MHz lies outside a capture at "
+                f"{self.sample_rate_hz / 1e6:g} Msps around {nearest_hz / 1e6:g} MHz"
             )
-        if self.sample_rate_hz > _MOST_OVERSAMPLING * self.bandwidth_hz:
-            raise ValueError(f"{rate} is over {_MOST_OVERSAMPLING} times the bandwidth")
-        for offset_hz in self.offsets_hz:
-            if abs(offset_hz) >= self.sample_rate_hz / 2:
-                raise ValueError(
-                    f"an offset of {offset_hz / 1e6:g} MHz lies outside a capture at "
-                    f"{self.sample_rate_hz / 1e6:g} Msps; it counts from the capture's centre"
-                )
-        if len(self.offsets_hz) > 1 and self.capture.frequency_hz is None:
-            raise ValueError(
-                "give --frequency, so that the frames of several channels can be told apart"
-            )
+
+    @property
+    def finds_channels(self) -> bool:
+        return self.sample_rate_hz > self.bandwidth_hz and not (self.offsets_hz or self.channels_hz)
+
+    @property
+    def certain_offsets_hz(self) -> tuple[float, ...]:
+        """The channels at the capture's start that are received whether they are heard or not."""
+        if not self.channels_hz:
+            return self.offsets_hz or (0.0,)
+        offsets_hz = (hz - (self.capture.frequency_hz or 0) for hz in self.channels_hz)
+        return tuple(hz for hz in offsets_hz if abs(hz) < self.sample_rate_hz / 2)
+
+    @property
+    def has_several_channels(self) -> bool:
+        """Whether its frames have to be told apart by their frequency."""
+        return (
+            len(self.offsets_hz + self.channels_hz) > 1
+            or len({segment.frequency_hz for segment in self.capture.segments}) > 1
+            or (self.finds_channels and self.sample_rate_hz >= _ROOM_FOR_TWO * self.bandwidth_hz)
+        )
 
     @property
     def sample_rate_hz(self) -> float:

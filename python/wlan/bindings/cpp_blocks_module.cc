@@ -99,7 +99,11 @@ void bind_receiver(py::module& module)
         .def(py::init(&receiver::make), py::kw_only(), py::arg("bandwidth_hz") = 20e6,
              py::arg("frequency_hz") = py::none(), py::arg("effort") = "budget",
              py::arg("keep_bad") = false, py::arg("methods") = py::dict(),
-             py::arg("pdu_style") = "wlan")
+             py::arg("pdu_style") = "wlan", py::arg("sample_rate_hz") = py::none(),
+             py::arg("offsets_hz") = py::tuple(), py::arg("channels_hz") = py::tuple())
+        .def("set_tuning", &receiver::set_tuning, py::kw_only(), py::arg("bandwidth_hz") = 20e6,
+             py::arg("sample_rate_hz") = py::none(), py::arg("offsets_hz") = py::tuple(),
+             py::arg("channels_hz") = py::tuple(), without_gil)
         .def("set_bandwidth_hz", &receiver::set_bandwidth_hz, py::arg("bandwidth_hz"), without_gil)
         .def("set_frequency_hz", &receiver::set_frequency_hz, py::arg("frequency_hz"), without_gil)
         .def("set_effort", &receiver::set_effort, py::arg("effort"), without_gil)

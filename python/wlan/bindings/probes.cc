@@ -27,8 +27,8 @@ py::tuple detect(const std::string& method, const sample_array& samples)
     const auto count = static_cast<int>(phy::floor_to(samples.size(), phy::detector_grid));
     std::vector<phy::candidate> found;
     array_of<float> metric(count);
-    phy::make_packet_detector(method)->scan(padded(samples.data(), samples.size()), 0, count, found,
-                                            metric.mutable_data());
+    phy::make_method<phy::packet_detector>(method)->scan(padded(samples.data(), samples.size()), 0,
+                                                         count, found, metric.mutable_data());
     array_of<std::int64_t> starts(static_cast<py::ssize_t>(found.size()));
     std::transform(found.begin(), found.end(), starts.mutable_data(),
                    [](const phy::candidate& each) { return each.start_sample; });
@@ -55,7 +55,7 @@ array_of<double> estimate_cfo(const std::string& method,
                               const sample_array& samples,
                               const array_of<std::int64_t>& starts)
 {
-    const auto estimator = phy::make_cfo_estimator(method);
+    const auto estimator = phy::make_method<phy::cfo_estimator>(method);
     array_of<double> cfo_hz(starts.size());
     for_each_start(samples, starts, [&](py::ssize_t i, const auto& window, phy::frame_tag& tag) {
         estimator->estimate(window, tag);
@@ -69,7 +69,7 @@ py::tuple locate(const std::string& method,
                  const array_of<std::int64_t>& starts,
                  const array_of<double>& cfo_hz)
 {
-    const auto timing = phy::make_symbol_timing(method);
+    const auto timing = phy::make_method<phy::symbol_timing>(method);
     array_of<std::int64_t> moved(starts.size());
     array_of<double> refined_hz(starts.size());
     array_of<bool> confirmed(starts.size());

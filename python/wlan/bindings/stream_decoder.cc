@@ -27,16 +27,14 @@ py::bytes json_lines(const frame_list& list)
     return { text };
 }
 
+/// By offset and frequency.
+using channel_counts = std::map<std::pair<double, std::optional<double>>, std::int64_t>;
+
 /// A receiver that runs without the GIL, and so needs a lock of its own.
 class stream_decoder
 {
 public:
-    stream_decoder(const phy::receiver_options& options, double index_scale)
-        : d_receiver(options), d_index_scale(index_scale)
-    {
-        if (!(index_scale > 0 && std::isfinite(index_scale)))
-            throw std::invalid_argument("index_scale must be a positive number");
-    }
+    explicit stream_decoder(const phy::receiver_options& options) : d_receiver(options) {}
 
     frame_list push(const py::object& samples)
     {
@@ -61,6 +59,22 @@ public:
         run([&](auto& /*frames*/) { d_receiver.mark(time_s, frequency_hz); });
     }
 
+    void mark_earlier(std::int64_t sample,
+                      std::optional<double> time_s,
+                      std::optional<double> frequency_hz)
+    {
+        run([&](auto& /*frames*/) { d_receiver.mark_earlier(sample, time_s, frequency_hz); });
+    }
+
+    std::int64_t first_sample() const { return d_receiver.options().first_sample; }
+
+    channel_counts frames_by_channel()
+    {
+        channel_counts copy;
+        run([&](auto& /*frames*/) { copy = d_by_channel; });
+        return copy;
+    }
+
     py::dict counts()
     {
         phy::counts tally;
@@ -78,15 +92,15 @@ private:
         const std::lock_guard guard(d_mutex);
         frame_list list;
         act(list.frames);
-        for (phy::frame& record : list.frames)
-            record.start_sample =
-                std::llround(static_cast<double>(record.start_sample) * d_index_scale);
+        for (const phy::frame& record : list.frames)
+            if (record.offset_hz && (record.fcs_ok || record.unsupported))
+                ++d_by_channel[{ *record.offset_hz, record.frequency_hz }];
         return list;
     }
 
     std::mutex d_mutex;
     phy::receiver d_receiver;
-    double d_index_scale;
+    channel_counts d_by_channel;
 };
 
 } // namespace
@@ -110,27 +124,40 @@ void bind_stream_decoder(py::module& module)
     py::class_<stream_decoder> decoder(
         module, "StreamDecoder", "Decodes a stream of samples that comes in pieces of any size.");
     decoder.attr("__module__") = "gnuradio.wlan";
-    decoder.attr("_GRID") = phy::receiver::piece_grid;
-    decoder.attr("_LOOK_BACK") = phy::receiver::piece_look_back;
     decoder
-        .def(py::init([](double bandwidth_hz, std::optional<double> frequency_hz,
-                         const std::string& effort, bool keep_bad,
-                         const std::optional<std::map<std::string, std::string>>& methods,
-                         std::int64_t first_sample, double index_scale) {
-                 phy::receiver_options options;
-                 options.bandwidth_hz = bandwidth_hz;
-                 options.frequency_hz = frequency_hz;
-                 options.effort = phy::effort_named(effort);
-                 options.keep_bad = keep_bad;
-                 if (methods)
-                     options.methods = *methods;
-                 options.first_sample = first_sample;
-                 return std::make_unique<stream_decoder>(options, index_scale);
-             }),
-             py::kw_only(), py::arg("bandwidth_hz") = 20e6, py::arg("frequency_hz") = py::none(),
-             py::arg("effort") = "best", py::arg("keep_bad") = false,
-             py::arg("methods") = py::none(), py::arg("_first_sample") = 0,
-             py::arg("_index_scale") = 1.0)
+        .def(
+            py::init([](double bandwidth_hz, std::optional<double> frequency_hz,
+                        const std::string& effort, bool keep_bad,
+                        const std::optional<std::map<std::string, std::string>>& methods,
+                        std::optional<double> sample_rate_hz, const std::vector<double>& offsets_hz,
+                        const std::vector<double>& channels_hz,
+                        std::optional<std::int64_t> piece_from) {
+                phy::receiver_options options;
+                options.bandwidth_hz = bandwidth_hz;
+                options.frequency_hz = frequency_hz;
+                options.effort = phy::effort_named(effort);
+                options.keep_bad = keep_bad;
+                if (methods)
+                    options.methods = *methods;
+                options.sample_rate_hz = sample_rate_hz;
+                options.offsets_hz = offsets_hz;
+                options.channels_hz = channels_hz;
+                // A capture's channels are checked against all of its retunes, by whoever plans the
+                // pieces.
+                if (piece_from)
+                    options.first_sample = phy::receiver::piece_start(options, *piece_from);
+                else
+                    phy::check_channels(options);
+                return std::make_unique<stream_decoder>(options);
+            }),
+            py::kw_only(), py::arg("bandwidth_hz") = 20e6, py::arg("frequency_hz") = py::none(),
+            py::arg("effort") = "best", py::arg("keep_bad") = false,
+            py::arg("methods") = py::none(), py::arg("sample_rate_hz") = py::none(),
+            py::arg("offsets_hz") = py::tuple(), py::arg("channels_hz") = py::tuple(),
+            py::arg("_piece_from") = py::none())
+        .def_property_readonly("_first_sample", &stream_decoder::first_sample)
+        .def_property_readonly("_frames_by_channel", &stream_decoder::frames_by_channel)
+        .def("_mark_earlier", &stream_decoder::mark_earlier)
         .def("push", &stream_decoder::push, py::arg("samples"), "The frames that these complete.")
         .def("finish", &stream_decoder::finish, "Ends the stream, and gives the frames still held.")
         .def("mark", &stream_decoder::mark, py::arg("time_s") = py::none(),

@@ -10,8 +10,8 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
-from .._blocks.ports import Buffers
 from .._cpp_blocks import input_is_done
+from .._ports import Buffers
 from .fields import fields_of
 
 Tag = dict[str, Any]

@@ -9,8 +9,8 @@ from gnuradio import gr
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from .._blocks.ports import Buffers
 from .._correlators.design import power_of_two_terms
+from .._ports import Buffers
 from .base import SampleStage, Tag
 
 Samples = NDArray[Any]

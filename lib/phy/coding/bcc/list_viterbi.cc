@@ -2,8 +2,8 @@
 
 #include "list_viterbi.h"
 
+#include "phy/coding/crc.h"
 #include "phy/coding/scrambler.h"
-#include "phy/mac/psdu.h"
 #include "viterbi.h"
 
 #include <algorithm>
@@ -13,6 +13,7 @@ namespace gr::wlan::phy {
 bool list_viterbi::search(
     const std::int8_t* code_bits, int bits, int seed, int position, int length, std::uint8_t* mpdu)
 {
+    // Paths have merged long before this many steps, on either side of the MPDU.
     constexpr int margin = 160;
     const int start = static_cast<int>(floor_to(std::max(8 * position - margin, 0), trellis_block));
     d_steps = std::min(8 * (position + length) + margin, bits) + tail_bits - start;
@@ -44,7 +45,9 @@ bool list_viterbi::search(
     scramble(seed, position, d_candidate.data(), length);
 
     if (const std::uint32_t wanted = fcs_syndrome(d_candidate.data(), length); wanted != 0) {
-        rank_branches(d_first_bit, std::min(d_end_bit + 24, d_steps));
+        // A path that rejoins this soon after the MPDU's end may still differ inside it.
+        constexpr int reach = 24;
+        rank_branches(d_first_bit, std::min(d_end_bit + reach, d_steps));
         const std::optional<int> found = find(wanted);
         if (!found)
             return false;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "phy/kernels/kernels.h"
+#include "puncturing.h"
 
 namespace gr::wlan::phy {
 
@@ -18,8 +19,10 @@ inline std::uint64_t step_back(std::uint64_t state, std::uint64_t decision)
 class viterbi
 {
 public:
+    static constexpr int overrun = 2 * 2 * trellis_lanes * trellis_block;
+
     /// Writes `bits` bits, first bit lowest, that were followed by the six zeros of the tail.
-    /// `code_bits` is as code_bit_reader gives it.
+    /// `code_bits` has two for each step, and then `overrun` zeros.
     void decode(const std::int8_t* code_bits, int bits, std::uint8_t* out);
 
 private:

@@ -10,7 +10,7 @@ namespace gr::wlan::phy {
 
 symbol least_squares(const symbol* training, const field& part)
 {
-    const carrier_values& sent = carriers_of(part.carriers).training;
+    const carrier_values& sent = plan_of(part.carriers).training;
     const float share = 1 / static_cast<float>(part.symbols);
     symbol gain = training[0];
     for (int n = 1; n < part.symbols; ++n)
@@ -27,27 +27,27 @@ symbol least_squares(const symbol* training, const field& part)
 
 float training_noise(const symbol* training)
 {
-    const carrier_map& map = carriers_of(carrier_plan::non_ht);
+    const tone_plan& tones = plan_of(carrier_plan::non_ht);
     float difference = 0, level = 0;
-    for (const int i : map.used) {
+    for (const int i : tones.used) {
         difference += power_of(training[0].get(i) - training[1].get(i));
         level += power_of(training[0].get(i));
     }
     // A simulation may have no noise at all.
     return std::max({ difference / 2, 1e-7F * level, 1e-33F }) /
-           static_cast<float>(map.used.size());
+           static_cast<float>(tones.used.size());
 }
 
 void record_channel(frame_tag& tag, const symbol& gain, const field& part, float noise)
 {
-    const carrier_map& map = carriers_of(part.carriers);
+    const tone_plan& tones = plan_of(part.carriers);
     symbol centred = gain;
-    const sample scale = std::sqrt(static_cast<float>(map.used.size())) / fft_size;
+    const sample scale = std::sqrt(static_cast<float>(tones.used.size())) / fft_size;
     const auto slope = static_cast<float>(two_pi * part.advance / fft_size);
     kernels().turn(&centred, 1, &scale, &slope);
-    tag.csi.resize(map.used.size());
-    for (std::size_t i = 0; i < map.used.size(); ++i)
-        tag.csi[i] = centred.get(map.used[i]);
+    tag.csi.resize(tones.used.size());
+    for (std::size_t i = 0; i < tones.used.size(); ++i)
+        tag.csi[i] = centred.get(tones.used[i]);
     tag.noise_power = noise / fft_size;
 }
 

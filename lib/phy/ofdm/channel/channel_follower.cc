@@ -8,6 +8,22 @@
 #include <algorithm>
 
 namespace gr::wlan::phy {
+namespace {
+
+/// Chi-squared with four degrees of freedom passes this once in 80,000 times.
+constexpr float movement_threshold = 28;
+/// Of the squared distance to a decision boundary: a smaller change costs less than following it.
+constexpr float harmless_change = 0.02F;
+/// The share of each symbol's error that goes into the channel: enough for motorway speeds.
+constexpr float channel_gain = 0.3F;
+/// The same for the turn from symbol to symbol, which changes far more slowly.
+constexpr float turn_gain = 0.05F;
+/// How firmly the phase is expected to go on as predicted, as an SNR: about 0.13 radians.
+constexpr float prediction_belief = 30;
+/// Polynomials beyond those of the first estimate, for paths that come up during the frame.
+constexpr int spare_terms = 2;
+
+} // namespace
 
 bool channel_moves(const field& part, const symbol* symbols, const symbol& gain, float noise)
 {
@@ -15,18 +31,23 @@ bool channel_moves(const field& part, const symbol* symbols, const symbol& gain,
     if (part.symbols < 2 * group)
         return false;
     // Sizes are compared with those at the start, as the estimate's own error is not movement.
-    std::array<float, pilot_count> start{};
+    const std::vector<int>& pilots = plan_of(part.carriers).pilots;
+    const auto pilot_count = static_cast<int>(pilots.size());
+    expect(pilot_count == 4, "the degrees of freedom of movement_threshold");
+    std::array<float, 4> start{};
     const float step = level_step(part.modulation);
     for (int g = 0; g <= groups; ++g) {
         const symbol* const first = symbols + (part.symbols - group) * g / groups;
         float change = 0, level = 0, scatter = 0;
         for (int p = 0; p < pilot_count; ++p) {
-            const int index = centre + pilot_carriers[p];
+            const int index = centre + pilots[p];
             float size = 0, last = 0;
             for (int n = 0; n < group; ++n) {
                 const float now = std::sqrt(power_of(first[n].get(index)) / noise);
                 size += now / group;
-                scatter += n > 0 ? (now - last) * (now - last) / (pilot_count * (group - 1)) : 0;
+                scatter += n > 0 ? (now - last) * (now - last) /
+                                       static_cast<float>(pilot_count * (group - 1))
+                                 : 0;
                 last = now;
             }
             if (g == 0)
@@ -36,7 +57,8 @@ bool channel_moves(const field& part, const symbol* symbols, const symbol& gain,
         }
         // In noise alone, `scatter` is 1 and `change * group` is chi-squared with four degrees of
         // freedom. Late echoes add to both.
-        if (change * group > 28 * std::max(scatter, 1.0F) && change > 0.02F * step * step * level)
+        if (change * group > movement_threshold * std::max(scatter, 1.0F) &&
+            change > harmless_change * step * step * level)
             return true;
     }
     return false;
@@ -45,7 +67,6 @@ bool channel_moves(const field& part, const symbol* symbols, const symbol& gain,
 void channel_follower::equalize(
     const field& part, int number, int shift, symbol& carriers, carrier_values& weights)
 {
-    constexpr float follow = 0.3F;
     const kernel_set& simd = kernels();
     symbol factor;
     invert(d_gain, d_noise, factor, weights);
@@ -58,18 +79,17 @@ void channel_follower::equalize(
     simd.turn(&seen, 1, &back, &slope);
 
     // The pilots take the phase most of the way, as far as their SNR allows, before any decision.
-    const auto pilots = part.pilots(number);
-    sample by_pilots = 30;
-    for (int p = 0; p < pilot_count; ++p) {
-        const int index = centre + pilot_carriers[p];
-        by_pilots += seen.get(index) * (weights[index] * pilots[p]);
-    }
+    sample by_pilots = prediction_belief;
+    part.for_each_pilot(number, [&](int /*place*/, int carrier, float value) {
+        by_pilots += seen.get(centre + carrier) * (weights[centre + carrier] * value);
+    });
     const sample nudge = std::conj(unit(by_pilots));
     const float flat = 0;
     simd.turn(&seen, 1, &nudge, &flat);
     simd.slice(seen, part.modulation, sent);
-    for (int p = 0; p < pilot_count; ++p)
-        sent.set(centre + pilot_carriers[p], pilots[p]);
+    part.for_each_pilot(number, [&](int /*place*/, int carrier, float value) {
+        sent.set(centre + carrier, value);
+    });
 
     sample by_all;
     for (int i = 0; i < fft_size; ++i)
@@ -77,15 +97,15 @@ void channel_follower::equalize(
     const sample rest = unit(by_all);
     const sample error = rest * std::conj(nudge);
     d_phase *= error;
-    d_turn += 0.05F * error.imag();
+    d_turn += turn_gain * error.imag();
 
     for (int i = 0; i < fft_size; ++i) {
         const sample point = sent.get(i);
         const sample miss = (seen.get(i) * std::conj(rest) - point) * std::conj(point);
-        d_gain.set(i, d_gain.get(i) * (1.0F + follow * miss));
+        d_gain.set(i, d_gain.get(i) * (1.0F + channel_gain * miss));
     }
     if (d_smoother != nullptr)
-        d_smoother->apply(d_gain, 2);
+        d_smoother->apply(d_gain, spare_terms);
 }
 
 void channel_follower::restore_drift(const field& part,

@@ -2,6 +2,7 @@
 
 #include "channel_smoother.h"
 
+#include "phy/expect.h"
 #include "phy/kernels/kernels.h"
 
 #include <algorithm>
@@ -10,15 +11,21 @@
 namespace gr::wlan::phy {
 namespace {
 
+/// One for each carrier of the widest plan.
 constexpr int most_rows = 56;
+/// Radians at the outermost carrier: short of a quarter turn, where the sine would go flat.
+constexpr double edge_warp = 1.1;
+/// The mean delay of an indoor channel, in samples after its first path.
+constexpr int usual_delay = 2;
 using basis = std::array<carrier_values, most_rows>;
 
 /// Polynomials in sin(warp * carrier) are close to the functions of least delay spread.
 basis make_basis(carrier_plan plan)
 {
-    const carrier_map& map = carriers_of(plan);
-    const double warp = 1.1 / map.edge;
-    const std::size_t size = map.used.size();
+    const tone_plan& tones = plan_of(plan);
+    const double warp = edge_warp / tones.edge;
+    const std::size_t size = tones.used.size();
+    expect(size <= most_rows, "a row of the basis for each carrier");
     std::vector<std::vector<double>> rows;
     basis result;
     for (carrier_values& row : result)
@@ -34,10 +41,10 @@ basis make_basis(carrier_plan plan)
         const double length =
             std::sqrt(std::inner_product(row.begin(), row.end(), row.begin(), 0.0));
         for (std::size_t i = 0; i < size; ++i)
-            result[rows.size()][map.used[i]] = static_cast<float>(row[i] /= length);
+            result[rows.size()][tones.used[i]] = static_cast<float>(row[i] /= length);
         rows.push_back(row);
         for (std::size_t i = 0; i < size; ++i)
-            row[i] *= std::sin(warp * (map.used[i] - centre));
+            row[i] *= std::sin(warp * (tones.used[i] - centre));
     }
     return result;
 }
@@ -58,7 +65,7 @@ channel_smoother::channel_smoother(symbol& gain, carrier_plan plan, float varian
     sample turned;
     for (int i = lag; i < fft_size - lag; ++i)
         turned += gain.get(i + lag) * std::conj(gain.get(i));
-    const double expected = -two_pi * (delay + 2) / fft_size;
+    const double expected = -two_pi * (delay + usual_delay) / fft_size;
     d_slope = static_cast<float>(expected + std::arg(turned * phasor(-lag * expected)) / lag);
 
     turn(gain, -1);

@@ -12,43 +12,71 @@ namespace {
 
 enum class following { never, when_moving, always };
 
+/// What one long training field shows.
+struct channel_estimate {
+    symbol gain;
+    float noise = 0;
+    std::optional<channel_smoother> smoother;
+};
+
+channel_estimate estimate(const symbol* symbols, const field& training, float noise, bool smooth)
+{
+    channel_estimate channel{ least_squares(symbols, training), noise, std::nullopt };
+    if (smooth)
+        channel.smoother.emplace(channel.gain, training.carriers,
+                                 noise / static_cast<float>(training.symbols), training.advance);
+    return channel;
+}
+
+/// Detects one stream from one antenna, in a channel that stays as it is.
+void divide(const channel_estimate& channel, int count, symbol* symbols, carrier_values* weights)
+{
+    symbol factor;
+    invert(channel.gain, channel.noise, factor, weights[0]);
+    kernels().scale(symbols, count, factor);
+    std::fill_n(weights + 1, count - 1, weights[0]);
+}
+
+/// The same for a data field, in a channel that moves.
+void follow(const channel_estimate& channel,
+            const frame_tag& tag,
+            const field& training,
+            const placed_field& data,
+            grid<symbol>& symbols,
+            grid<carrier_values>& weights)
+{
+    channel_follower follower(channel.gain, channel.noise,
+                              channel.smoother ? &*channel.smoother : nullptr);
+    for (int n = 0, row = data.first_symbol; n < data.symbols; ++n, ++row)
+        follower.equalize(data, n, tag.shift_at(row), symbols[row], weights[row]);
+    follower.restore_drift(data, training, channel.gain, &symbols[data.first_symbol]);
+}
+
 /// Divides by the channel that each long training field shows.
 class dividing_equalizer : public equalizer
 {
 public:
-    dividing_equalizer(bool smoothing, following follow) : d_smoothing(smoothing), d_follow(follow)
-    {
-    }
+    dividing_equalizer(bool smoothing, following when) : d_smoothing(smoothing), d_follow(when) {}
 
-    void equalize(frame_tag& tag, symbol_grid& symbols, weight_grid& weights) override
+    void equalize(frame_tag& tag, grid<symbol>& symbols, grid<carrier_values>& weights) override
     {
-        weights.resize(symbols.size());
-        tag.weighted = false;
+        symbols.expect_single(symbol_count(tag.layout));
+        weights.resize_as(symbols);
+        tag.weighted = tag.followed = false;
         const float noise = training_noise(symbols.data());
+        const std::optional<placed_field> data = data_field(tag.layout);
         for_each_training(tag.layout, [&](const field& training, int first, int end) {
-            symbol gain = least_squares(&symbols[first], training);
-            std::optional<channel_smoother> smoother;
             // The header's word on smoothing is about the training field that follows it.
-            if (d_smoothing && (first == 0 || tag.header.smoothing))
-                smoother.emplace(gain, training.carriers,
-                                 noise / static_cast<float>(training.symbols), training.advance);
-            record_channel(tag, gain, training, noise);
-
-            const field& data = tag.layout.back();
-            if (end == static_cast<int>(symbols.size()) && data.kind == field_kind::data &&
-                follows(data, &symbols[end - data.symbols], gain, noise)) {
-                end -= data.symbols;
-                channel_follower follower(gain, noise, smoother ? &*smoother : nullptr);
-                for (int n = 0; n < data.symbols; ++n)
-                    follower.equalize(data, n, tag.shift_at(end + n), symbols[end + n],
-                                      weights[end + n]);
-                follower.restore_drift(data, training, gain, &symbols[end]);
+            const bool smooth = d_smoothing && (first == 0 || tag.header.smoothing);
+            const channel_estimate channel = estimate(&symbols[first], training, noise, smooth);
+            record_channel(tag, channel.gain, training, noise);
+            if (data && data->first_symbol + data->symbols == end &&
+                follows(*data, &symbols[data->first_symbol], channel.gain, noise)) {
+                follow(channel, tag, training, *data, symbols, weights);
+                tag.followed = true;
+                end = data->first_symbol;
             }
-
-            symbol factor;
-            invert(gain, noise, factor, weights[first]);
-            kernels().scale(&symbols[first], end - first, factor);
-            std::fill(weights.begin() + first + 1, weights.begin() + end, weights[first]);
+            divide(channel, end - first, &symbols[first], &weights[first]);
         });
     }
 

@@ -12,6 +12,17 @@ constexpr double radians_per_sample = two_pi / fft_size;
 /// So many symbols settle the first estimate of the offset, and the choice of smoothing.
 constexpr int enough_symbols = 384;
 
+/// The phase noise between the training field and the first symbol, in radians squared.
+constexpr double training_phase_variance = 0.002;
+/// The variance of the slope that the channel estimate's error leaves, times the pilots' spread.
+constexpr double slope_bias_variance = 0.15;
+/// 1000 ppm: no frame with more is decodable, so a larger fit is noise.
+constexpr double largest_clock = 1e-3;
+/// With fewer symbols, no lag of 16 has enough pairs.
+constexpr int fewest_to_refine = 24;
+/// With unequal tones, the clock's drift was part of the first estimate, by about this variance.
+constexpr double drift_variance = 1e-4;
+
 /// The information about an angle in the product of two views of this SNR.
 float product_information(float snr) { return snr * snr / (snr + 0.5F); }
 
@@ -45,8 +56,9 @@ void phase_fit::run(const setting& given)
         d_common[n] *= corrections[n] = back.next();
 
     // The training field is one more view, with a phase of 0.
-    const float anchor =
-        std::min(4 * snr, static_cast<float>(0.5 / (d_turn_variance * start * start + 0.002)));
+    const float anchor = std::min(
+        4 * snr,
+        static_cast<float>(0.5 / (d_turn_variance * start * start + training_phase_variance)));
     const float pole = best_pole(anchor);
     sample before = anchor, after = 0;
     for (int n = 0; n < count; ++n)
@@ -100,7 +112,7 @@ void phase_fit::fit_clock(const setting& given)
 
     // A Kalman filter for the clock, and for a fixed slope that the channel estimate's error
     // leaves.
-    double bias = 0, bias_variance = 0.15 / spread;
+    double bias = 0, bias_variance = slope_bias_variance / spread;
     double covariance = 0, variance = given.clock_variance;
     const auto count = static_cast<int>(views.size());
     rotor back(0, -turn);
@@ -112,25 +124,27 @@ void phase_fit::fit_clock(const setting& given)
             for (int k = 0; k < tones; ++k)
                 sums[k] += views[n][k] * now;
         }
-        const double lever =
+        const double slope_per_clock =
             radians_per_sample * (given.first_time + given.spacing * (first + (size - 1) / 2.0));
         sample common, moment;
         for (int k = 0; k < tones; ++k) {
-            const sample level = sums[k] * phasor(-(bias + clock * lever) * given.carriers[k]);
+            const sample level =
+                sums[k] * phasor(-(bias + clock * slope_per_clock) * given.carriers[k]);
             common += level;
             moment += level * static_cast<float>(given.carriers[k] - middle);
         }
         const double miss = (moment * std::conj(unit(common))).imag() / (spread * size);
-        const double with_bias = bias_variance + covariance * lever;
-        const double with_clock = covariance + variance * lever;
-        const double total = with_bias + with_clock * lever + 0.5 / (spread * size) + 1e-9;
+        const double with_bias = bias_variance + covariance * slope_per_clock;
+        const double with_clock = covariance + variance * slope_per_clock;
+        const double total =
+            with_bias + with_clock * slope_per_clock + 0.5 / (spread * size) + 1e-9;
         bias += with_bias / total * miss;
         clock += with_clock / total * miss;
         bias_variance -= with_bias * with_bias / total;
         covariance -= with_bias * with_clock / total;
         variance -= with_clock * with_clock / total;
     }
-    clock = std::isfinite(clock) ? std::clamp(clock, -1e-3, 1e-3) : 0;
+    clock = std::isfinite(clock) ? std::clamp(clock, -largest_clock, largest_clock) : 0;
 }
 
 void phase_fit::combine(const setting& given)
@@ -152,10 +166,9 @@ void phase_fit::combine(const setting& given)
 void phase_fit::refine_turn(float snr)
 {
     const auto count = static_cast<int>(d_common.size());
-    if (count < 24)
+    if (count < fewest_to_refine)
         return;
-    // With unequal tones, the clock's drift was part of the first estimate.
-    d_turn_variance += 1e-4;
+    d_turn_variance += drift_variance;
     for (int lag = 16;; lag *= 4) {
         lag = std::min(lag, 2 * count / 3);
         sample correlation;

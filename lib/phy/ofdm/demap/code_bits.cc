@@ -2,33 +2,31 @@
 
 #include "code_bits.h"
 
+#include "phy/coding/bcc/viterbi.h"
+#include "phy/coding/interleaver.h"
+#include "phy/expect.h"
 #include "phy/kernels/kernels.h"
 
 #include <algorithm>
-#include <string_view>
 
 namespace gr::wlan::phy {
 namespace {
 
-constexpr int plans = 2, modulations = 5, rates = 6;
-constexpr int overrun = 2 * 2 * trellis_lanes * trellis_block;
+constexpr int plans = carrier_plan_count, modulations = constellations.size();
+constexpr int rates = static_cast<int>(code_rate::five_sixths) + 1;
+constexpr int overrun = viterbi::overrun;
 
 std::vector<std::uint16_t> make_places(const field& part)
 {
-    const std::vector<int>& carriers = carriers_of(part.carriers).data;
+    const tone_plan& tones = plan_of(part.carriers);
+    expect(tones.tiles() == 1, "one tile in a row of soft bits");
     const int bits = bits_per_carrier(part.modulation), size = part.coded_bits_per_symbol();
-    const int columns = part.carriers == carrier_plan::ht ? 13 : 16, span = std::max(bits / 2, 1);
-    const std::string_view kept =
-        std::string_view("1110011001").substr(0, 2 * static_cast<std::size_t>(part.code_rate));
     std::vector<std::uint16_t> places(2 * part.data_bits_per_symbol() + fft_size);
-    for (int n = 0, k = 0; n < 2 * part.data_bits_per_symbol() && k < size; ++n) {
-        if (kept[n % kept.size()] == '0')
-            continue;
-        const int i = size / columns * (k % columns) + k / columns;
-        const int j = span * (i / span) + (i + size - columns * i / size) % span;
-        places[n] = j % bits * fft_size + carriers[j / bits];
-        ++k;
-    }
+    for (int n = 0, k = 0; n < 2 * part.data_bits_per_symbol() && k < size; ++n)
+        if (is_sent(part.code_rate, n)) {
+            const int j = interleaved_place(k++, size, tones.interleaver_columns, bits);
+            places[n] = j % bits * fft_size + tones.data[j / bits];
+        }
     return places;
 }
 
@@ -45,7 +43,7 @@ float sampled_mean(const field& part, const carrier_values* soft, int most, func
                 sums[i] += measure(std::abs(rows[bit][i]));
     }
     float total = 0;
-    for (const int i : carriers_of(part.carriers).data)
+    for (const int i : plan_of(part.carriers).data)
         total += sums[i];
     return total / static_cast<float>(count * part.coded_bits_per_symbol());
 }
@@ -74,6 +72,7 @@ const std::vector<std::uint16_t>& code_bit_places(const field& part)
 const std::vector<std::int8_t>& code_bit_reader::read(const field& part, const carrier_values* soft)
 {
     // The weak bits decide, so the scale follows a mean that the strong ones cannot sway much.
+    // That mean becomes 0.4 of max_soft, which leaves room for bits that are well above it.
     constexpr float typical_size = 26;
     const float root = sampled_mean(part, soft, 3, [](float size) { return std::sqrt(size); });
     const float scale = root > 0 && std::isfinite(root) ? typical_size / (root * root) : 1;

@@ -18,7 +18,9 @@ void remove_weights(symbol& carriers, const carrier_values& weights)
     }
 }
 
-float measure_evm_db(const frame_tag& tag, const symbol_grid& symbols, const weight_grid& weights)
+float measure_evm_db(const frame_tag& tag,
+                     const grid<symbol>& symbols,
+                     const grid<carrier_values>& weights)
 {
     const field* last = nullptr;
     int start = 0;
@@ -31,7 +33,7 @@ float measure_evm_db(const frame_tag& tag, const symbol_grid& symbols, const wei
     if (last == nullptr)
         return 0;
 
-    const carrier_map& map = carriers_of(last->carriers);
+    const tone_plan& tones = plan_of(last->carriers);
     const int count = std::min(last->symbols, 16);
     std::array<float, fft_size> errors{};
     for (int n = 0; n < count; ++n) {
@@ -46,9 +48,9 @@ float measure_evm_db(const frame_tag& tag, const symbol_grid& symbols, const wei
         }
     }
     float total = 0;
-    for (const int i : map.data)
+    for (const int i : tones.data)
         total += errors[i];
-    return decibels(std::min(1e9F, total / static_cast<float>(count * map.data.size())));
+    return decibels(std::min(1e9F, total / static_cast<float>(count * tones.data.size())));
 }
 
 } // namespace gr::wlan::phy

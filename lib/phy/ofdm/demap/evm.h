@@ -10,6 +10,8 @@ void remove_weights(symbol& carriers, const carrier_values& weights);
 
 /// The mean squared distance from the data carriers to the nearest constellation points, over up to
 /// 16 symbols spread evenly over the last field that has bits.
-float measure_evm_db(const frame_tag& tag, const symbol_grid& symbols, const weight_grid& weights);
+float measure_evm_db(const frame_tag& tag,
+                     const grid<symbol>& symbols,
+                     const grid<carrier_values>& weights);
 
 } // namespace gr::wlan::phy

@@ -13,17 +13,18 @@ class max_log_demapper : public soft_demapper
 {
 public:
     void demap(frame_tag& tag,
-               const symbol_grid& symbols,
-               const weight_grid& weights,
+               const grid<symbol>& symbols,
+               const grid<carrier_values>& weights,
                soft_grid& soft) override
     {
+        symbols.expect_single(symbol_count(tag.layout));
         tag.evm_db = measure_evm_db(tag, symbols, weights);
         if (tag.weighted) {
             d_plain = symbols;
-            for (std::size_t n = 0; n < symbols.size(); ++n)
+            for (int n = 0; n < symbols.symbols(); ++n)
                 remove_weights(d_plain[n], weights[n]);
         }
-        const symbol_grid& plain = tag.weighted ? d_plain : symbols;
+        const grid<symbol>& plain = tag.weighted ? d_plain : symbols;
         soft.resize(soft_row_count(tag.layout));
         int row = 0;
         for_each_field(tag.layout, [&](const field& part, int first) {
@@ -36,7 +37,7 @@ public:
     }
 
 private:
-    symbol_grid d_plain;
+    grid<symbol> d_plain;
 };
 
 } // namespace

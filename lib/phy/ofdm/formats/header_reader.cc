@@ -2,7 +2,6 @@
 
 #include "header_reader.h"
 
-#include "formats.h"
 #include "phy/ofdm/channel/channel_estimate.h"
 #include "phy/ofdm/channel/channel_smoother.h"
 
@@ -13,6 +12,33 @@ namespace {
 
 /// How firmly the phase is expected to stay, as an SNR: about 0.2 radians from symbol to symbol.
 constexpr float phase_belief = 12;
+/// A timing metric of 0.85 is an SNR of 7.5 dB. A header above that needs no help.
+constexpr float strong_metric = 0.85F;
+/// Clipped to 1, this times a carrier's weighted value is close to tanh(2x), its expected sign.
+constexpr float soft_sign_slope = 1.5F;
+
+/// Noise gives the 48 carriers a weighted power of 24 ± 5 on the imaginary axis,
+constexpr float most_imaginary_noise = 40;
+/// and a wrong phase or channel adds up to this share of that on the real one.
+constexpr float most_imaginary_share = 0.5F;
+/// The share of the soft bits that a code word may contradict through errors of the estimates,
+constexpr float tolerated_contradiction = 0.03F;
+/// and the log-likelihood of what it may contradict beyond that.
+constexpr float most_contradiction = 25;
+/// Data can decode to SIGNAL's bits by chance, but has no tail, and so contradicts more than this.
+constexpr float most_repeat_contradiction = 0.05F;
+
+/// Bluetooth fills 3 carriers and ZigBee 6; a frame, even in a deep fade, more than this.
+constexpr float fewest_carriers = 8;
+/// The estimate's own error is 0.5, so a carrier with this SNR holds a signal.
+constexpr float occupied_snr = 2;
+
+const field& header_symbols()
+{
+    static const field part = make_field(field_kind::header, header_reader::most_symbols,
+                                         long_field_end, carrier_plan::non_ht);
+    return part;
+}
 
 void turn_back(symbol& carriers, sample phase)
 {
@@ -25,7 +51,6 @@ void turn_back(symbol& carriers, sample phase)
 /// Bluetooth repeats as a preamble does, and may match enough of it.
 bool is_narrow(const symbol& gain, float noise)
 {
-    constexpr float fewest_carriers = 8;
     std::array<float, fft_size> snr;
     float sum = 0, squares = 0;
     for (int i = 0; i < fft_size; ++i) {
@@ -33,156 +58,152 @@ bool is_narrow(const symbol& gain, float noise)
         sum += snr[i];
         squares += snr[i] * snr[i];
     }
+    const auto is_occupied = [](float value) { return value > occupied_snr; };
     return sum * sum < fewest_carriers * squares &&
-           std::count_if(snr.begin(), snr.end(), [](float value) { return value > 2; }) <
-               fft_size / 2;
+           std::count_if(snr.begin(), snr.end(), is_occupied) < fft_size / 2;
 }
 
 } // namespace
 
 bool header_reader::read(frame_source& source, frame_tag& tag)
 {
-    static const frame_layout preamble = legacy_preamble();
-    const field &training = preamble[0], &signal = preamble[1];
-    symbol symbols[3];
-    cut(source, tag, training, symbols);
-    cut(source, tag, signal, symbols + 2);
-    const float noise = training_noise(symbols);
-    symbol gain = least_squares(symbols, training);
+    d_source = &source;
+    d_tag = &tag;
+    if (!read_signal(tag))
+        return false;
+    const std::optional<placed_field> data = data_field(tag.layout);
+    if (!data || data->modulation != modulation::bpsk || data->code_rate != code_rate::half)
+        return true;
+    for (const auto read_format : { read_ht, read_vht, read_he })
+        if (const verdict result = read_format(*this, tag); result != verdict::other_format)
+            return result == verdict::read;
+    return true;
+}
+
+bool header_reader::read_signal(frame_tag& tag)
+{
+    static const field training = legacy_preamble().front();
+    symbol long_symbols[2];
+    cut(training, 0, long_symbols[0]);
+    cut(training, 1, long_symbols[1]);
+    const float noise = training_noise(long_symbols);
+    symbol gain = least_squares(long_symbols, training);
     if (is_narrow(gain, noise))
         return false;
-    // A strong header needs no help.
-    const bool weak = tag.timing_metric < 0.85F;
+    const bool weak = tag.timing_metric < strong_metric;
     if (weak) [[maybe_unused]]
         const channel_smoother smoothed(gain, training.carriers, noise / 2, training.advance);
     invert(gain, noise, d_factor, d_weights);
 
-    symbol& carriers = symbols[2];
+    symbol& carriers = d_symbols[0];
+    cut(header_symbols(), 0, carriers);
     kernels().scale(&carriers, 1, d_factor);
-    sample sum = phase_belief + pilot_sum(signal, 0, carriers);
+    sample sum = phase_belief + pilot_sum(0);
     if (weak) {
         // Every data carrier is a pilot too, as far as its sign is sure.
         const sample back = std::conj(unit(sum));
-        for (const int i : carriers_of(signal.carriers).data) {
+        for (const int i : plan_of(carrier_plan::non_ht).data) {
             const sample weighted = carriers.get(i) * d_weights[i];
-            sum += weighted * std::clamp(1.5F * (weighted * back).real(), -1.0F, 1.0F);
+            sum += weighted * std::clamp(soft_sign_slope * (weighted * back).real(), -1.0F, 1.0F);
         }
     }
-    turn_back(carriers, unit(sum));
-
-    const std::uint64_t bits = decode(signal, &carriers, signal_bits);
-    if (!is_plausible(carriers, bits) || !read_non_ht(bits, tag))
-        return false;
-    // Every later format poses as a frame at 6 Mb/s.
-    const field& data = tag.layout.back();
-    if (data.modulation != modulation::bpsk || data.code_rate != code_rate::half)
-        return true;
-    return read_extension(source, tag, bits, unit(sum));
+    d_phase = unit(sum);
+    turn_back(carriers, d_phase);
+    d_equalized = 1;
+    d_signal = decode(0, { modulation::bpsk }, signal_bits);
+    return is_plausible_signal() && read_non_ht(d_signal, tag);
 }
 
-bool header_reader::read_extension(frame_source& source,
-                                   frame_tag& tag,
-                                   std::uint64_t signal,
-                                   sample phase)
+const symbol& header_reader::equalized(int number)
 {
-    field part = header_extension();
-    symbol symbols[2];
-    cut(source, tag, part, symbols);
-    kernels().scale(symbols, 2, d_factor);
-    float real[2], imaginary[2];
-    for (int n = 0; n < 2; ++n) {
-        phase = unit(phase_belief * phase + pilot_sum(part, n, symbols[n]));
-        turn_back(symbols[n], phase);
-        real[n] = sum_of_squares(symbols[n].re);
-        imaginary[n] = sum_of_squares(symbols[n].im);
+    expect(number < most_symbols, "no header symbol beyond header_reader::span");
+    for (; d_equalized <= number; ++d_equalized) {
+        symbol& carriers = d_symbols[d_equalized];
+        cut(header_symbols(), d_equalized, carriers);
+        kernels().scale(&carriers, 1, d_factor);
+        d_phase = unit(phase_belief * d_phase + pilot_sum(d_equalized));
+        turn_back(carriers, d_phase);
     }
+    return d_symbols[number];
+}
 
-    // A header that is plainly there but damaged must not pass for data at 6 Mb/s.
-    const auto plainly_turned = [&](int n) { return imaginary[n] > 2 * real[n]; };
-    if (imaginary[0] > real[0] && imaginary[0] + imaginary[1] > real[0] + real[1]) {
-        frame_tag as_ht = tag;
-        if (!read_ht(decode(part, symbols, extension_bits), as_ht))
-            return !plainly_turned(0) && !plainly_turned(1);
-        tag = std::move(as_ht);
-        return true;
+axis_powers header_reader::powers(int number)
+{
+    const symbol& carriers = equalized(number);
+    axis_powers sums{};
+    for (const int i : plan_of(carrier_plan::non_ht).data) {
+        sums.real += carriers.re[i] * carriers.re[i] * d_weights[i];
+        sums.imaginary += carriers.im[i] * carriers.im[i] * d_weights[i];
     }
-    part.modulation = modulation::bpsk;
-    if (imaginary[1] > real[1]) {
-        symbols[1].re = symbols[1].im;
-        return read_vht(decode(part, symbols, extension_bits), tag) || !plainly_turned(1);
+    return sums;
+}
+
+std::uint64_t
+header_reader::decode(int first, std::initializer_list<modulation> modulations, int bits)
+{
+    expect(bits <= 64, "a header field that fits a word");
+    carrier_values soft[most_symbols];
+    field part = header_symbols();
+    part.symbols = 0;
+    for (const modulation kind : modulations) {
+        expect(bits_per_carrier(kind) == 1, "one bit on each carrier of a header");
+        kernels().demap(&equalized(first + part.symbols), &d_weights, 1, kind, soft + part.symbols);
+        ++part.symbols;
     }
-
-    // HE repeats SIGNAL. Data can decode to the same bits by chance, but then has no tail.
-    part.symbols = 1;
-    if (tag.header.psdu_length % 3 != 0 && decode(part, symbols, signal_bits) == signal &&
-        contradicted_share(signal) < 0.05F)
-        mark_he(tag);
-    return true;
-}
-
-/// SIGNAL has one parity bit, so a burst that only looks like a preamble would often pass. It gives
-/// itself away by being neither BPSK nor a code word, beyond what the noise explains.
-bool header_reader::is_plausible(const symbol& carriers, std::uint64_t bits) const
-{
-    float ratios = 0;
-    for (const int i : carriers_of(carrier_plan::non_ht).data)
-        ratios += 4 * std::abs(carriers.re[i]) * d_weights[i];
-    return sum_of_squares(carriers.im) < 40 + 0.5F * sum_of_squares(carriers.re) &&
-           (contradicted_share(bits) - 0.03F) * ratios < 25;
-}
-
-/// How much of the last symbol's soft bits speaks against its being SIGNAL with these bits.
-float header_reader::contradicted_share(std::uint64_t bits) const
-{
-    const std::int8_t* soft = d_reader.last().data();
-    int against = 0, all = 1;
-    for (int step = 0; step < signal_bits + tail_bits; ++step)
-        for (const unsigned taps : { generator_a, generator_b }) {
-            const int value = *soft++; // NOLINT(bugprone-signed-char-misuse): a number
-            const bool is_one = __builtin_parityll(bits << tail_bits >> step & taps) != 0;
-            against += std::max(is_one ? -value : value, 0);
-            all += std::abs(value);
-        }
-    return static_cast<float>(against) / static_cast<float>(all);
-}
-
-void header_reader::cut(frame_source& source, const frame_tag& tag, const field& part, symbol* out)
-{
-    for (int n = 0; n < part.symbols; ++n)
-        kernels().split(source.read(tag, part.offset_of(n) - part.advance), out[n]);
-    kernels().fft(out, part.symbols);
-}
-
-sample header_reader::pilot_sum(const field& part, int number, const symbol& carriers) const
-{
-    const auto sent = part.pilots(number);
-    sample sum;
-    for (int p = 0; p < pilot_count; ++p) {
-        const int index = centre + pilot_carriers[p];
-        sum += carriers.get(index) * (d_weights[index] * sent[p]);
-    }
-    return sum;
-}
-
-float header_reader::sum_of_squares(const carrier_values& axis) const
-{
-    float sum = 0;
-    for (const int i : carriers_of(carrier_plan::non_ht).data)
-        sum += axis[i] * axis[i] * d_weights[i];
-    return sum;
-}
-
-std::uint64_t header_reader::decode(field part, const symbol* symbols, int bits)
-{
-    carrier_values soft[2];
-    for (int n = 0; n < part.symbols; ++n)
-        kernels().demap(symbols + n, &d_weights, 1, part.modulation, soft + n);
     std::uint8_t decoded[8] = {};
     d_viterbi.decode(d_reader.read(part, soft).data(), bits, decoded);
     std::uint64_t word = 0;
     for (int i = 0; i < 8; ++i)
         word |= std::uint64_t{ decoded[i] } << 8 * i;
     return word;
+}
+
+bool header_reader::repeats_signal(int number)
+{
+    return decode(number, { modulation::bpsk }, signal_bits) == d_signal &&
+           contradicted_share() < most_repeat_contradiction;
+}
+
+/// SIGNAL has one parity bit, so a burst that only looks like a preamble would often pass. It gives
+/// itself away by being neither BPSK nor a code word, beyond what the noise explains.
+bool header_reader::is_plausible_signal()
+{
+    float ratios = 0;
+    for (const int i : plan_of(carrier_plan::non_ht).data)
+        ratios += 4 * std::abs(d_symbols[0].re[i]) * d_weights[i];
+    const axis_powers axes = powers(0);
+    return axes.imaginary < most_imaginary_noise + most_imaginary_share * axes.real &&
+           (contradicted_share() - tolerated_contradiction) * ratios < most_contradiction;
+}
+
+/// How much of the soft bits that were last decoded speaks against their being this SIGNAL.
+float header_reader::contradicted_share() const
+{
+    const std::int8_t* soft = d_reader.last().data();
+    int against = 0, all = 1;
+    for (int step = 0; step < signal_bits + tail_bits; ++step)
+        for (const unsigned taps : { generator_a, generator_b }) {
+            const int value = *soft++; // NOLINT(bugprone-signed-char-misuse): a number
+            const bool is_one = __builtin_parityll(d_signal << tail_bits >> step & taps) != 0;
+            against += std::max(is_one ? -value : value, 0);
+            all += std::abs(value);
+        }
+    return static_cast<float>(against) / static_cast<float>(all);
+}
+
+void header_reader::cut(const field& part, int number, symbol& carriers) const
+{
+    kernels().split(d_source->read(*d_tag, part.offset_of(number) - part.advance), carriers);
+    kernels().fft(&carriers, 1);
+}
+
+sample header_reader::pilot_sum(int number) const
+{
+    sample sum;
+    header_symbols().for_each_pilot(number, [&](int /*place*/, int carrier, float sent) {
+        sum += d_symbols[number].get(centre + carrier) * (d_weights[centre + carrier] * sent);
+    });
+    return sum;
 }
 
 } // namespace gr::wlan::phy

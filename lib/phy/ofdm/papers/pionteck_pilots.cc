@@ -11,16 +11,19 @@
 namespace gr::wlan::phy {
 namespace {
 
+/// The paper's methods are for these, which every plan of 64 carriers has.
+constexpr int pilot_count = 4;
+constexpr std::array<int, pilot_count> pilot_carriers{ -21, -7, 7, 21 };
 using pilot_values = std::array<sample, pilot_count>;
 
 /// A symbol's pilots, with their signs and `slope` radians per carrier taken out.
 pilot_values pilots_of(const symbol& carriers, const field& part, int number, double slope)
 {
-    const auto sent = part.pilots(number);
+    expect(plan_of(part.carriers).pilots.size() == pilot_count, "four pilots");
     pilot_values values;
-    for (int p = 0; p < pilot_count; ++p)
-        values[p] =
-            carriers.get(centre + pilot_carriers[p]) * sent[p] * phasor(-slope * pilot_carriers[p]);
+    part.for_each_pilot(number, [&](int p, int carrier, float sent) {
+        values[p] = carriers.get(centre + carrier) * sent * phasor(-slope * carrier);
+    });
     return values;
 }
 
@@ -41,7 +44,7 @@ double regression_slope(const pilot_values& pilots)
 class next_burst_cutter : public symbol_cutter
 {
 public:
-    void cut(frame_source& source, frame_tag& tag, symbol_grid& symbols) override
+    void cut(frame_source& source, frame_tag& tag, grid<symbol>& symbols) override
     {
         constexpr int valid = 2; // beyond it, the phase between two pilots wraps
         const int intended = tag.layout.front().advance;
@@ -78,7 +81,8 @@ class symbol_tracker : public pilot_tracker
 public:
     explicit symbol_tracker(pilot_rule rule) : d_rule(rule) {}
 
-    void correct(frame_tag& tag, symbol_grid& symbols, const weight_grid& weights) override
+    void
+    correct(frame_tag& tag, grid<symbol>& symbols, const grid<carrier_values>& weights) override
     {
         // The clock error is the least-squares line through every slope so far.
         double phase = 0, clock = 0, moment = 0, spread = 0;
@@ -91,17 +95,17 @@ public:
             for (int n = 0; part.has_bits() && n < part.symbols; ++n) {
                 symbol& carriers = symbols[first + n];
                 time = part.offset_of(n) - origin;
-                const double lever = two_pi * time / fft_size;
+                const double slope_per_clock = two_pi * time / fft_size;
                 const double shifted = two_pi * tag.shift_at(first + n) / fft_size;
                 if (d_rule == pilot_rule::with_slope) {
-                    const double slope =
-                        clock * lever +
-                        regression_slope(pilots_of(carriers, part, n, shifted + clock * lever));
-                    moment += lever * slope;
-                    spread += lever * lever;
+                    const double slope = clock * slope_per_clock +
+                                         regression_slope(pilots_of(
+                                             carriers, part, n, shifted + clock * slope_per_clock));
+                    moment += slope_per_clock * slope;
+                    spread += slope_per_clock * slope_per_clock;
                     clock = moment / (spread + short_frame_damping);
                 }
-                const double slope = shifted + clock * lever;
+                const double slope = shifted + clock * slope_per_clock;
                 phase += common_angle(pilots_of(carriers, part, n, slope), weights[first + n],
                                       tag.weighted, phase);
                 const sample back = phasor(-phase);

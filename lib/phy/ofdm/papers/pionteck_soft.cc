@@ -15,10 +15,12 @@ namespace {
 class division_free_equalizer : public equalizer
 {
 public:
-    void equalize(frame_tag& tag, symbol_grid& symbols, weight_grid& weights) override
+    void equalize(frame_tag& tag, grid<symbol>& symbols, grid<carrier_values>& weights) override
     {
-        weights.resize(symbols.size());
+        symbols.expect_single(symbol_count(tag.layout));
+        weights.resize_as(symbols);
         tag.weighted = true;
+        tag.followed = false;
         const float noise = training_noise(symbols.data()), per_noise = 1 / noise;
         for_each_training(tag.layout, [&](const field& training, int first, int end) {
             const symbol gain = least_squares(&symbols[first], training);
@@ -29,7 +31,7 @@ public:
                 weights[first][i] = power_of(gain.get(i)) * per_noise;
             }
             kernels().scale(&symbols[first], end - first, factor);
-            std::fill(weights.begin() + first + 1, weights.begin() + end, weights[first]);
+            std::fill(weights.data() + first + 1, weights.data() + end, weights[first]);
         });
     }
 };
@@ -41,8 +43,8 @@ public:
     explicit simplified_demapper(soft_rule rule) : d_rule(rule) {}
 
     void demap(frame_tag& tag,
-               const symbol_grid& symbols,
-               const weight_grid& weights,
+               const grid<symbol>& symbols,
+               const grid<carrier_values>& weights,
                soft_grid& soft) override
     {
         tag.evm_db = measure_evm_db(tag, symbols, weights);

@@ -13,13 +13,22 @@ namespace {
 
 using per_carrier = std::array<float, fft_size>;
 
+/// Wrongly decoded bits raise a carrier's error too, so only this much over the usual counts,
+constexpr float carrier_excess = 1.5F;
+/// and so many standard deviations of its mean on top.
+constexpr float carrier_deviations = 5;
+/// A symbol that decoded wrongly has up to this many times the usual error; more is a burst.
+constexpr float symbol_excess = 8;
+/// What the first pass may have left: a turn per symbol, in radians squared, and a clock error.
+constexpr double left_turn_variance = 1e-4, left_clock_spread = 15e-6;
+
 void refit_channel(frame_tag& tag,
+                   const field& data,
                    const symbol_grid& sent,
                    symbol* symbols,
                    carrier_values* weights)
 {
-    const field& data = tag.layout.back();
-    const carrier_map& map = carriers_of(data.carriers);
+    const tone_plan& tones = plan_of(data.carriers);
     // The training field counts as one more symbol, which agrees with the estimate in use.
     per_carrier re, im{}, energy;
     re.fill(1);
@@ -36,18 +45,18 @@ void refit_channel(frame_tag& tag,
         gain.set(i, 0);
         factor.set(i, 0);
     }
-    for (std::size_t k = 0; k < map.used.size(); ++k) {
-        const int i = map.used[k];
+    for (std::size_t k = 0; k < tones.used.size(); ++k) {
+        const int i = tones.used[k];
         gain.set(i, tag.csi[k] * sample(re[i], im[i]) / energy[i]);
     }
-    const float noise = tag.noise_power * static_cast<float>(map.used.size()) / fft_size;
+    const float noise = tag.noise_power * static_cast<float>(tones.used.size()) / fft_size;
     if (tag.header.smoothing) [[maybe_unused]]
         const channel_smoother smoothed(gain, data.carriers,
                                         noise / static_cast<float>(data.symbols + 1), 0);
 
     per_carrier change{};
-    for (std::size_t k = 0; k < map.used.size(); ++k) {
-        const int i = map.used[k];
+    for (std::size_t k = 0; k < tones.used.size(); ++k) {
+        const int i = tones.used[k];
         if (!(power_of(gain.get(i)) > 1e-6F * noise && power_of(tag.csi[k]) > 1e-6F * noise))
             continue;
         const sample ratio = tag.csi[k] / gain.get(i);
@@ -68,7 +77,7 @@ void refit_noise(const field& data,
                  const symbol* symbols,
                  carrier_values* weights)
 {
-    const std::vector<int>& used = carriers_of(data.carriers).used;
+    const std::vector<int>& used = plan_of(data.carriers).used;
     const auto carriers = static_cast<float>(used.size()), count = static_cast<float>(data.symbols);
     per_carrier by_carrier{};
     std::vector<float> by_symbol(data.symbols);
@@ -92,14 +101,16 @@ void refit_noise(const field& data,
     if (!(usual > 0))
         return;
 
-    // Wrongly decoded bits raise the errors too, so only a large excess counts.
     const auto discount = [&](float error, float terms) {
-        return error > usual * (1.5F + 5 / std::sqrt(terms)) ? usual / error : 1;
+        return error > usual * (carrier_excess + carrier_deviations / std::sqrt(terms))
+                   ? usual / error
+                   : 1;
     };
     for (float& error : by_carrier)
         error = discount(error / count, count);
     for (int n = 0; n < data.symbols; ++n) {
-        const float overall = by_symbol[n] > 8 * usual ? 8 * usual / by_symbol[n] : 1;
+        const float overall =
+            by_symbol[n] > symbol_excess * usual ? symbol_excess * usual / by_symbol[n] : 1;
         for (int i = 0; i < fft_size; ++i)
             weights[n][i] *= by_carrier[i] * overall;
     }
@@ -108,22 +119,23 @@ void refit_noise(const field& data,
 } // namespace
 
 void refitter::run(frame_tag& tag,
+                   const field& data,
                    const symbol_grid& sent,
                    symbol* symbols,
                    carrier_values* weights)
 {
-    refit_phase(tag, sent, symbols, weights);
-    refit_channel(tag, sent, symbols, weights);
-    refit_noise(tag.layout.back(), sent, symbols, weights);
+    refit_phase(tag, data, sent, symbols, weights);
+    refit_channel(tag, data, sent, symbols, weights);
+    refit_noise(data, sent, symbols, weights);
 }
 
 void refitter::refit_phase(frame_tag& tag,
+                           const field& data,
                            const symbol_grid& sent,
                            symbol* symbols,
                            const carrier_values* weights)
 {
     constexpr int band = fft_size / phase_fit::tones;
-    const field& data = tag.layout.back();
     d_fit.views.resize(data.symbols);
     for (int n = 0; n < data.symbols; ++n) {
         per_carrier re, im;
@@ -143,8 +155,8 @@ void refitter::refit_phase(frame_tag& tag,
     phase_fit::setting given{};
     given.spacing = fft_size + data.prefix;
     given.first_time = given.spacing;
-    given.turn_variance = 1e-4;
-    given.clock_variance = 15e-6 * 15e-6;
+    given.turn_variance = left_turn_variance;
+    given.clock_variance = left_clock_spread * left_clock_spread;
     for (int i = 0; i < fft_size; ++i) {
         const float weight = weights[data.symbols / 2][i];
         given.snr[i / band] += weight;

@@ -12,10 +12,15 @@ class refitter
 {
 public:
     /// `symbols` and `weights` are the data field's, equalized; `sent` is what they decoded to.
-    void run(frame_tag& tag, const symbol_grid& sent, symbol* symbols, carrier_values* weights);
+    void run(frame_tag& tag,
+             const field& data,
+             const symbol_grid& sent,
+             symbol* symbols,
+             carrier_values* weights);
 
 private:
     void refit_phase(frame_tag& tag,
+                     const field& data,
                      const symbol_grid& sent,
                      symbol* symbols,
                      const carrier_values* weights);

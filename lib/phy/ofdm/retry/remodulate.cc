@@ -3,24 +3,10 @@
 #include "remodulate.h"
 
 #include "phy/coding/scrambler.h"
-#include "phy/kernels/kernels.h"
 #include "phy/ofdm/demap/code_bits.h"
-
-#include <cstring>
 
 namespace gr::wlan::phy {
 namespace {
-
-/// The eight code bits, a byte each, for four new bits above the six before them.
-constexpr auto code_table = [] {
-    std::array<std::array<std::uint8_t, 8>, 1024> table{};
-    for (unsigned bits = 0; bits < table.size(); ++bits)
-        for (std::size_t step = 0; step < 4; ++step) {
-            table[bits][2 * step] = __builtin_parity(bits >> step & generator_a);
-            table[bits][2 * step + 1] = __builtin_parity(bits >> step & generator_b);
-        }
-    return table;
-}();
 
 /// One axis from the rows of its Gray-coded bits: each bit but the first folds the levels.
 void set_axis(const std::uint8_t* rows,
@@ -43,29 +29,21 @@ void set_axis(const std::uint8_t* rows,
 
 } // namespace
 
-const symbol_grid& remodulator::run(const field& data, const bytes& scrambled)
+const symbol_grid& remodulator::run(const field& data, const code& coder, const bytes& scrambled)
 {
-    // The padding is scrambled zeros, but the tail before it is not scrambled.
+    // The padding is scrambled zeros.
     const int per_symbol = data.data_bits_per_symbol();
     const std::size_t known = scrambled.size();
     d_bits = scrambled;
     d_bits.resize((data.symbols * per_symbol + 7) / 8);
     scramble(scrambler_seed_of(scrambled[0]), known, &d_bits[known], d_bits.size() - known);
-    d_bits[known] &= 0xff << tail_bits;
-
-    d_code_bits.resize(16 * d_bits.size());
-    unsigned recent = 0;
-    for (std::size_t i = 0; i < d_bits.size(); ++i) {
-        recent = recent >> 8 | d_bits[i] << tail_bits;
-        std::memcpy(&d_code_bits[16 * i], code_table[recent & 1023].data(), 8);
-        std::memcpy(&d_code_bits[16 * i + 8], code_table[recent >> 4].data(), 8);
-    }
+    coder.encode(d_bits, known, d_code_bits);
 
     const std::uint16_t* const places = code_bit_places(data).data();
-    const carrier_values& mask = carriers_of(data.carriers).data_mask;
+    const carrier_values& mask = plan_of(data.carriers).data_mask;
     const int bits = bits_per_carrier(data.modulation), axis_bits = (bits + 1) / 2;
     const float step = level_step(data.modulation);
-    std::array<std::uint8_t, std::size_t{ 6 } * fft_size> rows{};
+    std::array<std::uint8_t, std::size_t{ most_bits_per_carrier } * fft_size> rows{};
     d_symbols.resize(data.symbols);
     const std::uint8_t* code = d_code_bits.data();
     for (int n = 0; n < data.symbols; ++n, code += 2 * per_symbol) {
@@ -74,9 +52,8 @@ const symbol_grid& remodulator::run(const field& data, const bytes& scrambled)
         symbol& sent = d_symbols[n];
         set_axis(rows.data(), axis_bits, step, mask, sent.re);
         set_axis(rows.data() + axis_bits * fft_size, axis_bits, bits > 1 ? step : 0, mask, sent.im);
-        const auto pilots = data.pilots(n);
-        for (int p = 0; p < pilot_count; ++p)
-            sent.re[centre + pilot_carriers[p]] = pilots[p];
+        data.for_each_pilot(
+            n, [&](int /*place*/, int carrier, float value) { sent.re[centre + carrier] = value; });
     }
     return d_symbols;
 }

@@ -10,7 +10,7 @@ class remodulator
 {
 public:
     /// `scrambled` is the SERVICE field and the PSDU. The result is valid until the next call.
-    const symbol_grid& run(const field& data, const bytes& scrambled);
+    const symbol_grid& run(const field& data, const code& coder, const bytes& scrambled);
 
 private:
     bytes d_bits, d_code_bits;

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/coding/bcc/list_viterbi.h"
 #include "phy/ofdm/decoder.h"
 #include "phy/ofdm/stages.h"
 #include "refit.h"
@@ -14,9 +13,9 @@ namespace gr::wlan::phy {
 /// One frame as it passes through the stages.
 struct frame_grids {
     frame_tag tag;
-    symbol_grid received; ///< straight from the FFT
-    symbol_grid symbols;
-    weight_grid weights;
+    grid<symbol> received; ///< straight from the FFT
+    grid<symbol> symbols;
+    grid<carrier_values> weights;
     soft_grid soft;
 };
 
@@ -28,12 +27,12 @@ public:
 
     /// `first_pass` has just decoded `grids` into `payload`. Improves that, in steps that go on
     /// while `credit` is positive, and takes their work, counted in trellis steps, off it.
-    void rescue(frame_grids& grids, const decoder& first_pass, psdu& payload, double& credit);
+    void rescue(frame_grids& grids, decoder& first_pass, psdu& payload, double& credit);
 
 private:
-    bool polish(frame_grids& grids, const decoder& last, psdu& payload, double& credit);
+    bool re_estimate(
+        frame_grids& grids, const placed_field& data, decoder& last, psdu& payload, double& credit);
     void decode_again(frame_grids& grids, psdu& payload);
-    int search_lists(const frame_tag& tag, const decoder& last, psdu& payload);
 
     std::unique_ptr<equalizer> d_steady, d_moving;
     std::unique_ptr<pilot_tracker> d_tracker;
@@ -41,7 +40,6 @@ private:
     decoder d_decoder;
     remodulator d_remodulator;
     refitter d_refitter;
-    list_viterbi d_list;
 };
 
 } // namespace gr::wlan::phy

@@ -7,6 +7,11 @@
 namespace gr::wlan::phy {
 namespace {
 
+/// Past the samples that a gain control spoils, and past the error of the detector's start.
+constexpr int settled_offset = 28;
+/// The squared correlation of 128 samples of noise is 0.008, and passes this once in 50 times.
+constexpr float short_field_threshold = 0.03F;
+
 /// The turn over 16 samples gives the range, two carrier spacings each way, and that over 64 the
 /// precision.
 class two_lag_estimator : public cfo_estimator
@@ -16,13 +21,13 @@ public:
     {
         constexpr int blocks = 8;
         float re[blocks], im[blocks];
-        kernels().block_correlations(samples.at(tag.start_sample + 28), short_period, blocks, re,
-                                     im);
+        kernels().block_correlations(samples.at(tag.start_sample + settled_offset), short_period,
+                                     blocks, re, im);
         sample turn;
         for (int block = 0; block < blocks; ++block)
             turn += sample(re[block], im[block]) / float{ blocks };
         // Without a short training field, the smallest offset that fits the long one is likeliest.
-        const bool has_short_field = power_of(turn) > 0.03F;
+        const bool has_short_field = power_of(turn) > short_field_threshold;
         tag.cfo_hz =
             has_short_field ? std::arg(turn) * tag.bandwidth_hz / (two_pi * short_period) : 0;
         tag.cfo_hz = refined_cfo_hz(samples, tag);

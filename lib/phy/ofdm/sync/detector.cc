@@ -8,6 +8,17 @@
 namespace gr::wlan::phy {
 namespace {
 
+static_assert(short_period == correlation_block);
+
+/// Half of what a frame gives at -1 dB. Noise passes it often, and Symbol Timing sorts that out.
+constexpr float short_threshold = 0.23F;
+/// A tone, or short symbols without end, never falls to this share of its peak.
+constexpr float fallen_share = 0.8F;
+/// The long field alone is taken only from 2 dB up, as its fewer blocks are noisier,
+constexpr float long_threshold = 0.6F;
+/// and only if it repeats far less every 16 samples, as a tone would.
+constexpr float most_short_share = 0.7F;
+
 /// How well a training field repeats, for each start on the grid. Every block of 16 samples is
 /// normalised alone, so neither the scale nor a step in gain matters.
 class repetition
@@ -75,12 +86,12 @@ public:
         d_long.measure(samples.at(first), long_reach, starts + long_reach);
         for (int i = 0; i < starts; ++i) {
             const std::int64_t start = first + std::int64_t{ i } * short_period;
-            // A tone, or short symbols without end, never falls.
-            if (d_short.peaks_at(i, 0.23F, short_reach) &&
-                d_short.at(i + fall) < 0.8F * d_short.at(i))
+            if (d_short.peaks_at(i, short_threshold, short_reach) &&
+                d_short.at(i + fall) < fallen_share * d_short.at(i))
                 found.push_back({ start, d_short.at(i) });
-            else if (d_long.peaks_at(i, 0.6F, long_reach) &&
-                     std::max(d_short.at(i), d_short.at(i + field)) < 0.7F * d_long.at(i))
+            else if (d_long.peaks_at(i, long_threshold, long_reach) &&
+                     std::max(d_short.at(i), d_short.at(i + field)) <
+                         most_short_share * d_long.at(i))
                 found.push_back({ start, d_long.at(i) });
         }
         if (metric != nullptr)

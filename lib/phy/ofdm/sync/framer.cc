@@ -12,16 +12,24 @@ constexpr int slack = 16;
 /// A triggered recording drops the silence between frames, and often the short training field too.
 constexpr int harmless_overlap = short_field_end + slack;
 /// How far past a frame's end its windows, and the NCO's grid around them, may reach.
-constexpr int read_margin = symbol_cutter::max_shift + nco::grid;
+constexpr int read_margin = symbol_cutter::max_shift + nco::block;
+
+/// A preamble with this timing metric is stronger than all else that is on the air.
+constexpr float dominant_metric = 0.5F;
+/// If the power has fallen to this share, the frame before has ended, whatever its header said.
+constexpr float ended_share = 0.25F;
+/// A preamble with this share of a frame's power leaves too little of that frame to decode.
+constexpr float drowning_share = 0.7F;
 
 std::int64_t end_of(const frame_tag& tag) { return tag.start_sample + layout_end(tag.layout); }
 
 /// Whether a preamble inside `current` means that it has ended early or is drowned.
 bool takes_over(const frame_tag& preamble, const frame_tag& current)
 {
-    const bool holds_the_air = preamble.timing_metric > 0.5F || preamble.power < current.power / 4;
-    return holds_the_air ||
-           preamble.power * preamble.timing_metric > 0.7F * current.power * current.timing_metric;
+    const bool holds_the_air =
+        preamble.timing_metric > dominant_metric || preamble.power < ended_share * current.power;
+    return holds_the_air || preamble.power * preamble.timing_metric >
+                                drowning_share * current.power * current.timing_metric;
 }
 
 } // namespace
@@ -30,7 +38,7 @@ bool framer::next(frame_source& source,
                   symbol_cutter& cutter,
                   std::int64_t settled,
                   frame_tag& tag,
-                  symbol_grid& symbols)
+                  grid<symbol>& symbols)
 {
     for (;;) {
         const std::int64_t known =
@@ -46,7 +54,7 @@ bool framer::next(frame_source& source,
             return true;
         }
         if (d_waiting.empty()) {
-            apply_marks(settled);
+            d_timeline.pass(settled);
             return false;
         }
         if (settled < d_waiting.front().start_sample + header_reader::span + read_margin)
@@ -65,7 +73,10 @@ void framer::read_header(frame_source& source, frame_tag preamble)
     if (!d_header_reader.read(source, preamble)) {
         const bool cut_off =
             d_stream_end && preamble.start_sample + header_reader::span > *d_stream_end;
-        ++(cut_off ? d_tally.truncated : d_tally.bad_header);
+        if (on_bad_header && !cut_off)
+            on_bad_header(preamble.start_sample);
+        else
+            ++(cut_off ? d_tally.truncated : d_tally.bad_header);
         return;
     }
     if (d_current)
@@ -80,7 +91,7 @@ void framer::drop_if_cut(std::int64_t known)
     if (!d_current)
         return;
     const std::int64_t last = std::min(known, end_of(*d_current) - slack - 1);
-    if (!d_marks.empty() && d_marks.front().sample <= last) {
+    if (d_timeline.has_mark_by(last)) {
         ++d_tally.gap;
         d_current.reset();
     } else if (d_stream_end && *d_stream_end <= last) {
@@ -91,23 +102,9 @@ void framer::drop_if_cut(std::int64_t known)
 
 void framer::stamp(frame_tag& tag)
 {
-    apply_marks(tag.start_sample + slack);
-    tag.time_s =
-        d_epoch_s + static_cast<double>(tag.start_sample - d_epoch_sample) / tag.bandwidth_hz;
-    tag.frequency_hz = d_frequency_hz;
-}
-
-void framer::apply_marks(std::int64_t until)
-{
-    for (; !d_marks.empty() && d_marks.front().sample <= until; d_marks.pop_front()) {
-        const stream_mark& mark = d_marks.front();
-        if (mark.time_s) {
-            d_epoch_sample = mark.sample;
-            d_epoch_s = *mark.time_s;
-        }
-        if (mark.frequency_hz)
-            d_frequency_hz = mark.frequency_hz;
-    }
+    d_timeline.pass(tag.start_sample + slack);
+    tag.time_s = d_timeline.time_s(tag.start_sample, tag.bandwidth_hz);
+    tag.frequency_hz = d_timeline.frequency_hz();
 }
 
 std::int64_t framer::oldest_needed(std::int64_t settled) const

@@ -2,19 +2,14 @@
 #pragma once
 
 #include "phy/counts.h"
+#include "phy/frontend/timeline.h"
 #include "phy/ofdm/formats/header_reader.h"
 #include "phy/ofdm/stages.h"
 
 #include <deque>
+#include <functional>
 
 namespace gr::wlan::phy {
-
-/// Word from the radio about the stream from `sample` on: an overflow, a retune, or its start.
-struct stream_mark {
-    std::int64_t sample = 0;
-    std::optional<double> time_s;
-    std::optional<double> frequency_hz;
-};
 
 /// Reads each preamble's header, decides between frames that overlap, and cuts the ones that are
 /// left into symbols.
@@ -22,16 +17,28 @@ class framer
 {
 public:
     framer(std::optional<double> frequency_hz, counts& tally)
-        : d_tally(tally), d_frequency_hz(frequency_hz)
+        : d_tally(tally), d_timeline(frequency_hz)
     {
     }
 
-    void set_frequency(std::optional<double> frequency_hz) { d_frequency_hz = frequency_hz; }
+    void set_frequency(std::optional<double> frequency_hz)
+    {
+        d_timeline.set_frequency(frequency_hz);
+    }
+
+    /// Is told the start of each frame whose header fails, which is then not counted here.
+    std::function<void(std::int64_t)> on_bad_header;
 
     /// Preambles come in order.
     void add(frame_tag preamble) { d_waiting.push_back(std::move(preamble)); }
     /// Marks come in order too. A frame that spans one is dropped.
-    void mark(const stream_mark& mark) { d_marks.push_back(mark); }
+    void mark(const stream_mark& mark) { d_timeline.add(mark); }
+    /// A mark from before the stream's first sample, or on it, which cuts no frame.
+    void set_origin(const stream_mark& mark)
+    {
+        d_timeline.add(mark);
+        d_timeline.pass(mark.sample);
+    }
     /// The stream has no samples from `end` on. To flush, pad it with `flush_samples` zeros.
     void end_stream(std::int64_t end) { d_stream_end = end; }
     static constexpr int flush_samples = 1536;
@@ -42,7 +49,7 @@ public:
               symbol_cutter& cutter,
               std::int64_t settled,
               frame_tag& tag,
-              symbol_grid& symbols);
+              grid<symbol>& symbols);
 
     /// No sample before this will be read again.
     std::int64_t oldest_needed(std::int64_t settled) const;
@@ -51,17 +58,13 @@ private:
     void read_header(frame_source& source, frame_tag preamble);
     void drop_if_cut(std::int64_t known);
     void stamp(frame_tag& tag);
-    void apply_marks(std::int64_t until);
 
     counts& d_tally;
     header_reader d_header_reader;
     std::deque<frame_tag> d_waiting;
     std::optional<frame_tag> d_current;
-    std::deque<stream_mark> d_marks;
+    timeline d_timeline;
     std::optional<std::int64_t> d_stream_end;
-    std::optional<double> d_frequency_hz;
-    std::int64_t d_epoch_sample = 0;
-    double d_epoch_s = 0;
 };
 
 } // namespace gr::wlan::phy

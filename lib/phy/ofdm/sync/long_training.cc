@@ -13,6 +13,15 @@ namespace {
 constexpr float match_threshold = 0.22F;
 constexpr int path_window = 8;
 constexpr int paths_before = 2;
+/// The two long symbols may differ by this share of what matches, from phase noise and gain steps,
+constexpr float differing_share = 0.08F;
+/// and by this many times what the noise gives on average,
+constexpr float noise_margin = 2.5F;
+/// but never by this share. One long symbol alone, such as HT-LTF, differs by as much as it
+/// matches.
+constexpr float most_differing_share = 0.35F;
+/// A training field is compared with itself from this far in, where echoes have settled.
+constexpr int echo_margin = 12;
 
 } // namespace
 
@@ -27,7 +36,7 @@ double refined_cfo_hz(const sample_window& samples, const frame_tag& tag)
         return turn * std::sqrt(power_of(turn));
     };
     const double to_radians = two_pi * fft_size / tag.bandwidth_hz;
-    const sample turn = repeat(12) + repeat(short_field_end + 12);
+    const sample turn = repeat(echo_margin) + repeat(short_field_end + echo_margin);
     return tag.cfo_hz + std::arg(turn * phasor(-tag.cfo_hz * to_radians)) / to_radians;
 }
 
@@ -78,10 +87,10 @@ bool confirm_long_training(const sample_window& samples, frame_tag& tag)
         differing += power_of(first - second);
     }
     tag.timing_metric = std::min(matched, 1.0F);
-    // One long symbol alone, such as HT-LTF, matches in part but differs from its neighbour.
     const float noise_share = (1 - tag.timing_metric) * path_window / (2 * fft_size);
     return matched > match_threshold &&
-           differing < std::min(0.08F * matched + 2.5F * noise_share, 0.35F * matched);
+           differing < std::min(differing_share * matched + noise_margin * noise_share,
+                                most_differing_share * matched);
 }
 
 } // namespace gr::wlan::phy

@@ -26,15 +26,15 @@ public:
             d_step = step;
         }
         const kernel_set& simd = kernels();
-        for (int n = 0; n < count; n += grid) {
+        for (int n = 0; n < count; n += block) {
             const sample gain = phasor(step * static_cast<double>(offset + n));
-            simd.rotate(in + n, d_table.data(), gain, grid, out + n);
+            simd.rotate(in + n, d_table.data(), gain, block, out + n);
         }
     }
 
 private:
     double d_step = 0;
-    std::array<sample, grid> d_table;
+    std::array<sample, block> d_table;
 };
 
 } // namespace

@@ -49,9 +49,12 @@ void prefix_combiner::combine(const field& part, symbol* symbols)
     places sorted = unlike;
     const int rank = first + part.prefix / 5;
     std::nth_element(&sorted[first], &sorted[rank], sorted.data() + long_prefix);
+    // The cleanest places stand for the noise. Their rank puts them about a tenth under its mean.
+    constexpr float equal_share = 0.5F, raised_share = 0.55F;
     places share{};
     for (int j = first; j < long_prefix; ++j)
-        share[j] = unlike[j] > 0 ? std::min(0.5F, 0.55F * sorted[rank] / unlike[j]) : 0;
+        share[j] =
+            unlike[j] > 0 ? std::min(equal_share, raised_share * sorted[rank] / unlike[j]) : 0;
 
     for (const copies& x : d_noted) {
         symbol& window = *symbols++;

@@ -16,13 +16,16 @@ public:
     /// `symbols` are the windows that were noted since the last call.
     void combine(const field& part, symbol* symbols);
 
-    /// With fewer symbols, the likeness cannot be measured well enough.
     static bool suits(const field& part)
     {
-        return part.symbols >= 12 && part.prefix <= long_prefix && part.advance < part.prefix;
+        return part.symbols >= fewest_symbols && part.prefix <= long_prefix &&
+               part.advance < part.prefix;
     }
 
 private:
+    /// With fewer, the likeness cannot be measured well enough.
+    static constexpr int fewest_symbols = 12;
+
     /// A value for each place in the prefix.
     using places = std::array<float, long_prefix>;
     struct copies {

@@ -19,11 +19,11 @@ public:
     {
         if (tag.start_sample != d_start || offset < d_first || offset + fft_size > d_end) {
             d_start = tag.start_sample;
-            d_first = offset / nco::grid * nco::grid;
+            d_first = offset / nco::block * nco::block;
             const int wanted = tag.layout.empty() ? header_reader::span : layout_end(tag.layout);
             const int count =
                 std::max(offset + fft_size, std::min(wanted, d_first + capacity)) - d_first;
-            d_end = d_first + (count + nco::grid - 1) / nco::grid * nco::grid;
+            d_end = d_first + (count + nco::block - 1) / nco::block * nco::block;
             oscillator->rotate(tag, d_first, d_end - d_first, d_samples.at(d_start + d_first),
                                d_rotated.data());
         }
@@ -33,7 +33,7 @@ public:
     std::unique_ptr<nco> oscillator;
 
 private:
-    static constexpr int capacity = 16 * nco::grid;
+    static constexpr int capacity = 16 * nco::block;
 
     const sample_window& d_samples;
     std::array<sample, capacity> d_rotated;

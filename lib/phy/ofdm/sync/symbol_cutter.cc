@@ -15,7 +15,7 @@ class pilot_cutter : public symbol_cutter
 public:
     pilot_cutter(bool tracking, bool combining) : d_tracking(tracking), d_combining(combining) {}
 
-    void cut(frame_source& source, frame_tag& tag, symbol_grid& symbols) override
+    void cut(frame_source& source, frame_tag& tag, grid<symbol>& symbols) override
     {
         const kernel_set& simd = kernels();
         symbols.resize(symbol_count(tag.layout));
@@ -47,7 +47,10 @@ private:
     /// 40 ppm is 0.3 samples in this many symbols.
     static constexpr int check_interval = 96;
     static constexpr int symbols_checked = 8;
+    /// Three times what the standard allows between two radios.
     static constexpr double largest_clock_error = 150e-6;
+    /// A move has to be this much better, or noise would make the window wander.
+    static constexpr double hysteresis = 1.1;
 
     /// Of `shift` and its neighbours, the one that would have left the pilots of the symbols
     /// before `next` most nearly in line with the training symbol's.
@@ -61,28 +64,28 @@ private:
 
         const int limit = std::min(
             max_shift, static_cast<int>(std::lround(largest_clock_error * part.offset_of(number))));
+        const tone_plan& tones = plan_of(part.carriers);
         int best = shift;
         double best_score = 0;
         for (const int move : { 0, -1, 1 }) {
             if (std::abs(shift + move) > limit)
                 continue;
-            std::array<std::complex<double>, pilot_count> reference;
-            for (int p = 0; p < pilot_count; ++p) {
-                const int index = centre + pilot_carriers[p];
-                reference[p] = std::conj(spectra[symbols_checked].get(index)) *
-                               carriers_of(part.carriers).training[index] *
-                               phasor(two_pi * pilot_carriers[p] * move / fft_size);
-            }
+            std::array<std::complex<double>, fft_size> reference;
+            for (const int carrier : tones.pilots)
+                reference[centre + carrier] =
+                    std::conj(spectra[symbols_checked].get(centre + carrier)) *
+                    tones.training[centre + carrier] * phasor(two_pi * carrier * move / fft_size);
             double score = 0;
             for (int n = 0; n < symbols_checked; ++n) {
-                const auto sent = part.pilots(number - symbols_checked + n);
                 std::complex<double> sum;
-                for (int p = 0; p < pilot_count; ++p)
-                    sum += reference[p] * std::complex<double>(
-                                              spectra[n].get(centre + pilot_carriers[p]) * sent[p]);
+                part.for_each_pilot(
+                    number - symbols_checked + n, [&](int, int carrier, float sent) {
+                        sum += reference[centre + carrier] *
+                               std::complex<double>(spectra[n].get(centre + carrier) * sent);
+                    });
                 score += std::norm(sum);
             }
-            if (score > 1.1 * best_score) {
+            if (score > hysteresis * best_score) {
                 best = shift + move;
                 best_score = score;
             }

@@ -9,6 +9,11 @@
 namespace gr::wlan::phy {
 namespace {
 
+/// Of the long symbol's parts, whose RMS is 0.71: those below this add more noise than signal.
+constexpr float least_tap = 0.45F;
+/// A path counts as the first from 7 dB under the strongest, well above the taps' side lobes.
+constexpr float strong_path_share = 0.2F;
+
 /// One part of the long symbol, rounded to -1, 0 and 1: the places to add, then those to subtract.
 struct ternary_taps {
     explicit ternary_taps(bool imaginary)
@@ -16,7 +21,8 @@ struct ternary_taps {
         for (const float sign : { 1.0F, -1.0F }) {
             added = static_cast<int>(offsets.size());
             for (int n = 0; n < fft_size; ++n)
-                if (sign * (imaginary ? long_symbol()[n].imag() : long_symbol()[n].real()) > 0.45F)
+                if (sign * (imaginary ? long_symbol()[n].imag() : long_symbol()[n].real()) >
+                    least_tap)
                     offsets.push_back(n);
         }
     }
@@ -69,7 +75,7 @@ private:
                 energy[n] += power[n + path];
         const auto* const paths =
             power.data() + (std::max_element(energy.begin(), energy.end()) - energy.begin());
-        const float strong = 0.2F * *std::max_element(paths, paths + cluster);
+        const float strong = strong_path_share * *std::max_element(paths, paths + cluster);
         const auto* const path =
             std::find_if(paths, paths + cluster, [&](float value) { return value >= strong; });
         return static_cast<int>(path - power.data());

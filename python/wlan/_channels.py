@@ -32,6 +32,15 @@ def find_channel(number: int) -> Channel:
     return CHANNELS[number]
 
 
+def channel_number(frequency_hz: float) -> int | None:
+    return next((n for n, each in CHANNELS.items() if each.frequency_hz == frequency_hz), None)
+
+
+def describe_place(offset_hz: float | None, frequency_hz: float | None) -> str:
+    """A channel by its frequency or, where that is not known, by its offset."""
+    return f"{frequency_hz / 1e6:g} MHz" if frequency_hz else f"{(offset_hz or 0) / 1e6:+g} MHz"
+
+
 def channel_frequency_hz(number: int) -> float:
     """The centre of a channel at 2.4 or 5 GHz, or of an 802.11p channel."""
     return find_channel(number).frequency_hz

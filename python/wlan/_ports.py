@@ -8,7 +8,7 @@ import numpy as np
 import pmt
 from numpy.typing import NDArray
 
-from .._captures import Segment
+from ._captures import Segment
 
 Buffers = list[NDArray[Any]]
 

@@ -1,0 +1,26 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The frames lost to finding a channel, when each is the first that is heard on it."""
+
+import numpy as np
+from _page import table
+from _traffic import data_frame, widened
+from gnuradio import wlan
+from gnuradio.wlan._propagation import white_noise
+
+RATE_HZ, CENTRE_HZ, FRAMES = 80e6, 5210e6, 400
+CASES = [(None, -2), (None, 0), (None, 2), ("bran_a", 6), ("bran_c", 8), ("bran_c", 25)]
+
+rows = []
+for model, snr_db in CASES:
+    rng, delivered = np.random.default_rng(0), np.zeros(3)
+    for _ in range(FRAMES):
+        frame, offset_hz = data_frame(rng, 6, 100), 5e6 * rng.choice([-6, -3, -1, 2, 4, 6])
+        arrived = np.pad(frame.received(model, rng.uniform(-20, 20)), (rng.integers(3000), 500))
+        wide = widened({offset_hz: arrived}, RATE_HZ)
+        wide += white_noise(rng, len(wide)) * np.sqrt(RATE_HZ / 20e6 / 10 ** (snr_db / 10))
+        ways = {"offsets_hz": [offset_hz]}, {"frequency_hz": CENTRE_HZ}, {}
+        for n, options in enumerate(ways):
+            frames = wlan.decode(wide, sample_rate_hz=RATE_HZ, **options)
+            delivered[n] += [f.mpdu for f in frames] == [frame.mpdu]
+    rows.append([f"{model or 'no echoes'}, {snr_db} dB", *(f"{n / FRAMES:.1%}" for n in delivered)])
+print(table(["Delivered", "Named", "Found, frequency known", "Found, frequency unknown"], rows))

@@ -1,0 +1,255 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "channel_bank.h"
+
+#include "phy/frontend/step_clock.h"
+
+#include <algorithm>
+#include <limits>
+
+namespace gr::wlan::phy {
+namespace {
+
+// Times are in samples of a channel, unless they are said to be the input's.
+
+/// Samples go through the stages in slices of this size, which stay in the cache.
+constexpr std::size_t slice = 8192;
+constexpr std::int64_t for_ever = std::numeric_limits<std::int64_t>::max() / 2;
+
+/// A channel is opened this long before its first frame, for the conditioner to find its tones.
+constexpr int warm_up = 4 * conditioner::cell;
+/// A channel that was heard in one of the finder's periods takes frames until the next one's end,
+constexpr int listening = 2 * channel_finder::period;
+/// and then stays open for the last of them to end.
+constexpr int draining = channel_finder::period;
+static_assert(draining > longest_frame + static_cast<int>(slice));
+
+/// A frame's fate depends on the one that it starts under, and that one's on the one before.
+constexpr int framer_memory = 2 * longest_frame;
+static_assert(conditioner::memory + framer_memory <= receiver::piece_look_back);
+
+double ratio_of(const receiver_options& options)
+{
+    return options.input_rate_hz() / options.bandwidth_hz;
+}
+
+bool finds_channels(const receiver_options& options)
+{
+    return ratio_of(options) > 1 && options.offsets_hz.empty() && options.channels_hz.empty();
+}
+
+/// Tones are left to each channel, as busy neighbours leave the whole stream no quiet stretch.
+conditioner_options for_whole_stream(conditioner_options options)
+{
+    options.remove_spurs = false;
+    return options;
+}
+
+} // namespace
+
+bool is_one_channel(const receiver_options& options)
+{
+    const auto is_centre = [](double offset_hz) { return offset_hz == 0; };
+    return ratio_of(options) == 1 && options.channels_hz.empty() &&
+           std::all_of(options.offsets_hz.begin(), options.offsets_hz.end(), is_centre);
+}
+
+std::int64_t channel_bank::piece_start(const receiver_options& options, std::int64_t sample)
+{
+    std::int64_t first = channel_sample(sample, ratio_of(options));
+    if (options.effort == effort::budget)
+        first = floor_to(first - framer_memory, ofdm_receiver::budget_period);
+    first -= receiver::piece_look_back;
+    if (!is_one_channel(options))
+        first -= 2 * conditioner::history * conditioner::cell;
+    if (finds_channels(options))
+        first -= channel_finder::period + listening + draining;
+    const auto in_input = static_cast<std::int64_t>(static_cast<double>(first) * ratio_of(options));
+    return floor_to(std::max<std::int64_t>(in_input, 0), receiver::piece_grid);
+}
+
+channel_bank::wide_front_end::wide_front_end(const receiver_options& options,
+                                             std::int64_t first_sample,
+                                             counts& tally)
+    : conditioner(for_whole_stream(options.conditioning), first_sample, tally),
+      channelizer(ratio_of(options)),
+      samples(channelizer.window_for(first_sample)),
+      block(channelizer.block_of(channel_sample(first_sample, ratio_of(options))))
+{
+    if (finds_channels(options))
+        finder.emplace(options.input_rate_hz(), options.bandwidth_hz,
+                       channel_sample(first_sample, ratio_of(options)));
+}
+
+channel_bank::channel_bank(const receiver_options& options,
+                           const ofdm_settings& settings,
+                           std::int64_t first_sample,
+                           const timeline& origin,
+                           counts& tally)
+    : d_options(options),
+      d_settings(settings),
+      d_tally(tally),
+      d_ratio(ratio_of(options)),
+      d_first(first_sample),
+      d_end(first_sample),
+      d_now(origin),
+      d_at_block(origin),
+      d_history(origin),
+      d_merger(options.bandwidth_hz, d_ratio, tally)
+{
+    if (!is_one_channel(options))
+        d_wide = std::make_unique<wide_front_end>(options, first_sample, tally);
+    for (const double offset_hz : options.offsets_hz)
+        listen(offset_hz, -for_ever, for_ever);
+    if (options.offsets_hz.empty() && options.channels_hz.empty())
+        listen(0, -for_ever, for_ever);
+    listen_to_named_frequencies();
+}
+
+void channel_bank::listen(double offset_hz, std::int64_t first, std::int64_t end)
+{
+    channel& each = d_channels[offset_hz];
+    if (!each.receiver) {
+        const std::int64_t opening = std::max(first - warm_up, channel_sample(d_first, d_ratio));
+        each.receiver = std::make_unique<channel_receiver>(
+            d_options, d_settings, d_wide ? std::optional(offset_hz) : std::nullopt, opening,
+            d_history, d_tally);
+        if (d_wide)
+            each.tuning = d_wide->channelizer.tune(offset_hz / d_options.bandwidth_hz);
+        each.listens_until = end;
+    }
+    if (each.listens_until == for_ever && end != for_ever)
+        return;
+    each.listens_until = end;
+    each.receiver->listen(first, end);
+}
+
+/// Their offsets change with each retune, which may also take them out of the stream.
+void channel_bank::listen_to_named_frequencies()
+{
+    if (d_options.channels_hz.empty())
+        return;
+    const std::int64_t now = channel_sample(d_end, d_ratio);
+    for (auto& [offset_hz, each] : d_channels)
+        if (each.listens_until == for_ever) {
+            each.listens_until = now;
+            each.receiver->listen(-for_ever, d_end == d_first ? -for_ever : now);
+        }
+    const std::optional<double> centre_hz = d_now.frequency_hz();
+    for (const double channel_hz : d_options.channels_hz)
+        if (centre_hz && std::abs(channel_hz - *centre_hz) < d_options.input_rate_hz() / 2)
+            listen(channel_hz - *centre_hz, d_end == d_first ? -for_ever : now, for_ever);
+}
+
+void channel_bank::push(const sample* samples, std::size_t count, std::vector<frame>& frames)
+{
+    for (std::size_t done = 0; done < count; done += slice) {
+        const std::size_t size = std::min(slice, count - done);
+        if (d_wide) {
+            d_wide->conditioner.push(samples + done, size, d_wide->samples);
+            step_clock::lap(step::conditioner);
+            while (d_wide->channelizer.input_end(d_wide->block) <= d_wide->samples.end())
+                cut_block(*d_wide, for_ever);
+        } else {
+            d_channels.at(0).receiver->push(samples + done, size);
+        }
+        run(done + size < count ? slice / 2 : 1, frames);
+    }
+    d_end += static_cast<std::int64_t>(count);
+}
+
+void channel_bank::finish(std::vector<frame>& frames)
+{
+    if (d_wide) {
+        d_wide->conditioner.finish(d_wide->samples);
+        const std::int64_t end = channel_sample(d_end, d_ratio);
+        const std::int64_t last = d_wide->channelizer.block_of(end - 1);
+        d_wide->samples.append_zeros(
+            std::max<std::int64_t>(d_wide->channelizer.input_end(last) - d_end, 0));
+        while (d_wide->block <= last)
+            cut_block(*d_wide, end);
+    }
+    for (auto& [offset_hz, each] : d_channels)
+        each.receiver->finish(d_merger);
+    d_merger.release(for_ever, frames);
+}
+
+/// Gives every channel its samples to the end of the next block, but none from `end` on.
+void channel_bank::cut_block(wide_front_end& wide, std::int64_t end)
+{
+    channelizer& cutter = wide.channelizer;
+    const std::int64_t input_end = cutter.input_end(wide.block);
+    d_at_block.pass(input_end - 1);
+    if (wide.finder) {
+        for (const auto& heard :
+             wide.finder->scan(wide.samples, input_end, d_at_block.frequency_hz()))
+            listen(heard.offset_hz, heard.start_sample - channel_finder::start_error,
+                   floor_to(heard.start_sample, channel_finder::period) + listening);
+        step_clock::lap(step::channel_finder);
+    }
+
+    end = std::min(end, ++wide.block * cutter.hop());
+    for (auto next = d_channels.begin(); next != d_channels.end();) {
+        channel& each = next->second;
+        while (each.receiver->end() < end) {
+            const std::int64_t first = each.receiver->end(), block = cutter.block_of(first);
+            const sample* const cut = cutter.cut(wide.samples, block, each.tuning);
+            step_clock::lap(step::channelizer);
+            each.receiver->push(cut + (first - block * cutter.hop()),
+                                std::min(end, (block + 1) * cutter.hop()) - first);
+        }
+        const bool is_over = end > each.listens_until + draining;
+        if (is_over)
+            each.receiver->run(d_merger);
+        next = is_over ? d_channels.erase(next) : std::next(next);
+    }
+
+    const std::int64_t oldest = cutter.input_begin(cutter.block_of(end - warm_up - look_ahead));
+    wide.samples.drop_before(oldest);
+    d_history.pass(oldest);
+}
+
+void channel_bank::run(std::int64_t least_waiting, std::vector<frame>& frames)
+{
+    std::int64_t earliest = for_ever;
+    if (d_wide) // a channel that is not open yet may start this far back
+        earliest = d_wide->channelizer.input_begin(d_wide->block) -
+                   std::llround((look_ahead + max_timing_error) * d_ratio);
+    for (auto& [offset_hz, each] : d_channels) {
+        if (each.receiver->waiting() >= least_waiting)
+            each.receiver->run(d_merger);
+        earliest = std::min(earliest, each.receiver->earliest_start());
+    }
+    d_merger.release(earliest, frames);
+}
+
+void channel_bank::mark(const stream_mark& mark)
+{
+    const bool is_origin = mark.sample <= d_first;
+    for (timeline* line : { &d_now, &d_at_block, &d_history }) {
+        line->add(mark);
+        if (line == &d_now || is_origin || !d_wide)
+            line->pass(mark.sample);
+    }
+    for (auto& [offset_hz, each] : d_channels)
+        is_origin ? each.receiver->set_origin(mark) : each.receiver->mark(mark);
+    if (mark.frequency_hz)
+        listen_to_named_frequencies();
+}
+
+void channel_bank::set_frequency(std::optional<double> frequency_hz)
+{
+    for (timeline* line : { &d_now, &d_at_block, &d_history })
+        line->set_frequency(frequency_hz);
+    for (auto& [offset_hz, each] : d_channels)
+        each.receiver->set_frequency(frequency_hz);
+    listen_to_named_frequencies();
+}
+
+void channel_bank::set_method(const std::string& stage, const std::string& method)
+{
+    for (auto& [offset_hz, each] : d_channels)
+        each.receiver->set_method(stage, method);
+}
+
+} // namespace gr::wlan::phy

@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "channel_receiver.h"
+#include "phy/frontend/channelizer.h"
+#include "phy/ofdm/sync/channel_finder.h"
+
+namespace gr::wlan::phy {
+
+/// Whether the input is the one channel that is wanted, at its own rate.
+bool is_one_channel(const receiver_options& options);
+
+/// The receivers of a stream's channels, for one tuning. It opens those that are named or heard,
+/// closes those that have gone quiet, and merges their frames.
+class channel_bank
+{
+public:
+    /// See receiver::piece_start.
+    static std::int64_t piece_start(const receiver_options& options, std::int64_t sample);
+
+    /// `options` and `settings` have to outlive it. `origin` has no marks ahead.
+    channel_bank(const receiver_options& options,
+                 const ofdm_settings& settings,
+                 std::int64_t first_sample,
+                 const timeline& origin,
+                 counts& tally);
+
+    void push(const sample* samples, std::size_t count, std::vector<frame>& frames);
+    void finish(std::vector<frame>& frames);
+
+    /// The index of the next sample.
+    std::int64_t end() const { return d_end; }
+    /// The stream's time and frequency from there on.
+    const timeline& now() const { return d_now; }
+
+    /// On the next sample or, if none has come, before it.
+    void mark(const stream_mark& mark);
+    void set_frequency(std::optional<double> frequency_hz);
+    void set_method(const std::string& stage, const std::string& method);
+
+private:
+    /// What a stream needs that is not just its one channel.
+    struct wide_front_end {
+        wide_front_end(const receiver_options& options, std::int64_t first_sample, counts& tally);
+
+        phy::conditioner conditioner;
+        phy::channelizer channelizer;
+        sample_window samples;
+        std::optional<channel_finder> finder;
+        std::int64_t block; ///< the next to be cut
+    };
+
+    struct channel {
+        std::unique_ptr<channel_receiver> receiver;
+        channelizer::tuning tuning;
+        std::int64_t listens_until;
+    };
+
+    void listen(double offset_hz, std::int64_t first, std::int64_t end);
+    void listen_to_named_frequencies();
+    void cut_block(wide_front_end& wide, std::int64_t end);
+    void run(std::int64_t least_waiting, std::vector<frame>& frames);
+
+    const receiver_options& d_options;
+    const ofdm_settings& d_settings;
+    counts& d_tally;
+    double d_ratio;
+    std::int64_t d_first, d_end;
+    timeline d_now;
+    timeline d_at_block; ///< at the end of the last block
+    timeline d_history;  ///< from as far back as a channel can be opened
+    std::unique_ptr<wide_front_end> d_wide;
+    std::map<double, channel> d_channels; ///< by offset
+    merger d_merger;
+};
+
+} // namespace gr::wlan::phy

@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <optional>
+
+namespace gr::wlan::phy {
+
+struct grid_point {
+    double offset_hz;
+    bool is_standard; ///< the stream's own centre, or a channel of the standard
+};
+
+/// The channel that a sender at `offset_hz` from the stream's centre is on. It depends on nothing
+/// that was heard before, so pieces of a capture agree on it.
+grid_point nearest_channel(double offset_hz, double bandwidth_hz, std::optional<double> centre_hz);
+
+} // namespace gr::wlan::phy

@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "long_fft.h"
+#include "sample_window.h"
+
+#include <optional>
+
+namespace gr::wlan::phy {
+
+/// Cuts channels out of a wider or faster stream, at any ratio of rates and with no delay: sample n
+/// of a channel is the signal at sample n * ratio of the stream.
+///
+/// It works in overlapping blocks on a grid fixed to the sample index. One FFT of a block serves
+/// all channels. A channel's bins are filtered, and a chirp-z transform gives their sum at just the
+/// instants that are wanted, so the work does not depend on how the two rates divide.
+class channelizer
+{
+public:
+    /// The stream's rate over a channel's. Below the least, the outer carriers of HT are lost.
+    static constexpr double least_ratio = 0.9, largest_ratio = 1000;
+
+    /// One channel's tables.
+    struct tuning {
+        double turns_per_sample; ///< of the channel
+        int first_bin;
+        std::vector<lane_row> before, after;
+    };
+
+    explicit channelizer(double ratio);
+
+    /// `offset` is the channel's centre less the stream's, over the channel's rate.
+    tuning tune(double offset) const;
+
+    /// Block b gives a channel's samples from b * hop() on,
+    int hop() const { return d_shape.hop; }
+    std::int64_t block_of(std::int64_t sample) const { return floor_to(sample, hop()) / hop(); }
+    /// and is made from these of the stream.
+    std::int64_t input_begin(std::int64_t block) const;
+    std::int64_t input_end(std::int64_t block) const { return input_begin(block) + d_shape.size; }
+
+    /// A window for a stream from `first_sample` on, with zeros for its first block before that.
+    sample_window window_for(std::int64_t first_sample) const;
+
+    /// The block's hop() samples of one channel, valid until the next call.
+    const sample* cut(const sample_window& stream, std::int64_t block, const tuning& channel);
+
+private:
+    struct shape {
+        double pass_edge, stop_edge; ///< as shares of the channel's rate
+        int lead;                    ///< samples of the stream before a block's first output
+        int size, bins, chirp_size, hop;
+    };
+
+    static shape shape_for(double ratio);
+    double gain_at(double frequency) const;
+    double chirp_radians(int n) const { return pi * d_ratio / d_shape.size * n * n; }
+
+    double d_ratio;
+    shape d_shape;
+    long_fft d_block_fft, d_chirp_fft;
+    std::vector<lane_row> d_chirp_spectrum;
+    std::optional<std::int64_t> d_block;
+    split_span d_spectrum{};
+    std::vector<sample> d_output;
+};
+
+/// The first sample of a channel that is not before `sample` of the stream.
+inline std::int64_t channel_sample(std::int64_t sample, double ratio)
+{
+    return static_cast<std::int64_t>(std::ceil(static_cast<double>(sample) / ratio));
+}
+
+} // namespace gr::wlan::phy

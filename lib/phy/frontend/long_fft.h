@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/kernels/kernels.h"
+
+namespace gr::wlan::phy {
+
+/// `count` rows whose value i is `value(i)`.
+template <typename function>
+std::vector<lane_row> make_rows(int count, function value)
+{
+    std::vector<lane_row> rows(count);
+    for (int i = 0; i < count * lane_row::lanes; ++i) {
+        const sample x = value(i);
+        rows[i / lane_row::lanes].re[i % lane_row::lanes] = x.real();
+        rows[i / lane_row::lanes].im[i % lane_row::lanes] = x.imag();
+    }
+    return rows;
+}
+
+/// A forward, unscaled FFT of many points. Each lane transforms every eighth value, and a last
+/// pass goes across the lanes.
+class long_fft
+{
+public:
+    /// The sizes that it takes from `least` to `most`, ascending: 64 times powers of 2 and 3.
+    static std::vector<int> sizes(double least, double most);
+
+    /// A centred result has `wrap` more bins on either side, where the spectrum repeats.
+    explicit long_fft(int size, int wrap = 0);
+
+    int size() const { return d_size; }
+    int rows() const { return d_size / lane_row::lanes; }
+
+    /// For the caller to fill before each run().
+    lane_row* input() { return d_rows.data(); }
+    /// Bins 0 and up, valid until the next call.
+    split_span run();
+    /// Transforms size() samples. The result points at bin 0, with negative bins before it.
+    split_span centred(const sample* samples);
+
+private:
+    struct pass {
+        int radix, groups;
+        std::vector<sample> twiddles;
+    };
+
+    split_span transform(int rotation);
+
+    int d_size, d_wrap;
+    std::vector<pass> d_passes;
+    std::vector<lane_row> d_twiddles, d_rows, d_result;
+};
+
+} // namespace gr::wlan::phy

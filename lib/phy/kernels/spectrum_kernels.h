@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "sample_kernels.h"
+#include "symbol_kernels.h"
+
+/// The kernels on long spectra. Include a vector_*.h first: it decides the instructions.
+namespace gr::wlan::phy {
+namespace {
+
+inline c8 load(const lane_row& from) { return { load(from.re), load(from.im) }; }
+inline c8 load(split_span from, int i) { return { load(from.re + i), load(from.im + i) }; }
+inline c8 splat(sample x) { return { splat(x.real()), splat(x.imag()) }; }
+inline void store(lane_row& to, c8 x)
+{
+    store(to.re, x.re);
+    store(to.im, x.im);
+}
+
+void load_rows(const sample* in, int rows, lane_row* out)
+{
+    for (int n = 0; n < rows; ++n) {
+        const f8 a = load(in + 8 * n), b = load(in + 8 * n + 4);
+        store(out[n], { evens(a, b), odds(a, b) });
+    }
+}
+
+/// a - jb and a + jb
+inline void cross(c8 a, c8 b, c8& first, c8& second)
+{
+    first = { a.re + b.im, a.im - b.re };
+    second = { a.re - b.im, a.im + b.re };
+}
+
+template <int radix>
+[[gnu::always_inline]] inline void butterfly(c8* x)
+{
+    if constexpr (radix == 2) {
+        const c8 difference = x[0] - x[1];
+        x[0] = x[0] + x[1];
+        x[1] = difference;
+    } else if constexpr (radix == 3) {
+        const c8 sum = x[1] + x[2], difference = x[1] - x[2];
+        const f8 half = splat(0.5F), sine = splat(0.8660254F);
+        cross(x[0] - c8{ sum.re * half, sum.im * half },
+              { difference.re * sine, difference.im * sine }, x[1], x[2]);
+        x[0] = x[0] + sum;
+    } else {
+        const c8 even = x[0] + x[2], odd = x[1] + x[3];
+        cross(x[0] - x[2], x[1] - x[3], x[1], x[3]);
+        x[0] = even + odd;
+        x[2] = even - odd;
+    }
+}
+
+template <int radix, bool twiddled>
+[[gnu::always_inline]] inline void
+butterflies(const lane_row* in, int apart, int stride, const sample* twiddles, lane_row* out)
+{
+    c8 factors[radix];
+    for (int k = 1; twiddled && k < radix; ++k)
+        factors[k] = splat(twiddles[k - 1]);
+    for (int q = 0; q < stride; ++q) {
+        c8 x[radix];
+        for (int j = 0; j < radix; ++j)
+            x[j] = load(in[q + apart * j]);
+        butterfly<radix>(x);
+        for (int k = 0; k < radix; ++k)
+            store(out[q + stride * k], twiddled && k > 0 ? x[k] * factors[k] : x[k]);
+    }
+}
+
+template <int radix>
+void pass_of(const lane_row* in, int groups, int stride, const sample* twiddles, lane_row* out)
+{
+    butterflies<radix, false>(in, stride * groups, stride, twiddles, out);
+    for (int p = 1; p < groups; ++p)
+        butterflies<radix, true>(in + stride * p, stride * groups, stride,
+                                 twiddles + (radix - 1) * p, out + stride * radix * p);
+}
+
+void fft_pass(
+    const lane_row* in, int radix, int groups, int stride, const sample* twiddles, lane_row* out)
+{
+    (radix == 4   ? pass_of<4>
+     : radix == 3 ? pass_of<3>
+                  : pass_of<2>)(in, groups, stride, twiddles, out);
+}
+
+void fft_across(
+    const lane_row* in, const lane_row* twiddles, int rows, int rotation, split_span out)
+{
+    for (int first = 0; first < rows; first += 8) {
+        f8 re[8], im[8];
+        for (int i = 0; i < 8; ++i) {
+            const c8 turned = load(in[first + i]) * load(twiddles[first + i]);
+            re[i] = turned.re;
+            im[i] = turned.im;
+        }
+        transpose(re);
+        transpose(im);
+        fft_of_rows(re, im);
+        for (int j = 0; j < 8; ++j) {
+            const int place = first + rows * ((j + rotation) & 7);
+            store(out.re + place, re[j]);
+            store(out.im + place, im[j]);
+        }
+    }
+}
+
+void weigh(split_span in, const lane_row* table, float slope, int rows, lane_row* out)
+{
+    const auto put = [&](int n, c8 x) { store(out[n], { x.re, negated(x.im) }); };
+    if (slope == 0) {
+        for (int n = 0; n < rows; ++n)
+            put(n, load(in, 8 * n) * load(table[n]));
+        return;
+    }
+    c8 ramp = phasors(load(lane_numbers) * splat(slope));
+    const c8 turn = phasors(splat(8 * slope));
+    for (int n = 0; n < rows; ++n, ramp = ramp * turn)
+        put(n, load(in, 8 * n) * load(table[n]) * ramp);
+}
+
+void join(split_span in, const lane_row* table, sample gain, int rows, sample* out)
+{
+    for (int n = 0; n < rows; ++n) {
+        const c8 x = load(in, 8 * n) * load(table[n]) * splat(gain);
+        store(out + 8 * n, interleave_low(x.re, x.im));
+        store(out + 8 * n + 4, interleave_high(x.re, x.im));
+    }
+}
+
+void line_shares(split_span in, int count, float* scratch, float* on, float* between)
+{
+    constexpr int before = 3;
+    const auto power = [](c8 x) { return x.re * x.re + x.im * x.im; };
+    for (int i = 0; i < count + 8; i += 8)
+        store(scratch + i, power(load(in, i - before)));
+    for (int i = 0; i < count; i += 8) {
+        const auto pair = [&](int k) { return load(scratch + i + k) + load(scratch + i + k + 1); };
+        const f8 scale = splat(1) / ((pair(0) + pair(2)) + (pair(4) + pair(6)) + splat(1e-36F));
+        store(on + i, load(scratch + i + before) * scale);
+        store(between + i, power(load(in, i) - load(in, i + 1)) * (scale * splat(0.5F)));
+    }
+}
+
+float comb(const float* in, const int* offsets, int teeth, int count, float* out)
+{
+    f8 peak = splat(0);
+    for (int i = 0; i < count; i += 32) {
+        f8 sums[4] = { splat(0), splat(0), splat(0), splat(0) };
+        for (int p = 0; p < teeth; ++p)
+            for (int k = 0; k < 4; ++k)
+                sums[k] = sums[k] + load(in + i + offsets[p] + 8 * k);
+        for (int k = 0; k < 4; ++k) {
+            store(out + i + 8 * k, sums[k]);
+            peak = max(sums[k], peak);
+        }
+    }
+    return largest_lane(peak);
+}
+
+void use_spectrum_kernels(kernel_set& set)
+{
+    set.load_rows = load_rows;
+    set.fft_pass = fft_pass;
+    set.fft_across = fft_across;
+    set.weigh = weigh;
+    set.join = join;
+    set.line_shares = line_shares;
+    set.comb = comb;
+}
+
+} // namespace
+} // namespace gr::wlan::phy

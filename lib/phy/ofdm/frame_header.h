@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/frame.h"
+
+namespace gr::wlan::phy {
+
+/// What a frame's header symbols say.
+struct frame_header {
+    std::string format = "non-ht"; ///< or "ht", "vht", "he"
+    int psdu_length = 0;
+    int duration_samples = 0;
+    std::optional<double> rate_mbps;
+    std::optional<int> mcs;
+    std::optional<bool> short_gi;
+    std::optional<int> streams;
+    std::optional<int> width_mhz;
+    std::optional<bool> ldpc;
+    std::optional<bool> stbc;
+    bool aggregate = false;
+    bool smoothing = true; ///< whether the channel estimate may be smoothed over carriers
+    /// Why the payload is not decoded. The layout then ends with the header.
+    std::optional<std::string> unsupported;
+};
+
+/// Calls `visit(name, member)` for each field, and gives the member of the frame record too if it
+/// goes there. The tag and the record are both filled from this list.
+template <typename visitor>
+void for_each_header_field(visitor&& visit)
+{
+    visit("format", &frame_header::format, &frame::format);
+    visit("psdu_length", &frame_header::psdu_length, &frame::length);
+    visit("duration_samples", &frame_header::duration_samples);
+    visit("rate_mbps", &frame_header::rate_mbps, &frame::rate_mbps);
+    visit("mcs", &frame_header::mcs, &frame::mcs);
+    visit("short_gi", &frame_header::short_gi, &frame::short_gi);
+    visit("streams", &frame_header::streams, &frame::streams);
+    visit("width_mhz", &frame_header::width_mhz, &frame::width_mhz);
+    visit("ldpc", &frame_header::ldpc, &frame::ldpc);
+    visit("stbc", &frame_header::stbc, &frame::stbc);
+    visit("aggregate", &frame_header::aggregate);
+    visit("smoothing", &frame_header::smoothing);
+    visit("unsupported", &frame_header::unsupported, &frame::unsupported);
+}
+
+} // namespace gr::wlan::phy

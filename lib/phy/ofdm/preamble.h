@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/types.h"
+
+#include <array>
+
+/// What every OFDM frame starts with (IEEE 802.11-2020, 17.3.3).
+namespace gr::wlan::phy {
+
+// Positions in a frame, in samples from its start.
+constexpr int short_period = 16;
+constexpr int short_field_end = 160;
+constexpr int long_symbol_start = 192;
+constexpr int long_field_end = 320;
+constexpr int long_prefix = 16;
+constexpr int symbol_period = fft_size + long_prefix;
+constexpr int signal_end = long_field_end + symbol_period;
+/// As long as SIGNAL can announce: 5.484 ms.
+constexpr int longest_frame = signal_end + 1366 * symbol_period;
+
+/// The long training symbol's 64 samples, at unit power.
+const std::array<sample, fft_size>& long_symbol();
+
+} // namespace gr::wlan::phy

@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "receiver.h"
+
+#include "phy/frontend/channelizer.h"
+
+#include <cstdio>
+#include <stdexcept>
+
+namespace gr::wlan::phy {
+namespace {
+
+std::string in_millions(double hertz)
+{
+    char text[32];
+    std::snprintf(text, sizeof text, "%.9g", hertz / 1e6);
+    return text;
+}
+
+} // namespace
+
+effort effort_named(const std::string& name)
+{
+    if (name == "fast")
+        return effort::fast;
+    if (name == "budget")
+        return effort::budget;
+    if (name == "best")
+        return effort::best;
+    throw std::invalid_argument("there is no effort '" + name +
+                                "'; choose from fast, budget, best");
+}
+
+double checked_hertz(const char* name, double value)
+{
+    if (!(value > 0 && std::isfinite(value)))
+        throw std::invalid_argument(std::string(name) +
+                                    " must be a positive number of hertz, not " +
+                                    std::to_string(value));
+    return value;
+}
+
+std::optional<double> checked_frequency(std::optional<double> frequency_hz)
+{
+    if (frequency_hz)
+        checked_hertz("frequency_hz", *frequency_hz);
+    return frequency_hz;
+}
+
+void check_tuning(const receiver_options& options)
+{
+    const double bandwidth_hz = checked_hertz("bandwidth_hz", options.bandwidth_hz);
+    const double rate_hz = checked_hertz("sample_rate_hz", options.input_rate_hz());
+    const std::string rate = "the sample rate, " + in_millions(rate_hz) + " Msps,";
+    if (rate_hz / bandwidth_hz < channelizer::least_ratio)
+        throw std::invalid_argument(rate + " is too far below the channel's " +
+                                    in_millions(bandwidth_hz) +
+                                    " MHz to hold its outer carriers, which need " +
+                                    in_millions(channelizer::least_ratio * bandwidth_hz) + " Msps");
+    if (rate_hz / bandwidth_hz > channelizer::largest_ratio)
+        throw std::invalid_argument(rate + " is over " +
+                                    std::to_string(std::lround(channelizer::largest_ratio)) +
+                                    " times the bandwidth");
+    for (const double offset_hz : options.offsets_hz)
+        if (!(std::abs(offset_hz) < rate_hz / 2))
+            throw std::invalid_argument("an offset of " + in_millions(offset_hz) +
+                                        " MHz lies outside an input at " + in_millions(rate_hz) +
+                                        " Msps; it counts from the input's centre");
+    for (const double channel_hz : options.channels_hz)
+        checked_hertz("channels_hz", channel_hz);
+    if (!options.offsets_hz.empty() && !options.channels_hz.empty())
+        throw std::invalid_argument("give offsets_hz or channels_hz, not both");
+}
+
+void check_channels(const receiver_options& options)
+{
+    check_tuning(options);
+    for (const double channel_hz : options.channels_hz) {
+        if (!options.frequency_hz)
+            throw std::invalid_argument("channels_hz needs frequency_hz, the input's centre");
+        if (!(std::abs(channel_hz - *options.frequency_hz) < options.input_rate_hz() / 2))
+            throw std::invalid_argument("the channel at " + in_millions(channel_hz) +
+                                        " MHz lies outside an input at " +
+                                        in_millions(options.input_rate_hz()) + " Msps around " +
+                                        in_millions(*options.frequency_hz) + " MHz");
+    }
+}
+
+} // namespace gr::wlan::phy
