@@ -2,13 +2,15 @@
 """Signals for the tests: simulated ones, and real recordings from beside the checkout."""
 
 import json
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
 import pytest
 from gnuradio import wlan
-from gnuradio.wlan._propagation import propagate
+from gnuradio.wlan._propagation import propagate, white_noise
 from gnuradio.wlan._transmit.mpdus import with_fcs
+from scipy.signal import resample
 
 ROOT = Path(__file__).parents[1]
 EXAMPLE = ROOT / "examples" / "example.cf32"
@@ -53,6 +55,23 @@ def mixed_traffic(seed, count=12, snr_db=30):
     return sent, propagate(samples, snr_db=snr_db, cfo_hz=rng.uniform(-2e5, 2e5), seed=seed)[
         : len(samples)
     ]
+
+
+def wide_air(rate_hz, bursts, count, snr_db=30, seed=0, bandwidth_hz=20e6):
+    """`bursts` are (offset in Hz, start, samples), and `count` is in samples of a channel too.
+
+    The resampling is scipy's, and exact. `snr_db` is within a channel, at unit power.
+    """
+    size = round(count * rate_hz / bandwidth_hz)
+    assert size * bandwidth_hz / rate_hz == pytest.approx(count, abs=1e-6)
+    channels = defaultdict(lambda: np.zeros(count, np.complex64))
+    for offset_hz, start, samples in bursts:
+        channels[offset_hz][start : start + len(samples)] += samples
+    wide = white_noise(np.random.default_rng(seed), size)
+    wide *= np.sqrt(rate_hz / bandwidth_hz / 10 ** (snr_db / 10))
+    for offset_hz, samples in channels.items():
+        wide += resample(samples, size) * np.exp(2j * np.pi * offset_hz / rate_hz * np.arange(size))
+    return wide
 
 
 def example_samples():

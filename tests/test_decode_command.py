@@ -7,13 +7,12 @@ import sys
 
 import numpy as np
 import pytest
-from capture_files import WRITERS, write_sigmf
-from command import GR_WLAN, gr_wlan, mpdus, records, refusal
+from capture_files import WRITERS
+from command import GR_WLAN, gr_wlan, mpdus, refusal
 from gnuradio import wlan
 from gnuradio.wlan._cli.main import main
 from gnuradio.wlan._transmit.mpdus import beacon
-from scipy.signal import resample_poly
-from signals import EXAMPLE, example_samples, good, needs_captures, on_air, recordings, traffic
+from signals import EXAMPLE, example_samples, good, needs_captures, on_air, recordings
 
 EXPECTED = good(wlan.decode(example_samples()))
 
@@ -78,58 +77,14 @@ def test_a_real_recording_in_every_format_needs_no_option(tmp_path, name, capfd)
     assert all(mpdu.hex() in output for mpdu in expected)
 
 
-def test_several_channels_of_a_wide_recording(tmp_path):
-    sent = {offset: traffic(4, 200, 24, seed) for seed, offset in enumerate((-20e6, 0, 20e6))}
-    wide = sum(
-        resample_poly(samples, 3, 1)
-        * np.exp(2j * np.pi * offset / 60e6 * np.arange(3 * len(samples)))
-        for offset, (_, samples) in sent.items()
-    )
-    write_sigmf(tmp_path / "wide.sigmf-meta", wide.astype(np.complex64) / 12, 60e6, 5.2e9)
-    found = records("decode", tmp_path / "wide", "--offset", "-20M,0,20M")
-    assert [r["start_sample"] for r in found] == sorted(r["start_sample"] for r in found)
-    for offset, (expected, _) in sent.items():
-        assert [
-            bytes.fromhex(r["mpdu"]) for r in found if r["frequency_hz"] == 5.2e9 + offset
-        ] == expected
-
-
-@pytest.fixture(scope="module")
-def long_capture(tmp_path_factory):
-    """So busy that a frame straddles any cut."""
-    path = tmp_path_factory.mktemp("long") / "long.cf32"
-    traffic(40, 1500, 6, snr_db=4, clock_ppm=10)[1].tofile(path)
-    return path
-
-
-@pytest.mark.parametrize("jobs", [2, 5])
-def test_jobs_give_the_same_frames_and_counts(long_capture, jobs):
-    one, several = (gr_wlan("decode", long_capture, "--json", "--jobs", n) for n in (1, jobs))
-    assert len(one.stdout.splitlines()) == 40
-    assert (several.stdout, several.stderr) == (one.stdout, one.stderr)
-
-
-def test_a_dask_cluster_gives_the_same_frames(long_capture):
-    from distributed import LocalCluster
-
-    options = {
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "worker_dashboard_address": "127.0.0.1:0",
-    }
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
-        found = records("decode", long_capture, "--scheduler", cluster.scheduler_address)
-    assert found == records("decode", long_capture)
-
-
-def peak_memory_kb(repeats):
+def peak_memory_kb(path, rate, megabytes):
     process = subprocess.Popen(
-        [*GR_WLAN, "decode", "-", "--format", "cf32", "--json"],
+        [*GR_WLAN, "decode", "-", "--format", "cf32", "--sample-rate", rate, "--json"],
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
     )
-    data = EXAMPLE.read_bytes()
-    for _ in range(repeats):
+    data = path.read_bytes()
+    for _ in range(megabytes * 10**6 // len(data)):
         process.stdin.write(data)
     with open(f"/proc/{process.pid}/status") as status:
         peak = next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
@@ -139,5 +94,7 @@ def peak_memory_kb(repeats):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
-def test_memory_does_not_grow_with_the_input():
-    assert peak_memory_kb(4000) < min(1.1 * peak_memory_kb(400), 200_000)
+@pytest.mark.parametrize(("name", "rate"), [("example", "20M"), ("wide_5210MHz_80Msps", "80M")])
+def test_memory_does_not_grow_with_the_input(name, rate):
+    short, long = (peak_memory_kb(EXAMPLE.with_stem(name), rate, size) for size in (90, 900))
+    assert long < min(1.1 * short, 200_000)

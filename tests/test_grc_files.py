@@ -73,6 +73,8 @@ def options(key, parameter):
 def test_the_drop_downs_list_every_method_and_preset():
     for stage, names in wlan.methods().items():
         assert options(f"wlan_{stage}", "method") == options("wlan_receiver", stage) == names
+        assert f"${{ {stage} in {names} }}" in FILES["wlan_receiver"]["asserts"]
+        assert f"${{ method in {names} }}" in FILES[f"wlan_{stage}"]["asserts"]
     assert options("wlan_multiplierless_correlator", "preset") == [*PRESETS, "custom"]
 
 

@@ -63,7 +63,7 @@ std::int64_t channel_bank::piece_start(const receiver_options& options, std::int
     if (!is_one_channel(options))
         first -= 2 * conditioner::history * conditioner::cell;
     if (finds_channels(options))
-        first -= channel_finder::period + listening + draining;
+        first -= channel_finder::period + 2 * listening + draining;
     const auto in_input = static_cast<std::int64_t>(static_cast<double>(first) * ratio_of(options));
     return floor_to(std::max<std::int64_t>(in_input, 0), receiver::piece_grid);
 }
@@ -74,7 +74,8 @@ channel_bank::wide_front_end::wide_front_end(const receiver_options& options,
     : conditioner(for_whole_stream(options.conditioning), first_sample, tally),
       channelizer(ratio_of(options)),
       samples(channelizer.window_for(first_sample)),
-      block(channelizer.block_of(channel_sample(first_sample, ratio_of(options))))
+      block(channelizer.block_of(channel_sample(first_sample, ratio_of(options)))),
+      period(floor_to(block * channelizer.hop(), channel_finder::period))
 {
     if (finds_channels(options))
         finder.emplace(options.input_rate_hz(), options.bandwidth_hz,
@@ -102,7 +103,7 @@ channel_bank::channel_bank(const receiver_options& options,
     for (const double offset_hz : options.offsets_hz)
         listen(offset_hz, -for_ever, for_ever);
     if (options.offsets_hz.empty() && options.channels_hz.empty())
-        listen(0, -for_ever, for_ever);
+        listen(0, -for_ever, finds_channels(options) ? d_wide->period + listening : for_ever);
     listen_to_named_frequencies();
 }
 
@@ -116,12 +117,9 @@ void channel_bank::listen(double offset_hz, std::int64_t first, std::int64_t end
             d_history, d_tally);
         if (d_wide)
             each.tuning = d_wide->channelizer.tune(offset_hz / d_options.bandwidth_hz);
-        each.listens_until = end;
     }
-    if (each.listens_until == for_ever && end != for_ever)
-        return;
-    each.listens_until = end;
-    each.receiver->listen(first, end);
+    each.listens_until = std::max(each.listens_until, end);
+    each.receiver->listen(first, each.listens_until);
 }
 
 /// Their offsets change with each retune, which may also take them out of the stream.
@@ -139,6 +137,27 @@ void channel_bank::listen_to_named_frequencies()
     for (const double channel_hz : d_options.channels_hz)
         if (centre_hz && std::abs(channel_hz - *centre_hz) < d_options.input_rate_hz() / 2)
             listen(channel_hz - *centre_hz, d_end == d_first ? -for_ever : now, for_ever);
+}
+
+void channel_bank::listen_to_heard_channels(wide_front_end& wide, channel_finder& finder)
+{
+    const std::int64_t input_end = wide.channelizer.input_end(wide.block);
+    d_at_block.pass(input_end - 1);
+    for (const auto& heard : finder.scan(wide.samples, input_end, d_at_block.frequency_hz()))
+        listen(heard.offset_hz, heard.start_sample - channel_finder::start_error,
+               floor_to(heard.start_sample, channel_finder::period) + listening);
+
+    // The centre need not be heard first, unless a channel that overlaps it has been.
+    const std::int64_t now = wide.block * wide.channelizer.hop();
+    if (now < wide.period + channel_finder::period)
+        return;
+    wide.period += channel_finder::period;
+    const auto displaces_centre = [&](const auto& entry) {
+        return entry.first != 0 && entry.second.listens_until > now &&
+               std::abs(entry.first) < merger::overlapping * d_options.bandwidth_hz;
+    };
+    if (std::none_of(d_channels.begin(), d_channels.end(), displaces_centre))
+        listen(0, now, wide.period + listening);
 }
 
 void channel_bank::push(const sample* samples, std::size_t count, std::vector<frame>& frames)
@@ -178,14 +197,11 @@ void channel_bank::finish(std::vector<frame>& frames)
 void channel_bank::cut_block(wide_front_end& wide, std::int64_t end)
 {
     channelizer& cutter = wide.channelizer;
-    const std::int64_t input_end = cutter.input_end(wide.block);
-    d_at_block.pass(input_end - 1);
     if (wide.finder) {
-        for (const auto& heard :
-             wide.finder->scan(wide.samples, input_end, d_at_block.frequency_hz()))
-            listen(heard.offset_hz, heard.start_sample - channel_finder::start_error,
-                   floor_to(heard.start_sample, channel_finder::period) + listening);
+        listen_to_heard_channels(wide, *wide.finder);
         step_clock::lap(step::channel_finder);
+    } else {
+        d_at_block.pass(for_ever);
     }
 
     end = std::min(end, ++wide.block * cutter.hop());

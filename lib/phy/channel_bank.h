@@ -47,17 +47,19 @@ private:
         phy::channelizer channelizer;
         sample_window samples;
         std::optional<channel_finder> finder;
-        std::int64_t block; ///< the next to be cut
+        std::int64_t block;  ///< the next to be cut
+        std::int64_t period; ///< the start of the finder's period that it lies in
     };
 
     struct channel {
         std::unique_ptr<channel_receiver> receiver;
         channelizer::tuning tuning;
-        std::int64_t listens_until;
+        std::int64_t listens_until = 0;
     };
 
     void listen(double offset_hz, std::int64_t first, std::int64_t end);
     void listen_to_named_frequencies();
+    void listen_to_heard_channels(wide_front_end& wide, channel_finder& finder);
     void cut_block(wide_front_end& wide, std::int64_t end);
     void run(std::int64_t least_waiting, std::vector<frame>& frames);
 

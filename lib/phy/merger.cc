@@ -10,12 +10,8 @@
 namespace gr::wlan::phy {
 namespace {
 
-// As shares of the bandwidth.
-
-/// Channels this close both decode the same frame, as a carrier offset.
+/// Channels within this share of the bandwidth both decode the same frame, as a carrier offset.
 constexpr double same_channel = 1.0 / 8;
-/// Channels this close share carriers, so one's preamble may pass for the other's.
-constexpr double overlapping = 0.85;
 
 /// The larger, the better. With the same MPDUs decoded, the channel that is nearest to the sender.
 auto merit(const transmission& heard)

@@ -12,6 +12,10 @@ namespace gr::wlan::phy {
 class merger
 {
 public:
+    /// Channels within this share of the bandwidth have carriers in common, so one's preamble may
+    /// pass for the other's.
+    static constexpr double overlapping = 0.85;
+
     /// `ratio` is the input's rate over the bandwidth. `tally` counts the frames that come out.
     merger(double bandwidth_hz, double ratio, counts& tally);
 

@@ -146,11 +146,15 @@ void test_integer_kernels()
         part.modulation = kind;
         part.code_rate = kind == modulation::qam64 ? code_rate::five_sixths : code_rate::half;
         const int size = 2 * part.data_bits_per_symbol(), bits = bits_per_carrier(kind);
-        std::vector<std::int8_t> out(2 * size + 64);
-        ours.gather(rows[0].data(), bits, code_bit_places(part).data(), size, 2, out.data());
-        for (int i = 0; i < 2 * size; ++i)
-            check(out[i] == rows[0][i / size * bits * fft_size + code_bit_places(part)[i % size]],
-                  "gather");
+        for (const int count : { 1, 7, 8, 17, 32, 39, 75 }) {
+            std::vector<std::int8_t> in(count * bits * fft_size), out(count * size + 64);
+            for (std::int8_t& value : in)
+                value = static_cast<std::int8_t>(generator());
+            ours.gather(in.data(), bits, code_bit_places(part).data(), size, count, out.data());
+            for (int i = 0; i < count * size; ++i)
+                check(out[i] == in[i / size * bits * fft_size + code_bit_places(part)[i % size]],
+                      "gather");
+        }
     }
 
     // Small values tie often, and the largest saturate the metrics.

@@ -19,7 +19,7 @@ constexpr double narrowest_half_slope = 0.02;
 /// Over the half slope, this is the reach in samples beyond which the response is 70 dB down.
 constexpr double reach_times_half_slope = 1.6;
 /// In samples of the channel. Shorter blocks are mostly overlap; longer ones leave the cache.
-constexpr double shortest_block = 400, longest_block = 1100;
+constexpr double shortest_block = 350, longest_block = 780;
 
 constexpr int lanes = lane_row::lanes;
 

@@ -65,6 +65,58 @@ struct avx2_unit : x86_unit {
     }
 };
 
+/// Transposes 16 by 16 bytes in each half of the rows.
+[[gnu::always_inline]] inline void transpose_bytes(__m256i* rows)
+{
+    for (int round = 0; round < 4; ++round) {
+        __m256i mixed[16];
+        for (int i = 0; i < 8; ++i) {
+            mixed[2 * i] = _mm256_unpacklo_epi8(rows[i], rows[i + 8]);
+            mixed[2 * i + 1] = _mm256_unpackhi_epi8(rows[i], rows[i + 8]);
+        }
+        for (int i = 0; i < 16; ++i)
+            rows[i] = mixed[i];
+    }
+}
+
+/// Every symbol is permuted alike, so with 32 of them transposed, whole vectors move.
+void gather(const std::int8_t* in,
+            int rows,
+            const std::uint16_t* order,
+            int size,
+            int count,
+            std::int8_t* out)
+{
+    constexpr int batch = 32, fewest = 8;
+    const int places = rows * fft_size;
+    for (; count >= fewest; count -= batch, in += batch * places, out += batch * size) {
+        const int last = (count < batch ? count : batch) - 1;
+        const auto capped = [last](int n) { return n < last ? n : last; };
+        __m256i by_place[most_bits_per_carrier * fft_size];
+        for (int first = 0; first < places; first += 16) {
+            for (int n = 0; n < 16; ++n)
+                by_place[first + n] =
+                    _mm256_set_m128i(load_16(in + capped(n + 16) * places + first),
+                                     load_16(in + capped(n) * places + first));
+            transpose_bytes(by_place + first);
+        }
+        // Backwards, so that what overruns a symbol's end is overwritten by the next one's start.
+        for (int first = (size - 1) / 16 * 16; first >= 0; first -= 16) {
+            __m256i by_symbol[16];
+            for (int i = 0; i < 16; ++i)
+                by_symbol[i] = by_place[order[first + i]];
+            transpose_bytes(by_symbol);
+            for (int n = 0; n < 16; ++n)
+                _mm256_storeu2_m128i(
+                    reinterpret_cast<__m128i*>(out + capped(n + 16) * size + first),
+                    reinterpret_cast<__m128i*>(out + capped(n) * size + first), by_symbol[n]);
+        }
+        if (count <= batch)
+            return;
+    }
+    portable_gather(in, rows, order, size, count, out);
+}
+
 void harden(const std::int8_t* soft, int count, std::uint8_t* out)
 {
     for (int n = 0; n < count; n += 32) {
@@ -109,6 +161,7 @@ kernel_set avx2_kernels()
     use_symbol_kernels(set);
     use_spectrum_kernels(set);
     use_trellis<avx2_unit>(set);
+    set.gather = gather;
     set.harden = harden;
     set.crc32 = crc32;
     return set;

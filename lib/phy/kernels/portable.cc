@@ -12,21 +12,6 @@
 namespace gr::wlan::phy {
 namespace {
 
-void gather(const std::int8_t* in,
-            int rows,
-            const std::uint16_t* order,
-            int size,
-            int count,
-            std::int8_t* out)
-{
-    for (int n = 0; n < count; ++n, in += rows * fft_size, out += size)
-        for (int i = 0; i < size; i += 4) {
-            const std::int8_t four[] = { in[order[i]], in[order[i + 1]], in[order[i + 2]],
-                                         in[order[i + 3]] };
-            std::memcpy(out + i, four, sizeof four);
-        }
-}
-
 void harden(const std::int8_t* soft, int count, std::uint8_t* out)
 {
     for (int n = 0; n < count; n += 8) {
@@ -109,6 +94,21 @@ void trellis(const std::int8_t* code_bits,
 
 } // namespace
 
+void portable_gather(const std::int8_t* in,
+                     int rows,
+                     const std::uint16_t* order,
+                     int size,
+                     int count,
+                     std::int8_t* out)
+{
+    for (int n = 0; n < count; ++n, in += rows * fft_size, out += size)
+        for (int i = 0; i < size; i += 4) {
+            const std::int8_t four[] = { in[order[i]], in[order[i + 1]], in[order[i + 2]],
+                                         in[order[i + 3]] };
+            std::memcpy(out + i, four, sizeof four);
+        }
+}
+
 std::uint32_t advance_crc32(std::uint32_t state, const std::uint8_t* data, std::size_t count)
 {
     // tables[k][b] is the effect of byte b with k bytes after it.
@@ -139,7 +139,7 @@ kernel_set portable_kernels()
     use_sample_kernels(set);
     use_symbol_kernels(set);
     use_spectrum_kernels(set);
-    set.gather = gather;
+    set.gather = portable_gather;
     set.harden = harden;
     set.trellis = trellis;
     set.trellis_margins = trellis_margins;

@@ -11,6 +11,14 @@ kernel_set avx2_kernels();
 kernel_set avx512_kernels();
 kernel_set neon_kernels();
 
+/// For the few symbols that do not fill another set's batch.
+void portable_gather(const std::int8_t* in,
+                     int rows,
+                     const std::uint16_t* order,
+                     int size,
+                     int count,
+                     std::int8_t* out);
+
 /// The CRC-32 register after `count` more bytes, by tables.
 std::uint32_t advance_crc32(std::uint32_t state, const std::uint8_t* data, std::size_t count);
 

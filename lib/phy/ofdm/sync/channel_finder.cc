@@ -12,17 +12,19 @@ namespace {
 /// Two long symbols. The FFT's size is the one nearest to that.
 constexpr double spectrum_samples = 2 * fft_size;
 constexpr int carriers_per_line = fft_size / short_period;
-/// As a share of the bandwidth, where the outermost carrier of the preamble ends.
-constexpr double preamble_edge = 0.41;
+/// A channel's centre lies this share of the bandwidth inside the stream, so that its lines do too.
+constexpr double preamble_edge = 0.38;
 
 /// The twelve lines' shares add up to 1.5 ± 0.4 in noise or data, and to about 4.5 at 0 dB.
-constexpr float comb_threshold = 3.2F;
+constexpr float comb_threshold = 3.4F;
 /// Fading can make the comb fit best this many lines beside its true place.
 constexpr int most_shift = 2;
-/// Of 50 pairs of carriers. A frame at 0 dB gives 33, and noise passes once in 70,000 tries,
+/// Of 50 pairs of carriers. A frame at 0 dB gives 33, and noise passes once in 40,000 tries,
 constexpr float long_field_threshold = 23;
-/// and on the standard's grid, where far fewer tries fall, this once in 4,000.
+/// and on the standard's grid, where far fewer tries fall, this once in 3,000.
 constexpr float standard_threshold = 20;
+/// The spectrum that showed the comb may be up to half a hop off, so two places are tried.
+constexpr std::array long_field_offsets{ short_field_end - 24, short_field_end + 24 };
 /// A preamble fits the comb in part up to this share of the bandwidth away.
 constexpr double shadow = 0.7;
 
@@ -66,7 +68,8 @@ channel_finder::channel_finder(double sample_rate_hz,
       d_share_count(d_fft.size() + 32),
       d_powers(d_share_count + 8),
       d_shares(2 * d_share_count),
-      d_next(-floor_to(-first_sample, hop) / hop)
+      d_scores(2 * d_centres),
+      d_start(-floor_to(-first_sample, hop))
 {
     for (int half = 0; half < 2; ++half)
         for (int i = 0; i < lines; ++i) {
@@ -76,99 +79,98 @@ channel_finder::channel_finder(double sample_rate_hz,
                 static_cast<int>(std::lround(2 * line * d_channel_bins / short_period));
             d_teeth[half][i] = place / 2 + place % 2 * d_share_count;
         }
-    for (comb_scores& scores : d_recent)
-        scores.at.resize(2 * d_centres);
 }
 
 const std::vector<channel_finder::sighting>&
 channel_finder::scan(const sample_window& stream, std::int64_t end, std::optional<double> centre_hz)
 {
+    d_centre_hz = centre_hz;
     d_sightings.clear();
-    for (;; ++d_next) {
-        const auto first = static_cast<std::int64_t>(static_cast<double>(d_next * hop) * d_ratio);
-        if (first + d_fft.size() > end)
-            return d_sightings;
-        const split_span bins = d_fft.centred(stream.at(first));
-        std::rotate(d_recent.begin(), d_recent.begin() + 1, d_recent.end());
-        measure(bins, d_recent.back());
-        if (d_recent.front().peak > comb_threshold)
-            examine(d_recent.front(), bins, centre_hz);
-    }
+    for (; input_at(long_field_offsets.back()) + d_fft.size() <= end; d_start += hop)
+        if (const float peak = measure(d_fft.centred(stream.at(input_at(0))));
+            peak > comb_threshold)
+            examine(peak, stream);
+    return d_sightings;
 }
 
-void channel_finder::measure(split_span bins, comb_scores& scores)
+std::int64_t channel_finder::input_at(int offset) const
+{
+    return static_cast<std::int64_t>(static_cast<double>(d_start + offset) * d_ratio);
+}
+
+/// Fills the scores, and returns the best.
+float channel_finder::measure(split_span bins)
 {
     const kernel_set& simd = kernels();
     simd.line_shares(bins + -d_fft.size() / 2, d_share_count, d_powers.data(), d_shares.data(),
                      d_shares.data() + d_share_count);
-    scores.peak = 0;
-    for (int half = 0; half < 2; ++half)
-        scores.peak = std::max(scores.peak, simd.comb(d_shares.data(), d_teeth[half].data(), lines,
-                                                      d_centres, &scores.at[half * d_centres]));
+    const auto comb = [&](int half) {
+        return simd.comb(d_shares.data(), d_teeth[half].data(), lines, d_centres,
+                         &d_scores[half * d_centres]);
+    };
+    return std::max(comb(0), comb(1));
 }
 
-float& channel_finder::score(comb_scores& scores, int half_bin) const
+float& channel_finder::score(int half_bin)
 {
-    return scores.at[half_bin / 2 + half_bin % 2 * d_centres];
+    return d_scores[half_bin / 2 + half_bin % 2 * d_centres];
 }
 
 /// Takes the combs that stand out, the best first.
-void channel_finder::examine(comb_scores& scores,
-                             split_span long_field,
-                             std::optional<double> centre_hz)
+void channel_finder::examine(float peak, const sample_window& stream)
 {
-    if (const std::int64_t start = floor_to(examined_start(), period); start != d_period_start) {
+    if (const std::int64_t start = floor_to(d_start, period); start != d_period_start) {
         d_period_start = start;
         d_heard_hz.clear();
     }
-    const int last = 4 * d_reach;
-    std::vector<std::pair<float, int>> peaks;
-    for (int i = 0; i <= last; ++i)
-        if (score(scores, i) > comb_threshold)
-            peaks.emplace_back(-score(scores, i), i);
-    std::sort(peaks.begin(), peaks.end());
-
-    for (const auto& [rank, place] : peaks) {
-        if (score(scores, place) == 0)
-            continue;
-        std::optional<double> found = refined_bin(scores, place);
-        const double tried = *found;
-        if (d_heard_hz.count(channel_at(tried, centre_hz).offset_hz) == 0)
-            found = confirm(long_field, tried, centre_hz);
-        if (found)
-            if (const double hz = channel_at(*found, centre_hz).offset_hz;
-                d_heard_hz.insert(hz).second)
-                d_sightings.push_back({ examined_start(), hz });
+    while (peak > comb_threshold) {
+        const auto index =
+            static_cast<int>(std::find(d_scores.begin(), d_scores.end(), peak) - d_scores.begin());
+        const double tried = refined_bin(2 * (index % d_centres) + index / d_centres);
+        std::optional<double> found = tried;
+        if (d_heard_hz.count(channel_at(tried).offset_hz) == 0)
+            found = confirm(stream, tried);
+        if (found && d_heard_hz.insert(channel_at(*found).offset_hz).second)
+            d_sightings.push_back({ d_start, channel_at(*found).offset_hz });
 
         const double settled =
             (found ? shadow : (most_shift + 0.5) / short_period) * d_channel_bins;
         const double middle = found.value_or(tried) + d_reach;
-        const int end = std::min(static_cast<int>(2 * (middle + settled)), last);
-        for (int i = std::max(static_cast<int>(2 * (middle - settled)), 0); i <= end; ++i)
-            score(scores, i) = 0;
+        const int first = std::max(static_cast<int>(middle - settled), 0);
+        const int end = std::min(static_cast<int>(middle + settled) + 1, d_centres);
+        for (const int half : { 0, d_centres })
+            std::fill(d_scores.data() + half + first, d_scores.data() + half + end, 0.0F);
+        const int itself = 0;
+        peak = kernels().comb(d_scores.data(), &itself, 1, 2 * d_centres, d_scores.data());
     }
 }
 
 /// The top of the parabola through a score and its neighbours.
-double channel_finder::refined_bin(comb_scores& scores, int half_bin) const
+double channel_finder::refined_bin(int half_bin)
 {
-    const float top = score(scores, half_bin);
-    const float left = half_bin > 0 ? score(scores, half_bin - 1) : 0;
-    const float right = half_bin < 4 * d_reach ? score(scores, half_bin + 1) : 0;
-    const float bend = 2 * top - left - right;
+    const float left = half_bin > 0 ? score(half_bin - 1) : 0;
+    const float right = half_bin + 1 < 2 * d_centres ? score(half_bin + 1) : 0;
+    const float bend = 2 * score(half_bin) - left - right;
     const float move = left > 0 && right > 0 && bend > 0 ? (right - left) / (2 * bend) : 0;
-    return (half_bin + std::clamp<double>(move, -0.5, 0.5)) / 2 - d_reach;
+    return (half_bin + static_cast<double>(move)) / 2 - d_reach;
 }
 
-/// The centre, on `bin` or a few lines beside it, of a long training field. Each carrier is taken
-/// against its neighbour, so neither the timing nor the channel matters.
-std::optional<double>
-channel_finder::confirm(split_span bins, double bin, std::optional<double> centre_hz) const
+/// The centre, on `bin` or a few lines beside it, of the long training field that follows.
+std::optional<double> channel_finder::confirm(const sample_window& stream, double bin)
+{
+    match best;
+    for (const int offset : long_field_offsets)
+        match_long_field(d_fft.centred(stream.at(input_at(offset))), bin, best);
+    return best.excess > 0 ? std::optional(best.bin) : std::nullopt;
+}
+
+/// Each carrier is taken against its neighbour, so neither the timing nor the channel matters.
+void channel_finder::match_long_field(split_span bins, double bin, match& best) const
 {
     const tone_plan& tones = plan_of(carrier_plan::non_ht);
     const int edge = tones.edge + most_shift * carriers_per_line;
     const double spacing = d_channel_bins / fft_size;
-    std::vector<sample> turns(2 * edge);
+    std::array<sample, fft_size + 2 * most_shift * carriers_per_line> turns;
     sample previous = phase_at(bins, bin - edge * spacing);
     for (int k = -edge; k < edge; ++k) {
         const sample next = phase_at(bins, bin + (k + 1) * spacing);
@@ -176,8 +178,6 @@ channel_finder::confirm(split_span bins, double bin, std::optional<double> centr
         previous = next;
     }
 
-    std::optional<double> best;
-    float best_excess = 0;
     for (int shift = -most_shift; shift <= most_shift; ++shift) {
         const double moved = bin + shift * carriers_per_line * spacing;
         sample sum;
@@ -186,18 +186,15 @@ channel_finder::confirm(split_span bins, double bin, std::optional<double> centr
                    (tones.training[centre + k] * tones.training[centre + k + 1]);
         const float excess =
             std::sqrt(power_of(sum)) -
-            (channel_at(moved, centre_hz).is_standard ? standard_threshold : long_field_threshold);
-        if (excess > best_excess && std::abs(moved) < d_reach + 1) {
-            best_excess = excess;
-            best = moved;
-        }
+            (channel_at(moved).is_standard ? standard_threshold : long_field_threshold);
+        if (excess > best.excess && std::abs(moved) < d_reach + 1)
+            best = { moved, excess };
     }
-    return best;
 }
 
-grid_point channel_finder::channel_at(double bin, std::optional<double> centre_hz) const
+grid_point channel_finder::channel_at(double bin) const
 {
-    return nearest_channel(bin / d_channel_bins * d_bandwidth_hz, d_bandwidth_hz, centre_hz);
+    return nearest_channel(bin / d_channel_bins * d_bandwidth_hz, d_bandwidth_hz, d_centre_hz);
 }
 
 } // namespace gr::wlan::phy

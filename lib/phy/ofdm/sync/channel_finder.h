@@ -35,36 +35,35 @@ public:
     scan(const sample_window& stream, std::int64_t end, std::optional<double> centre_hz);
 
 private:
-    /// Half of a training field, so that a spectrum lies mostly within each.
-    static constexpr int hop = 80, hops_to_long_field = 2;
+    /// From one spectrum to the next: the best-placed one is then at least 2/3 training field.
+    static constexpr int hop = 112;
     static constexpr int lines = 12;
 
-    /// For each centre on a bin, then for each half-way to the next.
-    struct comb_scores {
-        std::vector<float> at;
-        float peak = 0;
+    struct match {
+        double bin = 0;
+        float excess = 0; ///< over its threshold
     };
 
-    /// Of the short training field whose long one the next spectrum would hold.
-    std::int64_t examined_start() const { return (d_next - hops_to_long_field) * hop; }
-    void measure(split_span bins, comb_scores& scores);
-    void examine(comb_scores& scores, split_span long_field, std::optional<double> centre_hz);
-    float& score(comb_scores& scores, int half_bin) const;
-    double refined_bin(comb_scores& scores, int half_bin) const;
-    std::optional<double>
-    confirm(split_span bins, double bin, std::optional<double> centre_hz) const;
-    grid_point channel_at(double bin, std::optional<double> centre_hz) const;
+    std::int64_t input_at(int offset) const;
+    float measure(split_span bins);
+    void examine(float peak, const sample_window& stream);
+    float& score(int half_bin);
+    double refined_bin(int half_bin);
+    std::optional<double> confirm(const sample_window& stream, double bin);
+    void match_long_field(split_span bins, double bin, match& best) const;
+    grid_point channel_at(double bin) const;
 
     double d_bandwidth_hz, d_ratio;
+    std::optional<double> d_centre_hz;
     long_fft d_fft;
     double d_channel_bins;
     int d_reach; ///< a channel's centre lies within this many bins of the stream's
     int d_centres, d_share_count;
     std::array<std::array<int, lines>, 2> d_teeth{};
     std::vector<float> d_powers, d_shares;
-    std::array<comb_scores, hops_to_long_field + 1> d_recent;
+    std::vector<float> d_scores; ///< the comb's, for each centre on a bin, then for each between
 
-    std::int64_t d_next, d_period_start = 0;
+    std::int64_t d_start, d_period_start = 0;
     std::set<double> d_heard_hz;
     std::vector<sighting> d_sightings;
 };
