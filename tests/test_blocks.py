@@ -43,7 +43,7 @@ def test_the_chain_equals_the_receiver_on_real_recordings(group):
         expected = [*decoder.push(samples), *decoder.finish()]
         assert essentials(frames_from(source(samples), *chain)) == essentials(expected)
         counts = {key: value for block in chain for key, value in block.counts().items()}
-        assert counts | {"rescued": 0} == decoder.counts | {"bad_tag": 0}
+        assert counts | {"rescued": 0, "copies": 0} == decoder.counts | {"bad_tag": 0}
 
 
 def test_the_longest_frame_passes_the_chain():

@@ -14,7 +14,7 @@ BELOW = {
     "kernels": set(),
     "coding": {"kernels"},
     "frontend": {"kernels"},
-    "mac": {"coding", "kernels"},
+    "mac": {"coding"},
     "ofdm": {"frontend", "coding", "mac", "kernels"},
 }
 

@@ -128,15 +128,16 @@ void channel_bank::listen_to_named_frequencies()
     if (d_options.channels_hz.empty())
         return;
     const std::int64_t now = channel_sample(d_end, d_ratio);
+    const std::int64_t change = d_end == d_first ? -for_ever : now;
     for (auto& [offset_hz, each] : d_channels)
         if (each.listens_until == for_ever) {
             each.listens_until = now;
-            each.receiver->listen(-for_ever, d_end == d_first ? -for_ever : now);
+            each.receiver->stop_listening(change);
         }
     const std::optional<double> centre_hz = d_now.frequency_hz();
     for (const double channel_hz : d_options.channels_hz)
         if (centre_hz && std::abs(channel_hz - *centre_hz) < d_options.input_rate_hz() / 2)
-            listen(channel_hz - *centre_hz, d_end == d_first ? -for_ever : now, for_ever);
+            listen(channel_hz - *centre_hz, change, for_ever);
 }
 
 void channel_bank::listen_to_heard_channels(wide_front_end& wide, channel_finder& finder)

@@ -34,6 +34,7 @@ public:
     std::int64_t earliest_start() const { return in_input(d_ofdm.earliest_start()); }
 
     void listen(std::int64_t first, std::int64_t end) { d_ofdm.listen(first, end); }
+    void stop_listening(std::int64_t end) { d_ofdm.stop_listening(end); }
     void mark(const stream_mark& mark) { d_ofdm.mark(in_channel(mark)); }
     void set_origin(const stream_mark& mark) { d_ofdm.set_origin(in_channel(mark)); }
     void set_frequency(std::optional<double> centre_hz) { d_ofdm.set_frequency(own(centre_hz)); }

@@ -21,8 +21,7 @@ public:
     /// Writes the likeliest `bits` bits.
     virtual void decode(const std::int8_t* soft, code_rate rate, int bits, std::uint8_t* out) = 0;
 
-    /// A byte for each code bit of `padded`, whose first `size` bytes are data and the rest
-    /// padding.
+    /// A byte for each code bit of `padded`, which is `size` bytes of data and then padding.
     virtual void encode(const bytes& padded, std::size_t size, bytes& code_bits) const = 0;
 
     /// The work of decoding so many bits, in steps of a trellis.

@@ -15,11 +15,9 @@ constexpr int search_interval = 32;
 constexpr std::size_t most_tones = 6;
 /// A bin of a cell's spectrum over the mean. Noise passes once in 10^10 searches.
 constexpr float tone_threshold = 30;
-/// A short training field has strong lines too, but one half of a cell has under this share of
-/// them.
+/// Of a tone's power, in each half of a cell. A short training field's lines are over sooner.
 constexpr float steady_share = 0.5F;
-/// A later cell has to be this much quieter to be searched instead, which saves most of the
-/// copying.
+/// A later cell is searched instead only if this much quieter, which saves most of the copying.
 constexpr float quieter_share = 0.7F;
 /// Radians over a cell by which the stored wave may be off: that leaves the tone 57 dB down.
 constexpr double wave_tolerance = 0.005;

@@ -122,7 +122,7 @@ void ofdm_receiver::retry(psdu& payload)
 void ofdm_receiver::listen(std::int64_t first, std::int64_t end)
 {
     if (!d_listening.empty() && first <= d_listening.back().second)
-        d_listening.back().second = end;
+        d_listening.back() = { std::min(first, d_listening.back().first), end };
     else
         d_listening.emplace_back(first, end);
 }

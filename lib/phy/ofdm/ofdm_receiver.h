@@ -41,9 +41,11 @@ public:
     /// No transmission that is still to come starts before this.
     std::int64_t earliest_start() const { return d_framer.oldest_needed(settled()); }
 
-    /// Takes the frames that start from `first` up to `end`. It takes none until this is called. A
-    /// span that starts within the last one replaces that one's end.
+    /// Takes the frames that start from `first` up to `end`. It takes none until this is called.
+    /// A span that meets the last one is joined to it.
     void listen(std::int64_t first, std::int64_t end);
+    /// Ends the last span early.
+    void stop_listening(std::int64_t end) { d_listening.back().second = end; }
 
     void mark(const stream_mark& mark) { d_framer.mark(mark); }
     void set_origin(const stream_mark& mark) { d_framer.set_origin(mark); }

@@ -142,8 +142,7 @@ void bind_stream_decoder(py::module& module)
                 options.sample_rate_hz = sample_rate_hz;
                 options.offsets_hz = offsets_hz;
                 options.channels_hz = channels_hz;
-                // A capture's channels are checked against all of its retunes, by whoever plans the
-                // pieces.
+                // A replay has checked its channels against all of the capture's retunes.
                 if (piece_from)
                     options.first_sample = phy::receiver::piece_start(options, *piece_from);
                 else

@@ -10,8 +10,7 @@
 namespace gr::wlan::phy {
 namespace {
 
-/// The variance of the preamble's offset, in radians per symbol, for each unit of noise over
-/// signal,
+/// The variance of the preamble's offset, in radians per symbol, times the SNR,
 constexpr double turn_variance_per_noise = 0.015;
 /// and what phase noise and an oscillator that is still settling add to it.
 constexpr double least_turn_variance = 1e-3;

@@ -10,8 +10,7 @@
 
 namespace gr::wlan::phy {
 
-/// Finds OFDM preambles at any frequency in a wide stream, for less than one channel's receiver
-/// costs.
+/// Finds OFDM preambles at any frequency in a wide stream.
 ///
 /// In a short spectrum, a short training field is a comb of twelve lines. Where one stands out,
 /// the spectrum 8 µs later must hold the long training field, which also tells the comb from its
@@ -26,7 +25,7 @@ public:
         std::int64_t start_sample; ///< within `start_error`
         double offset_hz;
     };
-    static constexpr int start_error = 128;
+    static constexpr int start_error = 192;
 
     channel_finder(double sample_rate_hz, double bandwidth_hz, std::int64_t first_sample);
 

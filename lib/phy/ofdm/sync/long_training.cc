@@ -17,8 +17,7 @@ constexpr int paths_before = 2;
 constexpr float differing_share = 0.08F;
 /// and by this many times what the noise gives on average,
 constexpr float noise_margin = 2.5F;
-/// but never by this share. One long symbol alone, such as HT-LTF, differs by as much as it
-/// matches.
+/// but never by this share. One long symbol alone, such as HT-LTF, differs as much as it matches.
 constexpr float most_differing_share = 0.35F;
 /// A training field is compared with itself from this far in, where echoes have settled.
 constexpr int echo_margin = 12;
