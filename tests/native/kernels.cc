@@ -99,13 +99,16 @@ void test_float_kernels()
             k.fft_pass(lanes.data(), radix, 3, 2, b.data(), as<lane_row>(out));
         });
     agree("fft_across", [&](set k, float* out) {
-        k.fft_across(lanes.data(), &lanes[16], 16, 4, { out, out + 128 });
+        k.fft_across(lanes.data(), &lanes[16], 16, { out, out + 128 });
     });
-    for (const float turn : { 0.0F, 0.003F })
-        agree("weigh",
-              [&](set k, float* out) { k.weigh(bins, lanes.data(), turn, 16, as<lane_row>(out)); });
+    agree("filter_across", [&](set k, float* out) {
+        k.filter_across(std::copy_n(lanes.data(), 16, as<lane_row>(out)) - 16, &lanes[8],
+                        &lanes[16], 16);
+    });
+    agree("weigh",
+          [&](set k, float* out) { k.weigh(bins, lanes.data(), 0.003F, 16, as<lane_row>(out)); });
     agree("join",
-          [&](set k, float* out) { k.join(bins, lanes.data(), gain, 16, as<sample>(out)); });
+          [&](set k, float* out) { k.join(&lanes[16], lanes.data(), gain, 16, as<sample>(out)); });
     agree("line_shares", [&](set k, float* out) {
         float scratch[136];
         k.line_shares(bins, 128, scratch, out, out + 128);

@@ -5,6 +5,7 @@
 #include "phy/expect.h"
 
 #include <algorithm>
+#include <cstring>
 #include <limits>
 
 namespace gr::wlan::phy {
@@ -76,14 +77,10 @@ channelizer::channelizer(double ratio)
       d_chirp_fft(d_shape.chirp_size),
       d_output(d_shape.hop)
 {
-    const int size = d_shape.chirp_size;
-    const auto chirp = make_rows(d_chirp_fft.rows(), [&](int n) {
-        return phasor(chirp_radians(n < d_shape.hop ? n : n - size)) / static_cast<float>(size);
-    });
-    std::copy(chirp.begin(), chirp.end(), d_chirp_fft.input());
-    const split_span bins = d_chirp_fft.run();
-    d_chirp_spectrum =
-        make_rows(d_chirp_fft.rows(), [&](int k) { return sample(bins.re[k], bins.im[k]); });
+    std::vector<sample> chirp(d_shape.chirp_size);
+    for (int n = 0; n < d_shape.chirp_size; ++n)
+        chirp[n] = phasor(-chirp_radians(n < hop() ? n : n - d_shape.chirp_size));
+    d_chirp_spectrum = d_chirp_fft.response_of(chirp.data());
 }
 
 double channelizer::gain_at(double frequency) const
@@ -137,16 +134,15 @@ channelizer::cut(const sample_window& stream, std::int64_t block, const tuning& 
     const double slope = two_pi * product(d_ratio, block * hop()).fraction / d_shape.size;
     const double mixer = two_pi * product(channel.turns_per_sample, block * hop()).fraction;
 
-    // Bluestein's algorithm. Both products are conjugated, so that both FFTs are forward ones.
+    // Bluestein's algorithm: a convolution with a chirp, between two products with its conjugate.
     const kernel_set& simd = kernels();
     lane_row* const rows = d_chirp_fft.input();
     const int used = d_shape.bins / lanes;
     simd.weigh(d_spectrum + channel.first_bin, channel.before.data(), static_cast<float>(slope),
                used, rows);
-    std::fill(rows + used, rows + d_chirp_fft.rows(), lane_row{});
-    simd.weigh(d_chirp_fft.run(), d_chirp_spectrum.data(), 0, d_chirp_fft.rows(), rows);
-    simd.join(d_chirp_fft.run(), channel.after.data(), phasor(slope * channel.first_bin - mixer),
-              hop() / lanes, d_output.data());
+    std::memset(rows + used, 0, (d_chirp_fft.rows() - used) * sizeof(lane_row));
+    simd.join(d_chirp_fft.convolve(d_chirp_spectrum), channel.after.data(),
+              phasor(slope * channel.first_bin - mixer), hop() / lanes, d_output.data());
     return d_output.data();
 }
 

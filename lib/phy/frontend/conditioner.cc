@@ -52,12 +52,13 @@ void conditioner::push(const sample* samples, std::size_t count, sample_window& 
 {
     while (count > 0) {
         const auto size = static_cast<std::size_t>(floor_to(d_index, cell) + cell - d_index);
-        const std::size_t taken = std::min(count, size - d_partial.size());
+        const std::size_t taken = std::min(count, size - d_partial_size);
         if (taken == size) {
             process(samples, static_cast<int>(size), out);
         } else {
-            d_partial.insert(d_partial.end(), samples, samples + taken);
-            if (d_partial.size() == size)
+            std::copy_n(samples, taken, &d_partial[d_partial_size]);
+            d_partial_size += taken;
+            if (d_partial_size == size)
                 finish(out);
         }
         samples += taken;
@@ -67,9 +68,9 @@ void conditioner::push(const sample* samples, std::size_t count, sample_window& 
 
 void conditioner::finish(sample_window& out)
 {
-    if (!d_partial.empty())
-        process(d_partial.data(), static_cast<int>(d_partial.size()), out);
-    d_partial.clear();
+    if (d_partial_size > 0)
+        process(d_partial.data(), static_cast<int>(d_partial_size), out);
+    d_partial_size = 0;
 }
 
 void conditioner::process(const sample* samples, int count, sample_window& out)

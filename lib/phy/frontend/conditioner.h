@@ -49,7 +49,8 @@ private:
     counts& d_tally;
     std::int64_t d_index; ///< of the next cell's first sample
     std::int64_t d_cells_seen = 0;
-    std::vector<sample> d_partial;
+    std::array<sample, cell> d_partial;
+    std::size_t d_partial_size = 0;
     std::array<sample, cell> d_blanked;
     std::array<cell_record, history> d_records{};
     float d_last_power = 0;

@@ -47,12 +47,33 @@ long_fft::long_fft(int size, int wrap)
     });
 }
 
-split_span long_fft::run() { return transform(0); }
+std::vector<lane_row> long_fft::response_of(const sample* samples)
+{
+    const split_span bins = centred(samples);
+    return make_rows(rows(), [&](int i) {
+        const int row = i / lane_row::lanes, j = row % lane_row::lanes;
+        const int bin = row - j + i % lane_row::lanes + rows() * j;
+        const split_span at = bins + (bin < d_size / 2 ? bin : bin - d_size);
+        return sample(*at.re, *at.im) / static_cast<float>(d_size);
+    });
+}
+
+const lane_row* long_fft::convolve(const std::vector<lane_row>& response)
+{
+    expect(static_cast<int>(response.size()) == rows(), "a response of the FFT's size");
+    lane_row* const values = within_lanes(input());
+    kernels().filter_across(values, d_twiddles.data(), response.data(), rows());
+    return within_lanes(values);
+}
 
 split_span long_fft::centred(const sample* samples)
 {
-    kernels().load_rows(samples, rows(), input());
-    const split_span bins = transform(lane_row::lanes / 2);
+    const kernel_set& simd = kernels();
+    simd.load_rows(samples, rows(), input());
+    auto* const floats = reinterpret_cast<float*>(d_result.data());
+    const split_span bins =
+        split_span{ floats, floats + d_result.size() * lane_row::lanes } + d_wrap;
+    simd.fft_across(within_lanes(input()), d_twiddles.data(), rows(), bins);
     for (float* const part : { bins.re, bins.im }) {
         std::copy_n(part, d_wrap, part + d_size);
         std::copy_n(part + d_size - d_wrap, d_wrap, part - d_wrap);
@@ -60,21 +81,18 @@ split_span long_fft::centred(const sample* samples)
     return bins + d_size / 2;
 }
 
-split_span long_fft::transform(int rotation)
+/// The passes go back and forth between the two halves of d_rows.
+lane_row* long_fft::within_lanes(lane_row* from)
 {
     const kernel_set& simd = kernels();
-    lane_row *from = d_rows.data(), *to = from + rows() + stagger;
+    lane_row* to = from == input() ? from + rows() + stagger : input();
     int stride = 1;
     for (const pass& each : d_passes) {
         simd.fft_pass(from, each.radix, each.groups, stride, each.twiddles.data(), to);
         std::swap(from, to);
         stride *= each.radix;
     }
-    auto* const floats = reinterpret_cast<float*>(d_result.data());
-    const split_span bins =
-        split_span{ floats, floats + d_result.size() * lane_row::lanes } + d_wrap;
-    simd.fft_across(from, d_twiddles.data(), rows(), rotation, bins);
-    return bins;
+    return from;
 }
 
 } // namespace gr::wlan::phy

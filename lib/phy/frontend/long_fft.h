@@ -32,10 +32,14 @@ public:
     int size() const { return d_size; }
     int rows() const { return d_size / lane_row::lanes; }
 
-    /// For the caller to fill before each run().
+    /// The spectrum of size() samples, as convolve() takes it.
+    std::vector<lane_row> response_of(const sample* samples);
+    /// For the caller to fill before each convolve().
     lane_row* input() { return d_rows.data(); }
-    /// Bins 0 and up, valid until the next call.
-    split_span run();
+    /// The input's cyclic convolution with what gave `response`, valid until the next call. Its
+    /// parts are exchanged, since that makes a forward FFT an inverse one.
+    const lane_row* convolve(const std::vector<lane_row>& response);
+
     /// Transforms size() samples. The result points at bin 0, with negative bins before it.
     split_span centred(const sample* samples);
 
@@ -45,7 +49,7 @@ private:
         std::vector<sample> twiddles;
     };
 
-    split_span transform(int rotation);
+    lane_row* within_lanes(lane_row* from);
 
     int d_size, d_wrap;
     std::vector<pass> d_passes;

@@ -100,13 +100,18 @@ struct kernel_set {
                      const sample* twiddles,
                      lane_row* out);
     /// Multiplies by `twiddles`, and transforms across the lanes: result j of row k goes to
-    /// out[k + rows * ((j + rotation) % 8)]. `rows` is a multiple of 8.
-    void (*fft_across)(
-        const lane_row* in, const lane_row* twiddles, int rows, int rotation, split_span out);
-    /// out[i] = conj(in[i] * table[i] * exp(j * slope * i))
+    /// out[k + rows * ((j + 4) % 8)]. `rows` is a multiple of 8.
+    void (*fft_across)(const lane_row* in, const lane_row* twiddles, int rows, split_span out);
+    /// As fft_across; then multiplies result j of row 8g + k by lane k of response[8g + j],
+    /// exchanges the parts, and starts another FFT: across the lanes, and times `twiddles`.
+    void (*filter_across)(lane_row* values,
+                          const lane_row* twiddles,
+                          const lane_row* response,
+                          int rows);
+    /// out[i] = in[i] * table[i] * exp(j * slope * i)
     void (*weigh)(split_span in, const lane_row* table, float slope, int rows, lane_row* out);
-    /// out[i] = in[i] * table[i] * gain
-    void (*join)(split_span in, const lane_row* table, sample gain, int rows, sample* out);
+    /// out[i] = in[i], with its parts exchanged, * table[i] * gain
+    void (*join)(const lane_row* in, const lane_row* table, sample gain, int rows, sample* out);
     /// The power on each bin i, and half-way to the next, as a share of that in bins i - 3 to i
     /// + 4. `count` is a multiple of 8, and `scratch` has room for 8 more.
     void (*line_shares)(split_span in, int count, float* scratch, float* on, float* between);

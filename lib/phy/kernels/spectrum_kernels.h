@@ -87,45 +87,69 @@ void fft_pass(
                   : pass_of<2>)(in, groups, stride, twiddles, out);
 }
 
-void fft_across(
-    const lane_row* in, const lane_row* twiddles, int rows, int rotation, split_span out)
+/// Multiplies eight rows by as many of `table`.
+[[gnu::always_inline]] inline void times_rows(f8* re, f8* im, const lane_row* table)
+{
+    for (int i = 0; i < 8; ++i) {
+        const c8 product = c8{ re[i], im[i] } * load(table[i]);
+        re[i] = product.re;
+        im[i] = product.im;
+    }
+}
+
+/// Row j of the result holds, in lane k, result j of the transform across row k.
+[[gnu::always_inline]] inline void
+across_rows(const lane_row* in, const lane_row* twiddles, f8* re, f8* im)
+{
+    for (int i = 0; i < 8; ++i) {
+        re[i] = load(in[i].re);
+        im[i] = load(in[i].im);
+    }
+    times_rows(re, im, twiddles);
+    transpose(re);
+    transpose(im);
+    fft_of_rows(re, im);
+}
+
+void fft_across(const lane_row* in, const lane_row* twiddles, int rows, split_span out)
 {
     for (int first = 0; first < rows; first += 8) {
         f8 re[8], im[8];
-        for (int i = 0; i < 8; ++i) {
-            const c8 turned = load(in[first + i]) * load(twiddles[first + i]);
-            re[i] = turned.re;
-            im[i] = turned.im;
-        }
-        transpose(re);
-        transpose(im);
-        fft_of_rows(re, im);
+        across_rows(in + first, twiddles + first, re, im);
         for (int j = 0; j < 8; ++j) {
-            const int place = first + rows * ((j + rotation) & 7);
+            const int place = first + rows * ((j + 4) % 8);
             store(out.re + place, re[j]);
             store(out.im + place, im[j]);
         }
     }
 }
 
+void filter_across(lane_row* values, const lane_row* twiddles, const lane_row* response, int rows)
+{
+    for (int first = 0; first < rows; first += 8) {
+        f8 re[8], im[8];
+        across_rows(values + first, twiddles + first, re, im);
+        times_rows(re, im, response + first);
+        fft_of_rows(im, re);
+        transpose(im);
+        transpose(re);
+        for (int i = 0; i < 8; ++i)
+            store(values[first + i], c8{ im[i], re[i] } * load(twiddles[first + i]));
+    }
+}
+
 void weigh(split_span in, const lane_row* table, float slope, int rows, lane_row* out)
 {
-    const auto put = [&](int n, c8 x) { store(out[n], { x.re, negated(x.im) }); };
-    if (slope == 0) {
-        for (int n = 0; n < rows; ++n)
-            put(n, load(in, 8 * n) * load(table[n]));
-        return;
-    }
     c8 ramp = phasors(load(lane_numbers) * splat(slope));
     const c8 turn = phasors(splat(8 * slope));
     for (int n = 0; n < rows; ++n, ramp = ramp * turn)
-        put(n, load(in, 8 * n) * load(table[n]) * ramp);
+        store(out[n], load(in, 8 * n) * load(table[n]) * ramp);
 }
 
-void join(split_span in, const lane_row* table, sample gain, int rows, sample* out)
+void join(const lane_row* in, const lane_row* table, sample gain, int rows, sample* out)
 {
     for (int n = 0; n < rows; ++n) {
-        const c8 x = load(in, 8 * n) * load(table[n]) * splat(gain);
+        const c8 x = c8{ load(in[n].im), load(in[n].re) } * load(table[n]) * splat(gain);
         store(out + 8 * n, interleave_low(x.re, x.im));
         store(out + 8 * n + 4, interleave_high(x.re, x.im));
     }
@@ -166,6 +190,7 @@ void use_spectrum_kernels(kernel_set& set)
     set.load_rows = load_rows;
     set.fft_pass = fft_pass;
     set.fft_across = fft_across;
+    set.filter_across = filter_across;
     set.weigh = weigh;
     set.join = join;
     set.line_shares = line_shares;
