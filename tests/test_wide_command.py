@@ -2,6 +2,8 @@
 """gr_wlan decode on wide captures, and in pieces."""
 
 import json
+import shlex
+import shutil
 
 import numpy as np
 import pytest
@@ -59,6 +61,14 @@ def test_several_channels_of_a_wide_recording(tmp_path):
         assert [
             bytes.fromhex(r["mpdu"]) for r in found if r["frequency_hz"] == 5.2e9 + offset
         ] == expected
+
+
+@pytest.mark.parametrize("words", [[], ["--swap-iq"], ["--sample-rate", "80e6", "--swap-iq"]])
+def test_the_hint_finds_the_rate_of_several_channels(tmp_path, words):
+    path = shutil.copy(WIDE, tmp_path / "a.cf32")
+    said = gr_wlan("decode", path, *words).stderr
+    command = shlex.split(said.split("this decodes: gr_wlan ")[1])
+    assert mpdus(*command) == mpdus("decode", WIDE)
 
 
 def test_a_narrow_link(tmp_path):

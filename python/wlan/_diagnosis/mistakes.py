@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -43,6 +44,7 @@ _USUAL_RATES = (
 _OTHER_RATES = (*range(21, 65), 20.48, 38.4, 46.08, 62.5, 200 / 3, 120, 122.88, 125, 160, 200)
 _RATIOS = tuple(rate / 20 for rate in dict.fromkeys(_USUAL_RATES + _OTHER_RATES))
 _FILLED_SHARE = 0.86  # of its channel, by an OFDM frame
+_TWO_CHANNELS = 1.9  # the least sample rate that holds them, in bandwidths
 _WIDTH_ERROR = 0.15
 # As shares of the bandwidth: the receiver itself takes up an error of about 1/32.
 _OFFSET_STEPS = (0, -1 / 32, 1 / 32, -2 / 32, 2 / 32)
@@ -91,13 +93,13 @@ def _retyped(capture: Capture) -> Iterator[Capture]:
 
 
 def _search(plan: Plan, activity: Activity, *, is_new_type: bool) -> Remedy | None:
-    bursts = read_bursts(plan.capture, activity, _MOST_BURSTS, _LONGEST_BURST)
+    bursts = list(read_bursts(plan.capture, activity, _MOST_BURSTS, _LONGEST_BURST))
     bands = find_bands(bursts)[:_MOST_BANDS]
     ratio = plan.sample_rate_hz / plan.bandwidth_hz
     found: list[_Guess] = []
     working: list[_Guess] = []
     for band in bands:
-        excerpt = _excerpt(band)
+        excerpt = _excerpt(band.bursts)
         if works := _as_given(plan, excerpt):
             working += works
             continue
@@ -109,6 +111,8 @@ def _search(plan: Plan, activity: Activity, *, is_new_type: bool) -> Remedy | No
             if frames := _frames(excerpt, guess):
                 found.append(_centred(guess, frames))
                 break
+    if bursts and not found and not working:
+        found = _several_channels(_excerpt(bursts)[:_TRIAL_SAMPLES], ratio)
     if not found and not (is_new_type and working):
         return None
     return _remedy(plan, working + found if is_new_type else found + working, is_new_type)
@@ -124,13 +128,34 @@ def _as_given(plan: Plan, excerpt: Samples) -> list[_Guess]:
         offsets_hz=() if plan.finds_channels else plan.certain_offsets_hz,
         effort="fast",
     )
-    offsets_hz = dict.fromkeys(frame.offset_hz or 0 for frame in frames if frame.fcs_ok)
-    return [_Guess(False, rate_hz / plan.bandwidth_hz, hz / rate_hz) for hz in offsets_hz]
+    return _proven(frames, False, rate_hz / plan.bandwidth_hz)
 
 
-def _excerpt(band: Band) -> Samples:
-    lengths = np.cumsum([len(burst) for burst in band.bursts])
-    return np.concatenate(band.bursts[: int(np.searchsorted(lengths, _TRIAL_SAMPLES)) + 1])
+def _several_channels(excerpt: Samples, given_ratio: float) -> list[_Guess]:
+    """Channels that are busy at once fill no band that tells the rate, so try the usual ones."""
+    ratios = dict.fromkeys([given_ratio, *(rate / 20 for rate in _USUAL_RATES)])
+    for ratio, swap_iq in itertools.product(ratios, (False, True)):
+        if ratio < _TWO_CHANNELS:
+            continue
+        rate_hz = ratio * BANDWIDTHS_HZ[0]
+        frames = decode(_read(excerpt, swap_iq), sample_rate_hz=rate_hz, effort="fast")
+        if guesses := _proven(frames, swap_iq, ratio):
+            return guesses
+    return []
+
+
+def _proven(frames: list[Frame], swap_iq: bool, ratio: float) -> list[_Guess]:
+    shares = ((f.offset_hz or 0) / f.bandwidth_hz / ratio for f in frames if f.fcs_ok)
+    return [_Guess(swap_iq, ratio, share) for share in dict.fromkeys(shares)]
+
+
+def _read(excerpt: Samples, swap_iq: bool) -> Samples:
+    return (1j * excerpt.conj()).astype(np.complex64) if swap_iq else excerpt
+
+
+def _excerpt(bursts: list[Samples]) -> Samples:
+    lengths = np.cumsum([len(burst) for burst in bursts])
+    return np.concatenate(bursts[: int(np.searchsorted(lengths, _TRIAL_SAMPLES)) + 1])
 
 
 def _guesses(band: Band, given_ratio: float, known: _Guess | None) -> Iterator[_Guess]:
@@ -150,7 +175,7 @@ def _guesses(band: Band, given_ratio: float, known: _Guess | None) -> Iterator[_
 
 def _frames(excerpt: Samples, guess: _Guess) -> list[Frame]:
     """The frames that prove a guess: those with a good FCS."""
-    samples = (1j * excerpt.conj()).astype(np.complex64) if guess.swap_iq else excerpt
+    samples = _read(excerpt, guess.swap_iq)
     rate_hz = guess.ratio * BANDWIDTHS_HZ[0]
     samples = tune(samples, rate_hz, BANDWIDTHS_HZ[0], guess.offset * rate_hz)
     return [frame for frame in decode(samples, effort="fast") if frame.fcs_ok]
