@@ -98,3 +98,19 @@ def peak_memory_kb(path, rate, megabytes):
 def test_memory_does_not_grow_with_the_input(name, rate):
     short, long = (peak_memory_kb(EXAMPLE.with_stem(name), rate, size) for size in (90, 900))
     assert long < min(1.1 * short, 200_000)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--pcap a.pcapng --csi a.mat --annotations a.sigmf-meta --frame-iq iq --jobs 2",
+        "--sample-rate 50M",  # nothing decodes, so a cause is looked for
+    ],
+)
+def test_decoding_loads_no_block(options, tmp_path):
+    """They would double the start-up time, and `./dev run decode` does not build them."""
+    verbose = os.environ | {"PYTHONVERBOSE": "1"}
+    log = gr_wlan("decode", EXAMPLE, *options.split(), cwd=tmp_path, env=verbose).stderr
+    assert "import 'gnuradio.wlan._phy'" in log
+    assert "import 'gnuradio.wlan._cpp_blocks'" not in log
+    assert "import 'gnuradio.gr'" not in log

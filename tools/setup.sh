@@ -128,7 +128,7 @@ configure_and_build() {
         echo "${options[*]}" >"$configured"
     fi
     # Ninja's default of two jobs more than there are cores can exhaust a small board's memory.
-    local ninja=(ninja -C "$build" -j "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}")
+    local ninja=(ninja -C "$build" -j "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}" "${target:-all}")
     if "${ninja[@]}" >"$log" 2>&1; then
         grep -A 6 'warning:' "$log" || true
     else
@@ -137,5 +137,5 @@ configure_and_build() {
     fi
 }
 
-# build_project [CMAKE_OPTION...]: brings $build up to date, silently if all is well.
+# build_project [CMAKE_OPTION...]: brings $build, or its $target, up to date. Silent if all is well.
 build_project() { locked configure_and_build "$@"; }
