@@ -2,8 +2,6 @@
 
 #include "spur_canceller.h"
 
-#include "phy/kernels/kernels.h"
-
 #include <algorithm>
 #include <utility>
 
@@ -31,50 +29,20 @@ constexpr double lost_noise = 10, lost_variance = 4, most_lost_variance = 0.5;
 constexpr double surprise_noise = 40, surprise_variance = 10;
 
 /// The strongest bin of the cell's spectrum, and its power over the mean.
-std::pair<int, float> strongest_bin(const sample* samples)
+std::pair<int, float> strongest_bin(const sample* samples, long_fft& fft)
 {
-    // Eight FFTs of every eighth sample, then the last three radix-2 steps as sums of eight.
-    constexpr int parts = cell / fft_size;
-    const kernel_set& simd = kernels();
-    symbol spectra[parts];
-    for (int n = 0; n < cell; ++n)
-        spectra[n % parts].set(n / parts, samples[n]);
-    simd.fft(spectra, parts);
-    std::array<sample, parts> ones;
-    std::array<float, parts> slopes;
-    static const auto roots = [] {
-        std::array<sample, parts> values;
-        for (int i = 0; i < parts; ++i)
-            values[i] = phasor(-two_pi * i / parts);
-        return values;
-    }();
-    for (int part = 0; part < parts; ++part) {
-        ones[part] = 1;
-        slopes[part] = static_cast<float>(-two_pi * part / cell);
-    }
-    simd.turn(spectra, parts, ones.data(), slopes.data());
-
+    const split_span bins = fft.centred(samples) + -cell / 2;
     int best = 0;
     float peak = 0, total = 0;
-    for (int band = 0; band < parts; ++band) {
-        float re[fft_size] = {}, im[fft_size] = {};
-        for (int part = 0; part < parts; ++part) {
-            const sample root = roots[band * part % parts];
-            for (int i = 0; i < fft_size; ++i) {
-                re[i] += spectra[part].re[i] * root.real() - spectra[part].im[i] * root.imag();
-                im[i] += spectra[part].re[i] * root.imag() + spectra[part].im[i] * root.real();
-            }
-        }
-        for (int i = 0; i < fft_size; ++i) {
-            const float power = re[i] * re[i] + im[i] * im[i];
-            total += power;
-            if (power > peak) {
-                peak = power;
-                best = band * fft_size + i - centre;
-            }
+    for (int i = 0; i < cell; ++i) {
+        const float power = power_of({ bins.re[i], bins.im[i] });
+        total += power;
+        if (power > peak) {
+            peak = power;
+            best = i;
         }
     }
-    return { best, total > 0 ? peak / total * cell : 0 };
+    return { best - cell / 2, total > 0 ? peak / total * cell : 0 };
 }
 
 } // namespace
@@ -123,7 +91,7 @@ bool spur_follower::tone::follow(const sample* samples, float power)
     return true;
 }
 
-void spur_follower::process(sample* samples, std::int64_t number, float power)
+void spur_follower::process(sample* samples, std::int64_t number, float power, long_fft& fft)
 {
     for (auto each = d_tones.begin(); each != d_tones.end();) {
         if (!each->follow(samples, power)) {
@@ -144,19 +112,19 @@ void spur_follower::process(sample* samples, std::int64_t number, float power)
     ++d_cells_seen;
     const bool early = d_cells_seen < search_interval && (d_cells_seen & (d_cells_seen - 1)) == 0;
     if (early || (number + 1) % search_interval == 0) {
-        search(static_cast<int>(number - d_quietest_number));
+        search(static_cast<int>(number - d_quietest_number), fft);
         if (d_quietest_number == number)
             std::copy(d_quietest.begin(), d_quietest.end(), samples);
         d_quietest_power = -1;
     }
 }
 
-void spur_follower::search(int cells_ago)
+void spur_follower::search(int cells_ago, long_fft& fft)
 {
     const kernel_set& simd = kernels();
     sample* const samples = d_quietest.data();
     while (d_tones.size() < most_tones) {
-        const auto [bin, prominence] = strongest_bin(samples);
+        const auto [bin, prominence] = strongest_bin(samples, fft);
         if (!(prominence > tone_threshold))
             return;
 
@@ -197,9 +165,9 @@ void spur_canceller::process(sample* samples, std::int64_t number, float power)
     if (served >= term - training) {
         std::array<sample, cell> copy;
         std::copy_n(samples, cell, copy.begin());
-        d_relief.process(copy.data(), number, power);
+        d_relief.process(copy.data(), number, power, d_fft);
     }
-    d_serving.process(samples, number, power);
+    d_serving.process(samples, number, power, d_fft);
 }
 
 } // namespace gr::wlan::phy

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/types.h"
+#include "long_fft.h"
 
 #include <array>
 
@@ -14,7 +14,8 @@ public:
     static constexpr int cell = 512;
 
     /// Works in place on cell `number` of the stream, whose mean power was measured as `power`.
-    void process(sample* samples, std::int64_t number, float power);
+    /// `fft` has a cell's size.
+    void process(sample* samples, std::int64_t number, float power, long_fft& fft);
 
 private:
     /// A Kalman filter follows each tone's amplitude and frequency from cell to cell.
@@ -30,7 +31,7 @@ private:
         bool follow(const sample* samples, float power);
     };
 
-    void search(int cells_ago);
+    void search(int cells_ago, long_fft& fft);
 
     std::vector<tone> d_tones;
     std::array<sample, cell> d_quietest{};
@@ -54,6 +55,7 @@ public:
 
 private:
     spur_follower d_serving, d_relief;
+    long_fft d_fft{ cell };
 };
 
 } // namespace gr::wlan::phy
