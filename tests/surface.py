@@ -15,8 +15,9 @@ from gnuradio.wlan._outputs import csi
 from signals import ROOT, example_samples, traffic
 
 RECORD = Path(__file__).with_name("public_surface.txt")
-# What GNU Radio's scheduler calls, and how a Capture is made.
-INTERNAL = {"work", "general_work", "forecast", "start", "stop", "storage", "sigmf_metadata"}
+# What GNU Radio defines for every Python block, and how a Capture is made.
+INTERNAL = {"work", "general_work", "forecast", "start", "stop", "gateway", "to_basic_block"}
+INTERNAL |= {"storage", "sigmf_metadata"}
 
 
 def parameters(function):

@@ -10,12 +10,13 @@ from gnuradio import gr
 
 from .._captures import Segment, open_capture
 from .._captures.capture import Samples
+from .._lifetime import KeptAlive
 from .._ports import BUFFERED_SAMPLES, Buffers, Pending, tag_origin
 from .._replay.plan import Plan, default_bandwidth_hz
 from .._replay.tuner import tuned
 
 
-class capture_source(gr.sync_block):
+class capture_source(KeptAlive, gr.sync_block):
     """Plays one channel of any file that `gr_wlan decode` reads, at `bandwidth_hz`, unthrottled.
 
     The file's times and frequencies become rx_time and rx_freq tags.

@@ -7,12 +7,13 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from .._lifetime import KeptAlive
 from .._ports import Buffers, Pending
 from .._propagation import Link
 from .transmitter import DEFAULT_POWER_DBFS
 
 
-class channel(gr.basic_block):
+class channel(KeptAlive, gr.basic_block):
     """Adds a clock offset, multipath, a carrier offset and noise, in that order.
 
     Tags do not pass, since a clock offset changes a burst's length. As in any filter, the last few

@@ -8,6 +8,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from .._lifetime import KeptAlive
 from .._ports import FRAMES
 from .._transmit import mpdus
 from .._transmit.headers import MAX_LEGACY_LENGTH
@@ -16,7 +17,7 @@ _KINDS = ("data", "beacon")
 _EMPTY_DATA_BYTES = len(mpdus.data(mpdus.BROADCAST, mpdus.BROADCAST, b""))
 
 
-class frame_generator(gr.basic_block):
+class frame_generator(KeptAlive, gr.basic_block):
     """Publishes MAC frames, each with the next sequence number and its FCS, on port "frames".
 
     Args:

@@ -6,10 +6,11 @@ from typing import Any
 from gnuradio import gr
 
 from .. import Frame
+from .._lifetime import KeptAlive
 from .._ports import FRAMES, unhandled
 
 
-class FrameHandler(gr.basic_block):
+class FrameHandler(KeptAlive, gr.basic_block):
     """Calls `_handle` for each PDU on port "frames".
 
     An exception would end the block's thread and hang the flowgraph, so a PDU that cannot be

@@ -10,6 +10,7 @@ import pmt
 from gnuradio import gr
 
 from .. import Frame
+from .._lifetime import KeptAlive
 from .._mac import parse_address, parse_mac
 from .._ports import Buffers
 from ..numpy_stages.base import FRAME_TAG, ROW, SYMBOL, FrameStage, Tag
@@ -80,7 +81,7 @@ class csi_probe(FrameHandler):
         return 2
 
 
-class tag_probe(gr.basic_block):
+class tag_probe(KeptAlive, gr.basic_block):
     """Gives one float for each frame: the number under `key` in its tag, such as "cfo_hz".
 
     `item_type` is what the stream carries: "samples", "symbols", or "rows" of weights or soft bits.

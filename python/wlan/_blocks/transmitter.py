@@ -9,6 +9,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from .._lifetime import KeptAlive
 from .._ports import FRAMES, Buffers, Pending, pdu_bytes, unhandled
 from .._transmit import transmit
 from .._transmit.modes import HT_MODES, NON_HT_MODES
@@ -23,7 +24,7 @@ _RATES: dict[str, dict[str, Any]] = {
 }
 
 
-class transmitter(gr.sync_block):
+class transmitter(KeptAlive, gr.sync_block):
     """Sends each PDU on port "frames" as one burst, sampled at the channel's width.
 
     A tag on the burst's first sample holds its length. A PDU that cannot be sent is logged and

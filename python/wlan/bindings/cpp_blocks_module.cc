@@ -141,6 +141,7 @@ PYBIND11_MODULE(_cpp_blocks, module)
     bind_receiver(module);
     bind_correlator(module);
     module.def("input_is_done", &input_is_done, without_gil);
+    module.def("owners", [](gr::basic_block& block) { return block.weak_from_this().use_count(); });
     module.def("to_pdu", &wlan::to_pdu);
     module.def("from_pdu", &wlan::from_pdu);
 }

@@ -11,6 +11,7 @@ from gnuradio import gr
 from numpy.typing import NDArray
 
 from .._cpp_blocks import input_is_done
+from .._lifetime import KeptAlive
 from .._ports import Buffers
 from .fields import fields_of
 
@@ -29,7 +30,7 @@ def _to_pmt(tag: Tag) -> Any:
     return pmt.to_pmt(plain)
 
 
-class _Stage(gr.basic_block):
+class _Stage(KeptAlive, gr.basic_block):
     """Holds output until there is room, and ends the flowgraph if the subclass raises."""
 
     def __init__(self, name: str, in_sig: Sequence[Any], out_sig: Sequence[Any]) -> None:

@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from .._correlators.design import power_of_two_terms
+from .._lifetime import KeptAlive
 from .._ports import Buffers
 from .base import SampleStage, Tag
 
@@ -77,7 +78,7 @@ class nco(SampleStage):
         return samples * np.exp(-2j * np.pi * turns)
 
 
-class multiplierless_correlator(gr.sync_block):
+class multiplierless_correlator(KeptAlive, gr.sync_block):
     """Correlates with taps that are sums of powers of two, by scaling with those and adding."""
 
     def __init__(self, taps: Sequence[complex]) -> None:
