@@ -4,6 +4,7 @@
 
 #include <phy/ofdm/demap/code_bits.h>
 
+#include <algorithm>
 #include <cstring>
 
 namespace {
