@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import gc
 import os
 import sys
 from unittest import mock
@@ -9,6 +10,14 @@ from replay_radio import build_replay_device
 
 # Set before Qt loads: the tests open no windows.
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _collect_garbage():
+    """Destroys a file's windows and flowgraphs at its end, and not in another file's threads."""
+    yield
+    gc.collect()
+    gc.collect()  # the Python blocks that those flowgraphs held
 
 
 @pytest.fixture(scope="session")
