@@ -4,6 +4,7 @@
 
 #include "frame_publisher.h"
 #include "frame_stage.h"
+#include "pdu_flow.h"
 #include "ports.h"
 
 #include <phy/mac/report.h>
@@ -20,6 +21,18 @@ public:
           d_keep_bad(keep_bad),
           d_publisher(*this, pdu_style)
     {
+    }
+
+    bool start() override
+    {
+        pdu_flow::set_publishing(*this, true);
+        return frame_stage::start();
+    }
+
+    bool stop() override
+    {
+        pdu_flow::set_publishing(*this, false);
+        return frame_stage::stop();
     }
 
     void set_keep_bad(bool keep_bad) override

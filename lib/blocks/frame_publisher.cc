@@ -2,10 +2,9 @@
 
 #include "frame_publisher.h"
 
+#include "pdu_flow.h"
 #include "pmt_values.h"
 
-#include <gnuradio/block_detail.h>
-#include <gnuradio/block_registry.h>
 #include <gnuradio/wlan/pdu.h>
 #include <phy/coding/crc.h>
 
@@ -68,7 +67,7 @@ const pmt::pmt_t& frame_publisher::port() { return WLAN_KEY("frames"); }
 
 void frame_publisher::publish(std::vector<phy::frame>& frames, bool last)
 {
-    constexpr std::size_t check_interval = 256, far_behind = 2048;
+    constexpr std::size_t check_interval = 256;
     for (const phy::frame& record : frames)
         if (!d_as_ieee802_11)
             d_owner.message_port_pub(port(), to_pdu(record));
@@ -76,24 +75,12 @@ void frame_publisher::publish(std::vector<phy::frame>& frames, bool last)
             d_owner.message_port_pub(port(), as_ieee802_11(record));
     d_unchecked += frames.size();
     frames.clear();
-    if (last || d_unchecked >= check_interval) {
-        d_unchecked = 0;
-        wait_for_subscribers(last ? 0 : far_behind);
-    }
-}
-
-void frame_publisher::wait_for_subscribers(std::size_t most_waiting) const
-{
-    for (pmt::pmt_t rest = d_owner.message_subscribers(port()); pmt::is_pair(rest);
-         rest = pmt::cdr(rest)) {
-        const pmt::pmt_t inlet = pmt::cdr(pmt::car(rest));
-        const auto reader = std::dynamic_pointer_cast<gr::block>(
-            global_block_registry.block_lookup(pmt::car(pmt::car(rest))));
-        // Stopping the flowgraph interrupts this sleep.
-        while (reader && reader->detail() && !reader->finished() && !reader->detail()->done() &&
-               reader->nmsgs(inlet) > most_waiting)
-            boost::this_thread::sleep(boost::posix_time::milliseconds(1));
-    }
+    if (!last && d_unchecked < check_interval)
+        return;
+    d_unchecked = 0;
+    // Stopping the flowgraph interrupts this sleep.
+    while (pdu_flow::backlog(d_owner) > (last ? 0 : pdu_flow::far_behind))
+        boost::this_thread::sleep(boost::posix_time::milliseconds(1));
 }
 
 } // namespace gr::wlan

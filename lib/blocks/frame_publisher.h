@@ -16,12 +16,10 @@ public:
     static const pmt::pmt_t& port();
 
     /// Publishes and clears `frames`. Message queues have no limit of their own, so this then waits
-    /// while a subscriber is far behind or, after the `last` frames, has any left to handle.
+    /// while a reader is far behind or, after the `last` frames, has any left to handle.
     void publish(std::vector<phy::frame>& frames, bool last);
 
 private:
-    void wait_for_subscribers(std::size_t most_waiting) const;
-
     gr::block& d_owner;
     bool d_as_ieee802_11;
     std::size_t d_unchecked = 0;

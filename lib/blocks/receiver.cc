@@ -5,6 +5,7 @@
 #include "buffered_block.h"
 #include "frame_publisher.h"
 #include "mark_reader.h"
+#include "pdu_flow.h"
 #include "ports.h"
 
 #include <phy/receiver.h>
@@ -20,6 +21,18 @@ public:
           d_receiver(std::make_unique<phy::receiver>(options)),
           d_publisher(*this, pdu_style)
     {
+    }
+
+    bool start() override
+    {
+        pdu_flow::set_publishing(*this, true);
+        return buffered_block::start();
+    }
+
+    bool stop() override
+    {
+        pdu_flow::set_publishing(*this, false);
+        return buffered_block::stop();
     }
 
     void set_bandwidth_hz(double bandwidth_hz) override

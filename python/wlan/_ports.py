@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the Python blocks share for their streams and message ports."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,22 +12,19 @@ from ._captures import Segment
 Buffers = list[NDArray[Any]]
 
 FRAMES = pmt.intern("frames")
+SYSTEM = pmt.intern("system")
 RX_TIME = pmt.intern("rx_time")
 RX_FREQ = pmt.intern("rx_freq")
 # Several times the default, so that each call into Python does more.
 BUFFERED_SAMPLES = 1 << 16
+# Between looks at another block's queue, which has no way to signal.
+POLL_S = 0.002
 
 
 def pdu_bytes(pdu: Any) -> bytes:
     if not (pmt.is_pair(pdu) and pmt.is_u8vector(pmt.cdr(pdu))):
         raise ValueError("a message is not a PDU of bytes")
     return bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
-
-
-def unhandled(block: Any) -> Iterator[Any]:
-    """The messages left on "frames". The scheduler forgets those that come just before the end."""
-    while (message := block.delete_head_nowait(FRAMES)) is not None:
-        yield message
 
 
 def tag_origin(block: Any, offset: int, time_s: float | None, frequency_hz: float | None) -> None:

@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The Frame Filter block."""
 
+import time
 from collections.abc import Iterable
 from typing import Any
 
 from .. import Frame
+from .._cpp_blocks import backlog, is_stopping, set_publishing
 from .._outputs import FrameFilter
-from .._ports import FRAMES
+from .._ports import FRAMES, POLL_S
 from .frame_handler import FrameHandler
 
 
@@ -59,3 +61,16 @@ class frame_filter(FrameHandler):
     def _handle(self, frame: Frame, pdu: Any) -> None:
         if self._keep(frame):
             self.message_port_pub(FRAMES, pdu)
+
+    def _before_end(self) -> None:
+        while backlog(self.gateway) and not is_stopping():
+            time.sleep(POLL_S)
+
+    def start(self) -> bool:
+        set_publishing(self.gateway, True)
+        return super().start()
+
+    def stop(self) -> bool:
+        super().stop()
+        set_publishing(self.gateway, False)
+        return True

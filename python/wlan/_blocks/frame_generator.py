@@ -3,13 +3,16 @@
 
 import threading
 import time
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pmt
 from gnuradio import gr
 
+from .._cpp_blocks import backlog, is_far_ahead, set_publishing
 from .._lifetime import KeptAlive
-from .._ports import FRAMES
+from .._ports import FRAMES, POLL_S, SYSTEM
 from .._transmit import mpdus
 from .._transmit.headers import MAX_LEGACY_LENGTH
 
@@ -22,7 +25,8 @@ class frame_generator(KeptAlive, gr.basic_block):
 
     Args:
         kind: "data", with a random payload, or "beacon".
-        interval_s: Time from one frame to the next, by the computer's clock.
+        interval_s: Time from one frame to the next, by the computer's clock. It is longer
+            while a reader is far behind.
         count: Frames after which the flowgraph ends. 0 is no limit.
         length: Bytes in a data frame, with its header and FCS.
         sender: The address of the access point that sends.
@@ -70,6 +74,7 @@ class frame_generator(KeptAlive, gr.basic_block):
 
     def start(self) -> bool:
         self._stopping.clear()
+        set_publishing(self.gateway, True)
         self._thread = threading.Thread(target=self._generate, daemon=True)
         self._thread.start()
         return True
@@ -77,6 +82,7 @@ class frame_generator(KeptAlive, gr.basic_block):
     def stop(self) -> bool:
         self._stopping.set()
         self._thread.join()
+        set_publishing(self.gateway, False)
         return True
 
     def _mpdu(self, sequence: int) -> bytes:
@@ -88,12 +94,20 @@ class frame_generator(KeptAlive, gr.basic_block):
     def _generate(self) -> None:
         due = time.monotonic()
         while self._count == 0 or self._sent < self._count:
-            if self._stopping.wait(due - time.monotonic()):
+            if self._stopping.wait(due - time.monotonic()) or not self._wait_while(is_far_ahead):
                 return
             mpdu = self._mpdu(self._sent)
             vector = pmt.init_u8vector(len(mpdu), list(mpdu))
             self.message_port_pub(FRAMES, pmt.cons(pmt.make_dict(), vector))
             self._sent += 1
             due = max(due + self._interval_s, time.monotonic())
-        # This is how a block with no stream tells the scheduler that it has finished.
-        self.gateway._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+        if self._wait_while(backlog):
+            # This is how a block with no stream tells the scheduler that it has finished.
+            self.gateway._post(SYSTEM, pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+
+    def _wait_while(self, condition: Callable[[Any], object]) -> bool:
+        """False if the flowgraph stops first."""
+        while condition(self.gateway):
+            if self._stopping.wait(POLL_S):
+                return False
+        return True

@@ -6,11 +6,10 @@ from typing import Any
 from gnuradio import gr
 
 from .. import Frame
-from .._lifetime import KeptAlive
-from .._ports import FRAMES, unhandled
+from .pdu_reader import PduReader
 
 
-class FrameHandler(KeptAlive, gr.basic_block):
+class FrameHandler(PduReader, gr.basic_block):
     """Calls `_handle` for each PDU on port "frames".
 
     An exception would end the block's thread and hang the flowgraph, so a PDU that cannot be
@@ -20,8 +19,7 @@ class FrameHandler(KeptAlive, gr.basic_block):
     def __init__(self, name: str, out_sig: Any = None) -> None:
         gr.basic_block.__init__(self, name, None, out_sig)
         self.dropped = 0
-        self.message_port_register_in(FRAMES)
-        self.set_msg_handler(FRAMES, self._receive)
+        self._open_port()
 
     def _handle(self, frame: Frame, pdu: Any) -> None:
         raise NotImplementedError
@@ -33,8 +31,3 @@ class FrameHandler(KeptAlive, gr.basic_block):
             self.dropped += 1
             if self.dropped.bit_count() == 1:  # ever more rarely
                 gr.log.error(f"{self.name()}: {error} ({self.dropped} dropped so far)")
-
-    def stop(self) -> bool:
-        for pdu in unhandled(self):
-            self._receive(pdu)
-        return True

@@ -9,11 +9,12 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .._lifetime import KeptAlive
-from .._ports import FRAMES, Buffers, Pending, pdu_bytes, unhandled
+from .._cpp_blocks import set_held
+from .._ports import Buffers, Pending, pdu_bytes
 from .._transmit import transmit
 from .._transmit.modes import HT_MODES, NON_HT_MODES
 from .._transmit.mpdus import with_fcs
+from .pdu_reader import PduReader
 
 DEFAULT_POWER_DBFS = -15.0  # leaves room for OFDM's peaks
 MAX_WAITING_PDUS = 8192
@@ -24,7 +25,7 @@ _RATES: dict[str, dict[str, Any]] = {
 }
 
 
-class transmitter(KeptAlive, gr.sync_block):
+class transmitter(PduReader, gr.sync_block):
     """Sends each PDU on port "frames" as one burst, sampled at the channel's width.
 
     A tag on the burst's first sample holds its length. A PDU that cannot be sent is logged and
@@ -62,8 +63,7 @@ class transmitter(KeptAlive, gr.sync_block):
         self._scrambler_seeds = itertools.cycle(range(1, 128))
         self._waiting: deque[Any] = deque()
         self._burst = Pending()
-        self.message_port_register_in(FRAMES)
-        self.set_msg_handler(FRAMES, self._queue)
+        self._open_port()
 
     def set_rate(self, rate: int | str) -> None:
         name = str(rate).lower().removesuffix(".0")
@@ -78,18 +78,29 @@ class transmitter(KeptAlive, gr.sync_block):
         self._amplitude = 10 ** (power_dbfs / 20)
 
     def work(self, input_items: Buffers, output_items: Buffers) -> int:
-        for pdu in unhandled(self):
-            self._queue(pdu)
+        self._receive_queued()
         while not self._burst and self._waiting:
             try:
                 self._start_burst(pdu_bytes(self._waiting.popleft()))
             except ValueError as error:
                 self._drop(str(error))
+        self._tell_feeders()
         return self._burst.move_to(output_items[0])
 
-    def _queue(self, pdu: Any) -> None:
+    def stop(self) -> bool:
+        super().stop()
+        set_held(self.gateway, 0)
+        return True
+
+    def _tell_feeders(self) -> None:
+        """Makes them wait, unless that could stall the stream that this block waits to write."""
+        if not self._feeders.has_loop:
+            set_held(self.gateway, len(self._waiting))
+
+    def _receive(self, pdu: Any) -> None:
         if len(self._waiting) < MAX_WAITING_PDUS:
             self._waiting.append(pdu)
+            self._tell_feeders()
         else:
             self._drop("PDUs arrive faster than their bursts are taken")
 

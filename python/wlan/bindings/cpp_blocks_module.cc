@@ -21,6 +21,8 @@
 #include <gnuradio/wlan/soft_demapper.h>
 #include <gnuradio/wlan/symbol_timing.h>
 
+#include <blocks/pdu_flow.h>
+
 namespace py = pybind11;
 namespace wlan = gr::wlan;
 
@@ -123,6 +125,18 @@ void bind_correlator(py::module& module)
              py::arg("exact") = false, without_gil);
 }
 
+void bind_pdu_flow(py::module& module)
+{
+    namespace flow = wlan::pdu_flow;
+    module.def("is_far_ahead",
+               [](gr::basic_block& block) { return flow::backlog(block) > flow::far_behind; });
+    module.def("backlog", &flow::backlog);
+    module.def("set_held", &flow::set_held);
+    module.def("set_publishing", &flow::set_publishing);
+    module.def("is_publishing", &flow::is_publishing);
+    module.def("is_stopping", &flow::is_stopping);
+}
+
 /// Whether a Python block's first input has ended with no more than `items` left in it.
 bool input_is_done(const gr::basic_block_sptr& block, int items)
 {
@@ -140,6 +154,7 @@ PYBIND11_MODULE(_cpp_blocks, module)
     bind_stages(module);
     bind_receiver(module);
     bind_correlator(module);
+    bind_pdu_flow(module);
     module.def("input_is_done", &input_is_done, without_gil);
     module.def("owners", [](gr::basic_block& block) { return block.weak_from_this().use_count(); });
     module.def("to_pdu", &wlan::to_pdu);
