@@ -8,12 +8,19 @@ parameters:
   label: File
   dtype: file_save
   default: csi.npz
+- id: numbered
+  label: Numbered
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
 - id: overwrite
   label: Overwrite
   dtype: bool
   default: 'False'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
+  hide: ${ 'all' if numbered else 'none' }
 
 inputs:
 - {domain: message, id: frames}
@@ -23,13 +30,15 @@ asserts:
 
 templates:
   imports: from gnuradio import wlan
-  make: wlan.csi_sink(${path}, overwrite=${overwrite})
+  make: wlan.csi_sink(${path}, overwrite=${overwrite}, numbered=${numbered})
 
 documentation: |-
   Saves each frame's channel estimate, with its time, sender, SNR and carrier offset.
 
-  File: .npz for numpy, or .mat for MATLAB. It is written when the flowgraph stops, so close the window rather than kill it.
+  File: .npz for numpy, or .mat for MATLAB. It is written when the flowgraph stops. If that is killed or the disk fills, "gr_wlan recover FILE" saves the rows.
 
-  Overwrite: without it, the flowgraph refuses to start if the file exists.
+  Numbered: each run writes a new file, with -0001, -0002 and so on in its name.
+
+  Overwrite: with neither, the flowgraph refuses to start if the file exists.
 
 file_format: 1

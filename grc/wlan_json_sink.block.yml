@@ -8,12 +8,19 @@ parameters:
   label: File
   dtype: file_save
   default: frames.jsonl
+- id: numbered
+  label: Numbered
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
 - id: overwrite
   label: Overwrite
   dtype: bool
   default: 'False'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
+  hide: ${ 'all' if numbered else 'none' }
 
 inputs:
 - {domain: message, id: frames}
@@ -23,13 +30,15 @@ asserts:
 
 templates:
   imports: from gnuradio import wlan
-  make: wlan.json_sink(${path}, overwrite=${overwrite})
+  make: wlan.json_sink(${path}, overwrite=${overwrite}, numbered=${numbered})
 
 documentation: |-
   Writes one line of JSON for each frame, with all its measurements.
 
   File: a file, a FIFO, or - for the console.
 
-  Overwrite: without it, the flowgraph refuses to start if the file exists.
+  Numbered: each run writes a new file, with -0001, -0002 and so on in its name.
+
+  Overwrite: with neither, the flowgraph refuses to start if the file exists.
 
 file_format: 1

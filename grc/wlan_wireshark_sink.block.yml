@@ -8,12 +8,19 @@ parameters:
   label: File
   dtype: file_save
   default: frames.pcapng
+- id: numbered
+  label: Numbered
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
 - id: overwrite
   label: Overwrite
   dtype: bool
   default: 'False'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
+  hide: ${ 'all' if numbered else 'none' }
 
 inputs:
 - {domain: message, id: frames}
@@ -23,13 +30,15 @@ asserts:
 
 templates:
   imports: from gnuradio import wlan
-  make: wlan.wireshark_sink(${path}, overwrite=${overwrite})
+  make: wlan.wireshark_sink(${path}, overwrite=${overwrite}, numbered=${numbered})
 
 documentation: |-
   Writes frames as pcapng with radiotap. The file is valid after every frame.
 
   File: to watch as they come, make a FIFO with mkfifo, and run "wireshark -k -i FIFO". The flowgraph waits until Wireshark has opened it.
 
-  Overwrite: without it, the flowgraph refuses to start if the file exists.
+  Numbered: each run writes a new file, with -0001, -0002 and so on in its name.
+
+  Overwrite: with neither, the flowgraph refuses to start if the file exists.
 
 file_format: 1

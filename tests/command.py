@@ -2,6 +2,7 @@
 """Runs gr_wlan as a user does."""
 
 import json
+import resource
 import subprocess
 import sys
 
@@ -31,6 +32,25 @@ def refusal(*words, status=1, **options):
     result = gr_wlan(*words, status=status, **options)
     assert not result.stdout
     return result.stderr.splitlines()[-1]
+
+
+def on_small_disk(folder, size_bytes, command):
+    """Runs `command` in `folder` with only so much room, and leaves there what it wrote.
+
+    The disk is real where a test may mount one. Elsewhere each file is limited to that size.
+    """
+    private = ["unshare", "--map-root-user", "--mount"]
+    mount = f"mount -t tmpfs -o size={size_bytes} none ."
+    options = {"cwd": folder, "capture_output": True, "text": True, "timeout": 120}
+    if subprocess.run([*private, "sh", "-c", mount], **options).returncode:
+
+        def limit():
+            resource.setrlimit(resource.RLIMIT_FSIZE, (size_bytes, size_bytes))
+
+        return subprocess.run(command, preexec_fn=limit, **options)
+    # The shell's own working folder stays the one under the mount.
+    script = f'{mount} && (cd "$PWD" && "$@"); status=$?; cp -a "$PWD"/. .; exit $status'
+    return subprocess.run([*private, "sh", "-c", script, "sh", *command], **options)
 
 
 def tshark(path, *fields):

@@ -1,8 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Every example compiles with grcc, runs without a display, and gives its frames."""
 
+import subprocess
+import sys
+
 import pytest
-from drive_flowgraph import EXAMPLES, compile_example, run_until, start_qt
+from command import tshark
+from drive_flowgraph import EXAMPLES, compile_example, compile_flowgraph, run_until, start_qt
 from gnuradio import blocks, wlan
 from signals import EXAMPLE, example_samples, good
 
@@ -43,6 +47,7 @@ class Tap:
 @pytest.fixture(autouse=True)
 def _qt(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
+    monkeypatch.chdir(tmp_path)  # some examples write a file
     start_qt()
 
 
@@ -55,6 +60,28 @@ def test_the_replays_print_every_frame_and_end(tmp_path, name, capfd):
     compile_example(name, tmp_path)(capture=str(EXAMPLE)).run()
     lines = capfd.readouterr().out.splitlines()
     assert [int(line.split(" B ")[0].split()[-1]) for line in lines] == list(map(len, EXPECTED))
+
+
+def test_the_replay_runs_again_and_keeps_both_files(tmp_path):
+    compile_example("replay", tmp_path)
+    for _ in range(2):
+        subprocess.run([sys.executable, "replay.py", "--capture", EXAMPLE], check=True)
+    for name in ("frames-0001.pcapng", "frames-0002.pcapng"):
+        assert len(tshark(name, "frame.number")) == 17
+
+
+@pytest.mark.parametrize("window", ["no_gui", "qt_gui"])
+def test_a_default_sink_refuses_its_second_run_in_one_line(tmp_path, window):
+    text = (EXAMPLES / "replay.grc").read_text().replace("no_gui", window)
+    (tmp_path / "replay.grc").write_text(text.replace("path: frames.pcapng, numbered: 'True'", ""))
+    compile_flowgraph(tmp_path / "replay.grc", tmp_path)
+    (tmp_path / "frames.pcapng").write_text("precious")
+    result = subprocess.run(
+        [sys.executable, "replay.py", "--capture", EXAMPLE], capture_output=True, text=True
+    )
+    [line] = [line for line in result.stderr.splitlines() if "XDG_RUNTIME_DIR" not in line]
+    assert line.startswith("WLAN Wireshark Sink: frames.pcapng exists; set the sink's Numbered")
+    assert (result.returncode, (tmp_path / "frames.pcapng").read_text()) == (1, "precious")
 
 
 def test_the_wide_replay_prints_each_channel(tmp_path, capfd):

@@ -11,7 +11,7 @@ from unittest import mock
 import numpy as np
 import pytest
 import sigmf
-from command import GR_WLAN, gr_wlan, mpdus, records, refusal, tshark
+from command import GR_WLAN, gr_wlan, mpdus, on_small_disk, records, refusal, tshark
 from gnuradio import wlan
 from gnuradio.wlan._live.radio import RadioError, Settings, UhdRadio
 from gnuradio.wlan._live.status import Totals, status_line
@@ -106,7 +106,7 @@ def test_hopping_marks_each_frame_with_its_frequency(tmp_path):
 
 
 @pytest.mark.parametrize("device", ["repeat=0,speed=0.1", "repeat=3,then=hang"])
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_ctrl_c_leaves_every_output_whole(tmp_path, device, number):
     outputs = [
         "--json",
@@ -129,6 +129,46 @@ def test_ctrl_c_leaves_every_output_whole(tmp_path, device, number):
     assert float(rows[0][1]) > 1.7e9
     assert len(np.load(tmp_path / "a.npz")["csi"]) == sum(not r.get("ampdu_index") for r in found)
     assert len(mpdus("decode", tmp_path / "a.sigmf-meta")) >= len(found)
+
+
+def test_a_killed_run_that_hops_keeps_its_csi_and_every_hop_but_the_last_second(tmp_path):
+    words = [*live("repeat=0,speed=0.02", channel="1,6"), "--dwell", "0.02", "--json"]
+    words += ["--csi", tmp_path / "a.npz", "--record", tmp_path / "a"]
+    with subprocess.Popen([*GR_WLAN, *words], stdout=subprocess.PIPE, text=True) as process:
+        early = [json.loads(process.stdout.readline()) for _ in range(300)]
+        while json.loads(process.stdout.readline())["start_sample"] < (
+            early[-1]["start_sample"] + 0.02 * 20e6  # a second of this radio
+        ):
+            pass
+        process.kill()
+    gr_wlan("recover", tmp_path / "a.npz")
+    places = {(r["start_sample"], r["frequency_hz"]) for r in early}
+    saved = np.load(tmp_path / "a.npz")
+    assert places <= set(zip(saved["start_sample"], saved["frequency_hz"]))
+    again = records("decode", tmp_path / "a.sigmf-meta")
+    assert places <= {(r["start_sample"], r["frequency_hz"]) for r in again}
+
+
+def test_a_full_disk_ends_a_live_run_and_leaves_every_output(tmp_path):
+    outputs = ["--pcap", "a.pcapng", "--csi", "a.npz", "--record", "a"]
+    words = [*GR_WLAN, *live("repeat=0,speed=0.05"), "-q", *outputs]
+    result = on_small_disk(tmp_path, 4 << 20, words)
+    assert (result.returncode, "Traceback" in result.stderr) == (1, False)
+    assert "cannot write a.sigmf-data: " in result.stderr
+    if "gr_wlan recover a.npz" in result.stderr:
+        gr_wlan("recover", tmp_path / "a.npz")
+    recorded = records("decode", tmp_path / "a.sigmf-meta")
+    assert len(recorded) > 100
+    assert len(np.load(tmp_path / "a.npz")["csi"]) > 0.5 * len(recorded)
+    assert len(tshark(tmp_path / "a.pcapng", "frame.number")) > 0.5 * len(recorded)
+
+
+def test_a_recording_of_a_narrow_channel_decodes_without_options(tmp_path):
+    resample_poly(example_samples(), 2, 1).astype(np.complex64).tofile(tmp_path / "wide.cf32")
+    words = [*live(file=tmp_path / "wide.cf32", channel=178), "--sample-rate", "20M"]
+    assert mpdus(*words, "--duration", 0.01, "--record", tmp_path / "a") == EXPECTED
+    sigmf.fromfile(tmp_path / "a.sigmf-meta").validate()
+    assert mpdus("decode", tmp_path / "a") == EXPECTED
 
 
 def test_a_reader_that_stalls_costs_counted_frames_and_no_other_output(tmp_path):

@@ -10,11 +10,13 @@ import numpy as np
 import pmt
 import pytest
 import sigmf
+from capture_files import WRITERS, write_sigmf
 from command import GR_WLAN, gr_wlan, mpdus, records, refusal, tshark
 from flowgraphs import frames_from, output_of
 from gnuradio import blocks, gr, wlan
+from gnuradio.wlan._cli.main import main
 from scipy.io import loadmat
-from signals import CAPTURES, EXAMPLE, example_samples, good, needs_captures, traffic
+from signals import CAPTURES, EXAMPLE, example_samples, good, needs_captures, traffic, wide_air
 
 FRAMES = wlan.decode(example_samples())
 
@@ -125,6 +127,63 @@ def test_annotations_and_each_frames_samples_are_valid_sigmf(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("rate_hz", "bandwidth_hz", "offset_hz", "words"),
+    [
+        (40e6, 20e6, 10e6, ["--offset", "10M"]),
+        (40e6, 20e6, -7.3e6, ["--offset", "-7.3M", "--frequency", "2440M"]),
+        (40e6, 20e6, 10e6, ["--channel", "40", "--frequency", "5190M"]),
+        (20e6, 10e6, 0, ["--bandwidth", "10M"]),
+        (25e6, 10e6, 5e6, ["--bandwidth", "10M"]),
+        (10e6, 5e6, 0, ["--bandwidth", "5M"]),
+        (8e6, 8e6, 0, ["--bandwidth", "8M"]),
+    ],
+)
+def test_each_frames_samples_decode_again_with_no_option(
+    tmp_path, capfd, rate_hz, bandwidth_hz, offset_hz, words
+):
+    bursts = [(offset_hz, 0, example_samples())]
+    wide_air(rate_hz, bursts, 40_000, 50, bandwidth_hz=bandwidth_hz).tofile(tmp_path / "a.cf32")
+    words = [*words, "--sample-rate", rate_hz, "--annotations", tmp_path / "a.sigmf-meta"]
+    first = records("decode", tmp_path / "a.cf32", *words, "--frame-iq", tmp_path / "iq")
+    paths = sorted((tmp_path / "iq").glob("*.sigmf-meta"))
+    sigmf.fromfile(paths[0]).validate()
+    assert [main(["decode", str(path), "--json"]) for path in paths] == [0] * 15
+    again = [json.loads(line) for line in capfd.readouterr().out.splitlines()]
+    for key in ("mpdu", "rate_mbps", "bandwidth_hz", "frequency_hz", "offset_hz"):
+        assert [r.get(key) for r in again] == [r.get(key) for r in first], key
+    assert mpdus("decode", tmp_path / "a.sigmf-meta") == good(FRAMES)
+    replay = wlan.capture_source(paths[0], bandwidth_hz=bandwidth_hz)
+    assert good(frames_from(replay, wlan.receiver(bandwidth_hz=bandwidth_hz))) == good(FRAMES[:1])
+
+
+@pytest.mark.parametrize("name", ["a.cf32", "a.sigmf.gz"])
+def test_frames_under_a_tone_keep_the_samples_that_the_receiver_needs(tmp_path, name):
+    samples = traffic(60, 14, 24, snr_db=28)[1]
+    WRITERS[name](tmp_path / name, samples + 0.3 * np.exp(0.4j * np.arange(len(samples))))
+    sent = mpdus("decode", tmp_path / name, "--frame-iq", tmp_path / "iq")
+    paths = sorted((tmp_path / "iq").glob("*.sigmf-meta"))
+    cuts = [sigmf.fromfile(path).read_samples() for path in paths]
+    assert [good(wlan.decode(cut))[-1:] for cut in cuts] == [[mpdu] for mpdu in sent]
+    assert len(sent) > 50
+    assert min(map(len, cuts)) < 1000 < max(map(len, cuts))
+
+
+def test_options_override_the_channel_that_a_file_names(tmp_path, capfd):
+    words = ["--sample-rate", "20M", "--bandwidth", "10M", "--offset", "5M"]
+    wide_air(20e6, [(5e6, 0, example_samples())], 40_000, 50, bandwidth_hz=10e6).tofile(
+        tmp_path / "a.cf32"
+    )
+    gr_wlan("decode", tmp_path / "a.cf32", *words, "--frame-iq", tmp_path / "iq")
+    path = min((tmp_path / "iq").glob("*.sigmf-meta"))
+    capture = wlan.open_capture(path)
+    assert (capture.bandwidth_hz, capture.offset_hz) == (10e6, 5e6)
+    assert mpdus("decode", path, "--offset", "-5M") == []
+    assert mpdus("decode", path, "--bandwidth", "5M") == []
+    wlan.capture_source(path)
+    assert "the file's channel is 10 MHz wide" in "".join(capfd.readouterr())
+
+
+@pytest.mark.parametrize(
     ("words", "count"),
     [
         (["--type", "control"], 6),
@@ -218,7 +277,6 @@ def test_a_sink_survives_a_full_disk_and_foreign_messages(tmp_path):
 
 
 def test_the_capture_source_resamples_and_tags(tmp_path):
-    from capture_files import write_sigmf
     from scipy.signal import resample_poly
 
     wide = resample_poly(example_samples(), 2, 1)

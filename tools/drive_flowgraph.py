@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Compiles an example with grcc and runs it without a display, for tests and pictures."""
 
+import functools
 import importlib
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -15,6 +17,12 @@ EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 _application = None
 
 
+@functools.cache
+def _home() -> tempfile.TemporaryDirectory:
+    """GRC reads blocks from the home folder, and keeps a cache there that takes seconds to fill."""
+    return tempfile.TemporaryDirectory()
+
+
 def compile_example(name: str, folder: Path) -> Any:
     return compile_flowgraph(EXAMPLES / f"{name}.grc", folder)
 
@@ -23,9 +31,8 @@ def compile_flowgraph(path: Path, folder: Path) -> Any:
     """The class of its top block."""
     name = path.stem
     command = [sys.executable, str(which("grcc")), "-o", str(folder), str(path)]
-    # GRC keeps a cache in the home folder, and reads blocks from there too.
     result = subprocess.run(
-        command, capture_output=True, text=True, env=os.environ | {"HOME": str(folder)}
+        command, capture_output=True, text=True, env=os.environ | {"HOME": _home().name}
     )
     if result.returncode or not (folder / f"{name}.py").exists():
         raise RuntimeError(f"grcc refuses {name}:\n{result.stdout}{result.stderr}")

@@ -5,11 +5,11 @@
 # Debian's packages for each job. What Debian lacks is in tools/requirements-JOB.txt.
 declare -A packages=(
     [run]="gnuradio gnuradio-dev pybind11-dev g++ cmake ninja-build pkg-config python3-dev
-           python3-venv python3-numpy python3-scipy python3-h5py python3-tqdm python3-matplotlib
-           python3-jsonschema python3-defusedxml"
+           python3-venv python3-numpy python3-scipy python3-h5py python3-tqdm python3-matplotlib"
     [grc]="gir1.2-gtk-3.0"
     [test]="python3-pytest python3-pytest-xdist python3-pytest-timeout python3-soundfile
-            python3-distributed tshark libsoapysdr-dev python3-soapysdr gir1.2-gtk-3.0 xvfb xauth"
+            python3-distributed tshark libsoapysdr-dev python3-soapysdr gir1.2-gtk-3.0 xvfb xauth
+            python3-jsonschema python3-defusedxml"
     [lint]="clang-format clang-tidy shellcheck git"
     [native]="g++ cmake ninja-build g++-aarch64-linux-gnu qemu-user"
     [packaging]="ccache git make file dpkg-dev"

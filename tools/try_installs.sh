@@ -62,7 +62,6 @@ pip_into_new_environment() {
     "$system_python" -m venv --system-site-packages venv
     CXX=${CXX:-c++} quietly venv/bin/pip install "$1"
     check "$scratch/venv" "$scratch/venv/bin/python"
-    venv/bin/python -c 'import sigmf'
 }
 
 try_pip() { pip_into_new_environment ./source; }

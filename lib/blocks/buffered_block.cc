@@ -40,6 +40,7 @@ bool buffered_block::start()
 {
     const gr::thread::scoped_lock guard(d_setlock);
     set_relative_rate(1, 1);
+    d_wiring.start();
     d_left_over = std::min(d_left_over, detail()->input(0)->items_available());
     if (d_ended) {
         d_ended = false;
@@ -113,6 +114,7 @@ int buffered_block::general_work(int noutput_items,
         end_of_input();
         give_all(out, noutput_items);
     }
+    d_wiring.await_tag(d_ended);
 
     // The scheduler never calls a sink whose input is empty and done, so a sink leaves one item.
     d_left_over = output_items.empty() && !d_ended ? std::min(used, 1) : 0;
@@ -131,6 +133,7 @@ void buffered_block::give_tag(int index, gr::tag_t tag, unsigned port)
 std::optional<buffered_block::tagged_frame> buffered_block::parse(const pmt::pmt_t& dict,
                                                                   bool needs_fields)
 {
+    d_wiring.tag_came();
     try {
         dict_entries entries(dict);
         phy::frame_tag tag = read_frame_tag(entries, needs_fields);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "pmt_values.h"
+#include "wiring_check.h"
 
 #include <gnuradio/block.h>
 #include <phy/counts.h>
@@ -61,6 +62,7 @@ protected:
     std::map<std::string, std::int64_t> tally_of(std::initializer_list<std::string_view> names);
 
     phy::counts d_tally;
+    wiring_check d_wiring{ *this, d_logger };
 
 private:
     void ask_for_long_input_buffer();

@@ -32,6 +32,8 @@ public:
     bool stop() override
     {
         pdu_flow::set_publishing(*this, false);
+        // Here, since a block that gets no item is never told that its input has ended.
+        d_wiring.await_good_frame(d_tally, true);
         return frame_stage::stop();
     }
 
@@ -51,6 +53,7 @@ private:
     {
         phy::report(phy::describe(d_tag), d_decoder.decode(d_tag, d_soft), d_keep_bad, d_tally,
                     d_frames);
+        d_wiring.await_good_frame(d_tally, false);
         return dict.dict();
     }
 

@@ -21,7 +21,6 @@ _A_BLOCK = "wlan_receiver.block.yml"
 _OLDEST_GNU_RADIO = (3, 10, 5)
 _EXTRAS = {
     "scipy": ".mat files",
-    "sigmf": "SigMF",
     "h5py": ".mat 7.3",
     "matplotlib": "--plot",
     "tqdm": "progress",

@@ -12,6 +12,7 @@ from .._captures import Segment, open_capture
 from .._captures.capture import Samples
 from .._lifetime import KeptAlive
 from .._ports import BUFFERED_SAMPLES, Buffers, Pending, tag_origin
+from .._refusals import refusing
 from .._replay.plan import Plan, default_bandwidth_hz
 from .._replay.tuner import tuned
 
@@ -23,7 +24,7 @@ class capture_source(KeptAlive, gr.sync_block):
 
     Args:
         bandwidth_hz: None plays the whole capture at its own rate, for a Receiver to split.
-        offset_hz: The channel's centre less the capture's.
+        offset_hz: The channel's centre less the capture's. 0 takes the file's, if it names one.
         repeat: Start again at the end.
         format, sample_rate_hz, frequency_hz, swap_iq: As for `open_capture`.
     """
@@ -41,18 +42,27 @@ class capture_source(KeptAlive, gr.sync_block):
         swap_iq: bool = False,
     ) -> None:
         gr.sync_block.__init__(self, "WLAN Capture Source", None, [np.complex64])
-        capture = open_capture(
-            path,
-            format=format,
-            sample_rate_hz=sample_rate_hz,
-            frequency_hz=frequency_hz,
-            swap_iq=swap_iq,
-        )
+        with refusing(self.name()):
+            capture = open_capture(
+                path,
+                format=format,
+                sample_rate_hz=sample_rate_hz,
+                frequency_hz=frequency_hz,
+                swap_iq=swap_iq,
+            )
+            if bandwidth_hz is None:
+                bandwidth_hz = capture.sample_rate_hz or default_bandwidth_hz(None)
+            else:
+                offset_hz = offset_hz or capture.offset_hz or 0
+                if capture.bandwidth_hz and capture.bandwidth_hz != bandwidth_hz:
+                    width_mhz = capture.bandwidth_hz / 1e6
+                    gr.log.warn(
+                        f"{self.name()}: the file's channel is {width_mhz:g} MHz wide, "
+                        "so set that Bandwidth here and in the receiver"
+                    )
+            self._plan = Plan(capture, bandwidth_hz, (offset_hz,))
         for note in capture.notes:
             gr.log.info(f"{self.name()}: {note}")
-        if bandwidth_hz is None:
-            bandwidth_hz = capture.sample_rate_hz or default_bandwidth_hz(None)
-        self._plan = Plan(capture, bandwidth_hz, (offset_hz,))
         self._repeat = repeat
         self._pending = Pending()
         self._pieces = self._play()

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from . import mat_limits
 from .binary import BinaryFile, extent
 from .capture import CHUNK_SAMPLES, Capture, CaptureError, Samples, Segment
 from .sample_types import sample_type_of
@@ -24,6 +25,7 @@ _FREQUENCY_NAMES = ("fc", "freq", "frequency", "frequencyhz", "centerfreq", "cen
 _SAMPLE_NAMES = ("iq", "samples", "waveform", "data", "rx", "x", "y")
 # Anything shorter than a preamble is some other variable.
 _FEWEST_SAMPLES = 320
+_NUMERIC_CLASSES = {"double", "single", *(f"{u}int{n}" for u in ("", "u") for n in (8, 16, 32, 64))}
 _SAMPLES_AT_ONCE = 16 * CHUNK_SAMPLES
 
 
@@ -81,13 +83,30 @@ def open_mat(path: Path) -> Capture:
         if is_hdf5:
             with _open_hdf5(path) as file:
                 variables = {name: v for name, v in file.items() if hasattr(v, "dtype")}
+                for name, dataset in variables.items():
+                    mat_limits.check_chunks(name, dataset)
                 return _describe_mat(path, variables, in_memory=False)
-        from scipy.io import loadmat
+        return _describe_mat(path, _load_mat(path), in_memory=True)
 
-        with path.open("rb") as file:
-            loaded = loadmat(file)
-        variables = {name: v for name, v in loaded.items() if isinstance(v, np.ndarray)}
-        return _describe_mat(path, variables, in_memory=True)
+
+def _load_mat(path: Path) -> dict[str, Any]:
+    """Its arrays of numbers. The other variables are not read, and have only their shape."""
+    from scipy.io import loadmat, whosmat
+
+    with path.open("rb") as file:
+        mat_limits.check_unpacked_size(file)
+        listed = whosmat(file)
+        numeric = [(name, shape) for name, shape, kind in listed if kind in _NUMERIC_CLASSES]
+        mat_limits.check_value_count(file, sum(abs(math.prod(shape)) for _, shape in numeric))
+        # Of two variables of one name, scipy would read the first, whatever its class.
+        others = {name for name, _, kind in listed if kind not in _NUMERIC_CLASSES}
+        wanted = [name for name, _ in numeric if name not in others]
+        loaded = loadmat(file, variable_names=wanted)
+    unread = np.array(None)
+    return {
+        name: loaded[name] if name in loaded else np.broadcast_to(unread, shape)
+        for name, shape, _ in listed
+    }
 
 
 _WANTED = "samples are one complex row or column, or two real ones"
@@ -181,5 +200,7 @@ def _damage_reported(part: str) -> Iterator[None]:
         yield
     except CaptureError:
         raise
+    except MemoryError as error:
+        raise CaptureError(f"there is not enough memory for its {part}") from error
     except Exception as error:  # these libraries raise errors of every class on a damaged file
         raise CaptureError(f"its {part} is damaged or cut short: {error!s:.200}") from error

@@ -5,13 +5,16 @@ from __future__ import annotations
 
 import bisect
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from .sigmf_metadata import Metadata
 
 Samples = NDArray[np.complex64]
 
@@ -63,6 +66,7 @@ class Capture:
 
     Integers are scaled so that full scale is 1. What the file does not say is None. `notes` says
     what was inferred rather than read, and `files` lists every file that belongs to the recording.
+    `bandwidth_hz` and `offset_hz` are those of the channel that it was recorded for.
     """
 
     description: str
@@ -72,7 +76,9 @@ class Capture:
     segments: tuple[Segment, ...] = (Segment(),)
     notes: tuple[str, ...] = ()
     swap_iq: bool = False
-    sigmf_metadata: Mapping[str, Any] | None = field(default=None, repr=False)
+    sigmf_metadata: Metadata | None = field(default=None, repr=False)
+    bandwidth_hz: float | None = None
+    offset_hz: float | None = None
 
     @property
     def sample_count(self) -> int | None:

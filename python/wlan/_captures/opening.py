@@ -98,7 +98,7 @@ def _sigmf_reader(path: Path) -> Callable[[SampleType | None], Capture] | None:
         if found.name.endswith(suffixes) and found.is_file():
             from . import sigmf_files
 
-            is_pair = found.suffix == sigmf_files.META
+            is_pair = found.suffix == ".sigmf-meta"
             return partial(sigmf_files.open_pair if is_pair else sigmf_files.open_archive, found)
     return None
 
@@ -159,6 +159,8 @@ def _check_metadata(capture: Capture) -> None:
     rate_hz = capture.sample_rate_hz
     if rate_hz is not None and not 0 < rate_hz < math.inf:
         raise CaptureError(f"its sample rate is given as {rate_hz:g}; --sample-rate overrides that")
+    if capture.bandwidth_hz is not None and not 0 < capture.bandwidth_hz < math.inf:
+        raise CaptureError(f"its bandwidth is given as {capture.bandwidth_hz:g}")
     for _, time_s, frequency_hz in capture.segments:
         if not 0 <= (frequency_hz or 0) < 1e12:
             raise CaptureError(

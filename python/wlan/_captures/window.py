@@ -9,10 +9,14 @@ from .capture import Capture, Samples
 
 
 class Window:
-    """Reads parts of a capture in rising order, without starting again if it cannot seek."""
+    """Reads parts of a capture in rising order, without starting again if it cannot seek.
 
-    def __init__(self, capture: Capture) -> None:
+    A read may begin up to `look_back` samples before an earlier one.
+    """
+
+    def __init__(self, capture: Capture, look_back: int = 0) -> None:
         self._capture = capture
+        self._look_back = look_back
         self._chunks = capture.chunks()
         self._held: Samples = np.empty(0, np.complex64)
         self._end = 0
@@ -21,7 +25,8 @@ class Window:
         if self._capture.storage.seekable:
             return self._capture.read(start, stop)
         while self._end < stop and (chunk := next(self._chunks, None)) is not None:
-            self._held = np.concatenate([self._held[self._offset(start) :], chunk])
+            kept = self._held[self._offset(start - self._look_back) :]
+            self._held = np.concatenate([kept, chunk])
             self._end += len(chunk)
         return self._held[self._offset(start) : self._offset(stop)]
 

@@ -91,12 +91,13 @@ def command(
 ) -> str:
     """The command line that reads the capture as `plan` does."""
     rate_hz = plan.capture.sample_rate_hz
+    usual_hz = plan.capture.bandwidth_hz or default_bandwidth_hz(rate_hz)
     words = ["gr_wlan", subcommand, f"./{args.file}" if args.file.startswith("-") else args.file]
     if format or args.format:
         words += ["--format", format or args.format]
     if rate_hz:
         words += ["--sample-rate", _hertz(rate_hz)]
-    if args.bandwidth or plan.bandwidth_hz != default_bandwidth_hz(rate_hz):
+    if args.bandwidth or plan.bandwidth_hz != usual_hz:
         words += ["--bandwidth", _hertz(plan.bandwidth_hz)]
     if args.frequency:
         words += ["--frequency", _hertz(args.frequency)]

@@ -28,7 +28,7 @@ def add_capture_options(parser: argparse.ArgumentParser) -> None:
         "--bandwidth",
         type=positive_hertz,
         metavar="HZ",
-        help="20e6 (default), 10e6 for 802.11p, or any other",
+        help="20e6, 10e6 for 802.11p, or any other (default: the file's, or 20e6)",
     )
     group.add_argument(
         "--frequency", type=positive_hertz, metavar="HZ", help="the capture's centre frequency"
@@ -78,15 +78,16 @@ def make_plan(args: argparse.Namespace, capture: Capture, decoder_options: dict[
     widths_hz = {each.bandwidth_hz for each in args.channel}
     if len(widths_hz) > 1 and not args.bandwidth:
         raise ValueError("802.11p's channels are 10 MHz wide, so decode them apart from the others")
-    bandwidth_hz = args.bandwidth or min(widths_hz, default=None)
+    bandwidth_hz = args.bandwidth or capture.bandwidth_hz or min(widths_hz, default=None)
     if not bandwidth_hz:
         bandwidth_hz = default_bandwidth_hz(capture.sample_rate_hz)
         if bandwidth_hz != default_bandwidth_hz(None):
             say(f"taking the channel to be {bandwidth_hz / 1e6:g} MHz wide, like the capture")
     channels_hz = tuple(dict.fromkeys(each.frequency_hz for each in args.channel))
-    return Plan(
-        capture, bandwidth_hz, tuple(dict.fromkeys(args.offset)), decoder_options, channels_hz
-    )
+    offsets_hz = tuple(dict.fromkeys(args.offset))
+    if not (offsets_hz or channels_hz) and capture.offset_hz is not None:
+        offsets_hz = (capture.offset_hz,)
+    return Plan(capture, bandwidth_hz, offsets_hz, decoder_options, channels_hz)
 
 
 def _time(text: str) -> float:

@@ -8,9 +8,10 @@ import contextlib
 import os
 from pathlib import Path
 
+from .. import _stopping
 from .._captures.binary import BinaryStream
 from .._outputs import Fanout, OutputError
-from .._replay.plan import Plan
+from .._replay.plan import Plan, default_bandwidth_hz
 from .._replay.run import Run
 from .capture_options import add_capture_options, make_plan, open_named_capture
 from .messages import describe_channels, say, summary
@@ -45,11 +46,13 @@ def run(args: argparse.Namespace) -> int:
     if in_pieces and not plan.capture.storage.seekable:
         say("this capture can only be read from start to end, so one job decodes it here")
         in_pieces = False
-    with contextlib.ExitStack() as stack:
+    # A signal takes effect between batches, so that all outputs end with the same frame.
+    with _stopping.held(), contextlib.ExitStack() as stack:
         if in_pieces:
             from .._replay.pieces import ParallelRun, workers
 
-            executor, jobs = stack.enter_context(workers(args.jobs, args.scheduler))
+            with _stopping.interruptible():
+                executor, jobs = stack.enter_context(workers(args.jobs, args.scheduler))
         outputs = stack.enter_context(_open_outputs(args, plan))
         as_json = outputs.plain_json is not None
         receiver = ParallelRun(plan, executor, jobs, as_json=as_json) if in_pieces else Run(plan)
@@ -85,17 +88,17 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _open_outputs(args: argparse.Namespace, plan: Plan) -> Fanout:
-    capture = plan.capture
+    capture, rate_hz = plan.capture, plan.sample_rate_hz
     several = plan.has_several_channels
     if not args.annotations and not args.frame_iq:
         return open_outputs(args, inputs=capture.files, with_frequency=several)
 
-    from .._outputs.sigmf_files import AnnotationWriter, FrameSamplesWriter
+    from .._outputs.annotations import AnnotationWriter
+    from .._outputs.frame_samples import FrameSamplesWriter
 
     paths: list[str | Path] = []
     if args.annotations:
         AnnotationWriter.check_name(args.annotations)
-        paths.append(args.annotations)
     if args.frame_iq:
         if isinstance(capture.storage, BinaryStream):
             raise OutputError("--frame-iq reads the capture twice, so it needs a file, not a pipe")
@@ -104,11 +107,30 @@ def _open_outputs(args: argparse.Namespace, plan: Plan) -> Fanout:
         paths += [args.frame_iq, *FrameSamplesWriter.files_in(args.frame_iq)]
     with contextlib.ExitStack() as on_error:
         outputs = on_error.enter_context(
-            open_outputs(args, inputs=capture.files, other_outputs=paths, with_frequency=several)
+            open_outputs(
+                args,
+                inputs=capture.files,
+                other_outputs=paths,
+                annotations=args.annotations,
+                with_frequency=several,
+            )
         )
         if args.annotations:
-            outputs.writers.append(AnnotationWriter(args.annotations, capture, plan.sample_rate_hz))
+            is_usual = plan.bandwidth_hz == (capture.bandwidth_hz or default_bandwidth_hz(rate_hz))
+            outputs.writers.append(
+                AnnotationWriter(
+                    args.annotations,
+                    capture,
+                    rate_hz,
+                    bandwidth_hz=None if is_usual else plan.bandwidth_hz,
+                    overwrite=args.force,
+                )
+            )
         if args.frame_iq:
-            outputs.writers.append(FrameSamplesWriter(args.frame_iq, capture, plan.sample_rate_hz))
+            outputs.writers.append(
+                FrameSamplesWriter(
+                    args.frame_iq, capture, rate_hz, plan.bandwidth_hz, dict(args.method)
+                )
+            )
         on_error.pop_all()
     return outputs

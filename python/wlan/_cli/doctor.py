@@ -6,7 +6,7 @@ from __future__ import annotations
 import argparse
 
 from .._installation import check_all
-from .messages import one_line
+from .._refusals import one_line
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

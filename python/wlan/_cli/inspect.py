@@ -20,10 +20,11 @@ from .._diagnosis.levels import Levels, decibels, measure_levels
 from .._diagnosis.mistakes import Remedy, find_remedy
 from .._diagnosis.sightings import Sighting, list_frames
 from .._outputs import check_destinations
+from .._refusals import one_line
 from .._replay.plan import Plan
 from . import advice
 from .capture_options import add_capture_options, make_plan, open_named_capture
-from .messages import counted, describe_channels, describe_drops, one_line, say
+from .messages import counted, describe_channels, describe_drops, say
 from .receiver_options import add_receiver_options
 from .values import positive_integer, seconds
 

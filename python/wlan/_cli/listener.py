@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import os
 import signal
@@ -10,6 +11,7 @@ import sys
 import threading
 import time
 
+from .. import _stopping
 from .._live.queued import QueuedWriter
 from .._live.radio import Radio, RadioError
 from .._live.session import Session
@@ -37,22 +39,22 @@ class Listener:
         self._outputs, self._queues = outputs, queues
         self._prints_on_terminal = prints_on_terminal
         self._channel_hz = 0.0
-        self._stopping = threading.Event()
+        self._is_over = threading.Event()
         self._failure: OSError | None = None
         self._on_terminal = sys.stderr.isatty()
         self._status = ""
 
     def listen(self, channels_hz: list[float], dwell_s: float) -> None:
         self._channel_hz = channels_hz[0]
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: self._stopping.set())
+        # A script's background job starts with Ctrl-C ignored, and is ended with it all the same.
+        signal.signal(signal.SIGINT, _stopping.on_signal)
         self._session.start()
         if len(channels_hz) > 1:
             # In a thread, since a stuck driver blocks a retune too.
             threading.Thread(target=self._hop, args=(channels_hz, dwell_s), daemon=True).start()
         watcher = self._session.watcher
         shown, heard, heard_at = self._totals(), 0, time.monotonic()
-        while not (self._session.has_ended(_TICK_S) or self._stopping.is_set()):
+        while not (self._session.has_ended(_TICK_S) or _stopping.is_requested()):
             self._deliver()
             now = time.monotonic()
             if failure := self._failure or watcher.failure:
@@ -66,15 +68,15 @@ class Listener:
                 self._show(status_line(before, shown, self._channel_hz))
 
     def finish(self) -> None:
-        is_hurried = self._stopping.is_set() or not self._session.has_ended()
-        self._stopping.set()
+        is_hurried = not self._session.has_ended()
+        self._is_over.set()
         self._session.stop()
         self._show("")
         self._deliver()
-        self._stopping.clear()
         for queue in self._queues:
-            while not queue.flush(0.15) and not (is_hurried or self._stopping.is_set()):
-                pass
+            while queue.has_reader and not queue.flush(0.15):
+                if is_hurried or _stopping.is_requested():
+                    break
 
     def report(self, sample_rate_hz: float) -> None:
         totals, watcher = self._totals(), self._session.watcher
@@ -105,7 +107,7 @@ class Listener:
 
     def _hop(self, channels_hz: list[float], dwell_s: float) -> None:
         for channel_hz in itertools.islice(itertools.cycle(channels_hz), 1, None):
-            if self._stopping.wait(dwell_s) or self._session.has_ended():
+            if self._is_over.wait(dwell_s) or self._session.has_ended():
                 return
             try:
                 self._radio.tune(channel_hz - self._session.offset_hz)
@@ -129,8 +131,9 @@ class Listener:
 
     def _show(self, status: str) -> None:
         if self._on_terminal:
-            width = os.get_terminal_size(2).columns or 80
-            print(f"\r\033[K{status[: width - 1]}", end="", file=sys.stderr, flush=True)
+            with contextlib.suppress(OSError):  # the terminal has gone
+                width = os.get_terminal_size(2).columns or 80
+                os.write(2, f"\r\033[K{status[: width - 1]}".encode())
         elif status:
             say(status)
         self._status = status

@@ -8,6 +8,7 @@ import contextlib
 import os
 from collections.abc import Iterator
 
+from .. import _stopping
 from .._channels import CHANNELS_IN_WORDS, Channel
 from .._live.queued import QueuedWriter
 from .._live.radio import Settings, SoapyRadio, UhdRadio
@@ -84,7 +85,8 @@ def run(args: argparse.Namespace) -> int:
     with _library_prints_on_stderr():
         radio = UhdRadio(settings) if args.source == "uhd" else SoapyRadio(settings)
     files = recording_paths(args.record) if args.record else ()
-    with contextlib.ExitStack() as stack:
+    # The report comes last, as closing an output may drop frames.
+    with _stopping.held(), contextlib.ExitStack() as last, contextlib.ExitStack() as stack:
         outputs = stack.enter_context(
             open_outputs(args, other_outputs=files, with_frequency=len(channels_hz) > 1)
         )
@@ -92,7 +94,9 @@ def run(args: argparse.Namespace) -> int:
         stack.enter_context(_library_prints_on_stderr())
         queues = [QueuedWriter(writer) for writer in outputs.writers]
         outputs.writers[:] = queues
-        recording = Recording(args.record, rate_hz, args.device) if args.record else None
+        recording = (
+            Recording(args.record, rate_hz, bandwidth_hz, args.device) if args.record else None
+        )
         if recording:
             stack.callback(recording.close)
         options = receiver_options(args) | {
@@ -105,16 +109,11 @@ def run(args: argparse.Namespace) -> int:
             f"{rate_hz / 1e6:g} Msps, with {radio.gain_db:g} dB of gain"
         )
         listener = Listener(radio, session, outputs, queues, prints_on_terminal)
-        try:
-            listener.listen(channels_hz, args.dwell)
-        finally:
-            with contextlib.closing(stack.pop_all()):
-                try:
-                    listener.finish()
-                finally:
-                    # Deleting a flowgraph whose driver is stuck would wait for ever.
-                    args.stuck = None if session.has_ended() else session
-            listener.report(rate_hz)
+        last.callback(listener.report, rate_hz)
+        # Deleting a flowgraph whose driver is stuck would wait for ever.
+        stack.callback(lambda: setattr(args, "stuck", None if session.has_ended() else session))
+        stack.callback(listener.finish)
+        listener.listen(channels_hz, args.dwell)
     return 0
 
 

@@ -13,7 +13,8 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from .. import __version__
+from .. import __version__, _stopping
+from .._refusals import describe_error
 from .messages import say
 
 # Each is a module here with `add_arguments(parser)` and `run(args) -> int`, imported only when it
@@ -22,6 +23,7 @@ SUBCOMMANDS = {
     "decode": "print or save the frames in a capture",
     "inspect": "find out why a capture gives few frames or none",
     "live": "print or save the frames that a radio hears",
+    "recover": "finish the CSI or annotations of a run that was cut short",
     "correlator": "design the taps of a multiplierless correlator",
     "doctor": "check the installation, and repair it on request",
     "extcap": "serve Wireshark, which runs this itself",
@@ -69,21 +71,30 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(args: argparse.Namespace) -> int:
-    # A terminated run closes its outputs as an interrupted one does.
-    previous_handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with warnings.catch_warnings():
+        with _stopping.handled(), warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: say(f"warning: {message}")
             return int(args.run(args))
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     except BrokenPipeError:
         return 128 + signal.SIGPIPE
-    except OSError as error:
-        say(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except (OSError, ValueError) as error:
+        for line in _failures(error):
+            say(line)
         return 1
-    except ValueError as error:
-        say(str(error))
+    except MemoryError:
+        say("there is not enough memory")
         return 1
-    finally:
-        signal.signal(signal.SIGTERM, previous_handler)
+
+
+def _failures(last: BaseException) -> list[str]:
+    """Its message, after those of outputs that failed before it: a full disk hits them all."""
+    from .._outputs import OutputError
+
+    lines, error = [describe_error(last)], last.__context__
+    while error:
+        if isinstance(error, OutputError) and not any(str(error) in line for line in lines):
+            lines.insert(0, str(error))
+        error = error.__context__
+    return lines

@@ -3,11 +3,13 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections import Counter
 from collections.abc import Mapping
 
 from .._channels import channel_number, describe_place
+from .._refusals import one_line
 
 _DROP_CAUSES = {
     "bad_fcs": "bad FCS",
@@ -19,13 +21,12 @@ _DROP_CAUSES = {
 }
 
 
-def one_line(text: str) -> str:
-    """Safe for a terminal, whatever a file's name or header put in it."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-
-
 def say(message: str) -> None:
-    print(f"gr_wlan: {one_line(message)}", file=sys.stderr)
+    try:
+        print(f"gr_wlan: {one_line(message)}", file=sys.stderr)
+    except OSError:
+        # The terminal has gone. The run still has files to finish, and a status to give.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
 
 
 def counted(count: int, noun: str) -> str:

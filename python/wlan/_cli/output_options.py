@@ -21,6 +21,7 @@ from .._outputs import (
     check_destinations,
 )
 from .._outputs.destination import STANDARD_OUTPUT
+from .._outputs.whole_files import check_part, part_path
 from .values import list_of
 
 
@@ -60,30 +61,35 @@ def open_outputs(
     *,
     inputs: Iterable[str | Path] = (),
     other_outputs: Iterable[str | Path] = (),
+    annotations: str | None = None,
     with_frequency: bool = False,
 ) -> Fanout:
     """Opens what the options ask for, once sure that nothing would be destroyed.
 
-    `other_outputs` are files that the caller is about to write, to be checked with the rest.
+    `other_outputs` and `annotations` are files that the caller is about to write, to be checked
+    with the rest.
     `with_frequency` adds that column to the text.
     """
     keep = FrameFilter(
         addresses=args.address, types=args.type, rates_mbps=args.rate, fcs=args.fcs or "any"
     )
     prints = args.json or not (args.quiet or args.pcap == STANDARD_OUTPUT)
-    paths = [STANDARD_OUTPUT if prints else None, args.pcap, args.csi, *other_outputs]
+    paths = [STANDARD_OUTPUT if prints else None, args.pcap, *other_outputs]
+    if args.csi:
+        CsiWriter.check_name(args.csi)
+    for path in filter(None, (args.csi, annotations)):
+        check_part(path, overwrite=args.force)
+        paths += [path, part_path(path)]
     check_destinations([path for path in paths if path], inputs=inputs, overwrite=args.force)
     if args.pcap == STANDARD_OUTPUT and os.isatty(1):
         raise OutputError("pcapng is not for a terminal; pipe it on, as in | wireshark -k -i -")
-    if args.csi:
-        CsiWriter.check_name(args.csi)
 
     fanout = Fanout(keep)
     try:
         if args.pcap:
             fanout.writers.append(PcapngWriter(Destination(args.pcap)))
         if args.csi:
-            fanout.writers.append(CsiWriter(args.csi))
+            fanout.writers.append(CsiWriter(args.csi, overwrite=args.force))
         if args.json:
             fanout.writers.append(JsonWriter(Destination(STANDARD_OUTPUT)))
         elif prints:

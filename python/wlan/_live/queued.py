@@ -23,10 +23,12 @@ class QueuedWriter:
 
     def __init__(self, writer: Writer) -> None:
         self.writer = writer
+        self.has_reader = writer.has_reader
         self.dropped = 0
         self._batches: deque[list[Frame]] = deque()
         self._waiting_bytes = 0
-        self._failure: OSError | None = None
+        self._failure: Exception | None = None
+        self._has_failed = False
         self._changed = threading.Condition()
         threading.Thread(target=self._drain, daemon=True).start()
 
@@ -49,7 +51,9 @@ class QueuedWriter:
             return self._changed.wait_for(lambda: not self._batches, within_s)
 
     def close(self) -> None:
-        """What still waits is dropped, and a file that is stuck in a write is left open."""
+        """What still waits for a reader is dropped, and a pipe that is stuck is left open."""
+        if not self.has_reader:
+            self.flush(None)
         with self._changed:
             is_stuck = bool(self._batches)
             self.dropped += sum(map(len, self._batches))
@@ -66,9 +70,10 @@ class QueuedWriter:
                 batch = self._batches[0]
             failure = None
             try:
-                self.writer.write(batch)
-            except OSError as error:
-                failure = error
+                if not self._has_failed:  # a later batch that fits would hide the gap
+                    self.writer.write(batch)
+            except Exception as error:
+                failure, self._has_failed = error, True
             with self._changed:
                 self._failure = self._failure or failure
                 if self._batches:

@@ -4,17 +4,18 @@
 from __future__ import annotations
 
 import json
-import os
+import time
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from .._captures import Segment
 from .._captures.capture import Samples
-from .._captures.times import format_time
 from .._outputs.destination import Destination, naming_errors
+from .._outputs.sigmf_fields import capture_entry, global_fields, with_channel
+from .._outputs.whole_files import whole_file
 
-_SEGMENTS_BETWEEN_SAVES = 16
+# A killed run loses the segments of at most this long. Each save writes them all.
+_SAVE_INTERVAL_S = 0.5
 
 
 def recording_paths(name: str) -> tuple[Path, Path]:
@@ -25,47 +26,35 @@ def recording_paths(name: str) -> tuple[Path, Path]:
 class Recording:
     """The metadata is written as the recording goes, so a killed run leaves one that opens."""
 
-    def __init__(self, name: str, sample_rate_hz: float, device: str) -> None:
+    def __init__(self, name: str, sample_rate_hz: float, bandwidth_hz: float, device: str) -> None:
         self._meta_path, data_path = recording_paths(name)
         self._data = Destination(data_path)
-        self._captures: list[dict[str, Any]] = []
-        self._saved = 0
-        self._metadata = {
-            "global": {
-                "core:datatype": "cf32_le",
-                "core:sample_rate": sample_rate_hz,
-                "core:version": "1.2.0",
-                "core:hw": device,
-                "core:recorder": "gr-wlan",
-            },
-            "captures": self._captures,
-            "annotations": [],
-        }
+        fields = global_fields("cf32_le", sample_rate_hz)
+        fields |= {"core:version": "1.2.0", "core:hw": device, "core:recorder": "gr-wlan"}
+        self._fields = json.dumps(with_channel(fields, bandwidth_hz), indent=2).encode()
+        self._captures = bytearray()
+        self._saved_bytes, self._saved_at = 0, 0.0
         self._save()
 
     def write(self, samples: Samples, segments: Iterable[Segment], clock_offset_s: float) -> None:
-        for segment in segments:
-            capture: dict[str, Any] = {"core:sample_start": segment.first_sample}
-            if segment.frequency_hz:
-                capture["core:frequency"] = segment.frequency_hz
-            if segment.time_s is not None or not self._captures:
-                capture["core:datetime"] = format_time((segment.time_s or 0) + clock_offset_s)
-            self._captures.append(capture)
         self._data.write(samples.data.cast("B"))
-        # Each save writes them all, so saves grow rarer in a long run of hops.
-        if len(self._captures) > self._saved + self._saved // _SEGMENTS_BETWEEN_SAVES:
+        for segment in segments:
+            if segment.time_s is not None or not self._captures:
+                segment = segment._replace(time_s=(segment.time_s or 0) + clock_offset_s)
+            self._captures += b",\n    " if self._captures else b"\n    "
+            self._captures += json.dumps(capture_entry(segment)).encode()
+        is_due = not self._saved_bytes or time.monotonic() - self._saved_at >= _SAVE_INTERVAL_S
+        if is_due and len(self._captures) > self._saved_bytes:
             self._save()
 
     def close(self) -> None:
         self._data.close()
-        self._save()
+        if len(self._captures) > self._saved_bytes:
+            self._save()
 
     def _save(self) -> None:
-        temporary = self._meta_path.with_name(f".{self._meta_path.name}.{os.getpid()}")
-        with naming_errors(self._meta_path):
-            try:
-                temporary.write_text(json.dumps(self._metadata, indent=2))
-                temporary.replace(self._meta_path)
-            finally:
-                temporary.unlink(missing_ok=True)
-        self._saved = len(self._captures)
+        with naming_errors(self._meta_path), whole_file(self._meta_path, sync=False) as file:
+            file.write(b'{\n  "global": ' + self._fields.replace(b"\n", b"\n  "))
+            file.writelines((b',\n  "captures": [', self._captures, b"\n  ],"))
+            file.write(b'\n  "annotations": []\n}\n')
+        self._saved_bytes, self._saved_at = len(self._captures), time.monotonic()

@@ -3,10 +3,12 @@
 
 from __future__ import annotations
 
+import contextlib
+import importlib.util
 import os
-import tempfile
+import threading
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
@@ -14,7 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _mac as mac
-from .destination import Destination, OutputError, naming_errors
+from .destination import OutputError
+from .whole_files import PartFile, whole_file
 
 if TYPE_CHECKING:
     from .. import Frame
@@ -38,99 +41,135 @@ _ROW = np.dtype(
         ("fcs_ok", np.bool_),
         *((name, np.float64) for name in _MEASURES),
     ]
-)
+).newbyteorder("<")
 _COLUMNS = _ROW.names or ()
 _ROWS_AT_ONCE = 4096
+# A part file is one of these lines, and then rows. The number changes if `_ROW` does.
+CSI_OPENING = b"gr-wlan CSI "
+_HEADERS = {".npz": CSI_OPENING + b"1 for .npz\n", ".mat": CSI_OPENING + b"1 for .mat\n"}
+_HEADER_BYTES = len(_HEADERS[".npz"])
 # MATLAB reads no variable of 2 GiB or more from this version of its format.
 _MOST_MAT_ROWS = (2**31 - 1024) // _ROW["csi"].itemsize
+
+_Column = Callable[[str], Iterator[NDArray[Any]]]
 
 
 class CsiWriter:
     """One row for each transmission: the MPDUs of an aggregate share theirs.
 
     The matrix always has the 56 `CARRIERS`, with NaN in the outer four of a non-HT frame. Rows
-    wait in a temporary file beside `path` until `close`, since both formats begin with their size.
+    wait in a part file until `save`, since both formats begin with their size.
     """
 
-    def __init__(self, path: str | Path) -> None:
+    has_reader = False
+
+    def __init__(self, path: str | Path, *, overwrite: bool = False) -> None:
         self.check_name(path)
-        self._is_mat = Path(path).suffix.lower() == ".mat"
-        self._path = path
-        self._absolute_path = Path(path).absolute()  # the working folder may change before `save`
-        Destination(path).close()  # fails now if it cannot be written
-        with naming_errors(path):
-            self._spool = tempfile.TemporaryFile(dir=Path(path).parent)  # noqa: SIM115
-        self._row_count = 0
-        self._saved_count = -1
+        self._suffix = Path(path).suffix.lower()
+        self._part = PartFile(path, overwrite=overwrite)
+        self._lock = threading.RLock()  # Python's exit may close a sink whose thread still saves
+        self._is_saved = False
         self._latest: Frame | None = None
+        try:
+            self._part.append(_HEADERS[self._suffix])
+        except OSError:
+            self._part.unlink()
+            self._part.close()
+            raise
 
     @staticmethod
     def check_name(path: str | Path) -> None:
-        if Path(path).suffix.lower() not in (".npz", ".mat"):
+        if Path(path).suffix.lower() not in _HEADERS:
             raise OutputError(f"cannot write CSI to {path}: the name must end in .npz or .mat")
+        if Path(path).suffix.lower() == ".mat" and not importlib.util.find_spec("scipy"):
+            raise OutputError(f"cannot write {path}: a .mat file needs the scipy package")
 
     def write(self, frames: Iterable[Frame]) -> None:
-        for frame in frames:
-            if frame.csi is None or len(frame.csi) == 0:
-                continue
-            if self._latest is None or not _same_aggregate(self._latest, frame):
-                self._spool_latest()
-                self._latest = frame
-            elif frame.fcs_ok and not self._latest.fcs_ok:
-                self._latest = frame
+        with self._lock:
+            for frame in frames:
+                if frame.csi is None or len(frame.csi) == 0:
+                    continue
+                if self._latest is None or not _same_aggregate(self._latest, frame):
+                    self._add(frame, in_place_of=0)
+                elif frame.fcs_ok and not self._latest.fcs_ok:
+                    self._add(frame, in_place_of=1)
 
     def save(self) -> None:
         """Writes the file anew, with every row so far."""
-        if self._spool.closed:
-            return
-        with naming_errors(self._path):
+        with self._lock:
+            if self._is_saved or self._part.is_closed:
+                return
+            count = _row_count(self._part.size)
             try:
-                self._spool_latest()
-            finally:
-                self._spool.flush()
-                if self._saved_count != self._row_count:
-                    self._saved_count = self._row_count
-                    with open(self._absolute_path, "wb") as file:
-                        (self._save_mat if self._is_mat else self._save_npz)(file)
+                _save(self._part.target, self._suffix, self._part.read, count)
+            except (OSError, MemoryError) as error:
+                raise self._part.unsaved(error, f"{count:,} rows") from error
+            self._is_saved = True
+            self._part.unlink()
 
     def close(self) -> None:
-        with self._spool:
+        with self._lock, contextlib.closing(self._part):
             self.save()
 
-    def _spool_latest(self) -> None:
-        frame, self._latest = self._latest, None
-        if frame is None:
-            return
-        if self._is_mat and self._row_count == _MOST_MAT_ROWS:
-            raise OutputError(f"{self._path} is full at {self._row_count} rows; use .npz")
-        with naming_errors(self._path):
-            self._spool.write(_row(frame).tobytes())
-        self._row_count += 1
+    def _add(self, frame: Frame, in_place_of: int) -> None:
+        if self._suffix == ".mat" and _row_count(self._part.size) - in_place_of == _MOST_MAT_ROWS:
+            raise OutputError(f"{self._part.name} is full at {_MOST_MAT_ROWS} rows; use .npz")
+        self._part.append(_row(frame).tobytes(), in_place_of=in_place_of * _ROW.itemsize)
+        self._latest, self._is_saved = frame, False
 
-    def _spooled(self) -> Iterator[NDArray[Any]]:
-        for first in range(0, self._row_count, _ROWS_AT_ONCE):
-            size = min(_ROWS_AT_ONCE, self._row_count - first) * _ROW.itemsize
-            yield np.frombuffer(os.pread(self._spool.fileno(), size, first * _ROW.itemsize), _ROW)
 
-    def _save_npz(self, file: BinaryIO) -> None:
-        """What numpy.savez writes, without holding the arrays in memory."""
-        with zipfile.ZipFile(file, "w") as archive:
-            with archive.open("carriers.npy", "w") as member:
-                np.save(member, CARRIERS)
-            for name in _COLUMNS:
-                shape = (self._row_count, *_ROW[name].shape)
-                header = {"descr": _ROW[name].base.str, "fortran_order": False, "shape": shape}
-                with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                    np.lib.format.write_array_header_1_0(member, header)
-                    for rows in self._spooled():
-                        member.write(rows[name].tobytes())
+def recover_csi(part: BinaryIO, path: str | Path) -> int:
+    """Saves the whole rows in a part file as `path`, and returns how many there are."""
+    header = part.read(_HEADER_BYTES)
+    suffix = next((suffix for suffix in _HEADERS if _HEADERS[suffix] == header), None)
+    if suffix is None:
+        raise OutputError(f"{part.name} is from a later version of gr-wlan, or is damaged")
+    if Path(path).suffix.lower() in _HEADERS:  # the part file may have been renamed
+        suffix = Path(path).suffix.lower()
+    count = _row_count(os.fstat(part.fileno()).st_size)
+    if suffix == ".mat" and count > _MOST_MAT_ROWS:
+        raise OutputError(f"{path} cannot hold {count:,} rows; use .npz")
+    _save(path, suffix, lambda offset, size: os.pread(part.fileno(), size, offset), count)
+    return count
 
-    def _save_mat(self, file: BinaryIO) -> None:
-        from scipy.io import savemat
 
-        rows = np.concatenate([np.empty(0, _ROW), *self._spooled()])
-        variables = {name: np.ascontiguousarray(rows[name]) for name in _COLUMNS}
-        savemat(file, {**variables, "carriers": CARRIERS[np.newaxis]}, oned_as="column")
+def _row_count(part_bytes: int) -> int:
+    return (part_bytes - _HEADER_BYTES) // _ROW.itemsize
+
+
+def _save(path: str | Path, suffix: str, read: Callable[[int, int], bytes], count: int) -> None:
+    def column(name: str) -> Iterator[NDArray[Any]]:
+        for first in range(0, count, _ROWS_AT_ONCE):
+            size = min(_ROWS_AT_ONCE, count - first) * _ROW.itemsize
+            yield np.frombuffer(read(_HEADER_BYTES + first * _ROW.itemsize, size), _ROW)[name]
+
+    with whole_file(path) as file:
+        (_save_mat if suffix == ".mat" else _save_npz)(file, column, count)
+
+
+def _save_npz(file: BinaryIO, column: _Column, count: int) -> None:
+    """What numpy.savez writes, without holding the arrays in memory."""
+    with zipfile.ZipFile(file, "w") as archive:
+        with archive.open("carriers.npy", "w") as member:
+            np.save(member, CARRIERS)
+        for name in _COLUMNS:
+            shape = (count, *_ROW[name].shape)
+            header = {"descr": _ROW[name].base.str, "fortran_order": False, "shape": shape}
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.lib.format.write_array_header_1_0(member, header)
+                for values in column(name):
+                    member.write(values.tobytes())
+
+
+def _save_mat(file: BinaryIO, column: _Column, count: int) -> None:
+    from scipy.io import savemat
+
+    variables = {}
+    for name in _COLUMNS:
+        variables[name] = np.empty(count, _ROW[name])
+        for first, values in zip(range(0, count, _ROWS_AT_ONCE), column(name), strict=True):
+            variables[name][first : first + len(values)] = values
+    savemat(file, {**variables, "carriers": CARRIERS[np.newaxis]}, oned_as="column")
 
 
 def _same_aggregate(earlier: Frame, frame: Frame) -> bool:

@@ -5,8 +5,11 @@ from __future__ import annotations
 
 import contextlib
 import os
+import stat
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+
+from .._stopping import waiting_for_reader
 
 STANDARD_OUTPUT = "-"
 
@@ -47,33 +50,46 @@ def check_destinations(
                 raise OutputError(f"{path} exists; --force overwrites it")
 
 
+def _waiting_if(has_reader: bool) -> contextlib.AbstractContextManager[None]:
+    return waiting_for_reader() if has_reader else contextlib.nullcontext()
+
+
 class Destination:
     """An unbuffered output, so that whatever was written survives a killed run.
 
-    `path` may be "-" for standard output. Opening a FIFO waits for its reader.
+    `path` may be "-" for standard output. Opening a FIFO waits for its reader. With `is_new`, a
+    file that exists is an error.
     """
 
-    def __init__(self, path: str | Path) -> None:
-        self._is_standard_output = path == STANDARD_OUTPUT
-        self.name = "standard output" if self._is_standard_output else str(path)
-        self._size = 0
-        with naming_errors(self.name):
-            target = os.dup(1) if self._is_standard_output else path
-            self.file = open(target, "wb", buffering=0)  # noqa: SIM115
+    def __init__(self, path: str | Path, *, is_new: bool = False) -> None:
+        self.name = "standard output" if path == STANDARD_OUTPUT else str(path)
+        is_fifo = os.path.exists(path) and not os.path.isfile(path)
+        with naming_errors(self.name), _waiting_if(is_fifo):
+            # "x" would refuse a link to a file that is yet to be made.
+            named = os.path.realpath(path) if is_new else path
+            target = os.dup(1) if path == STANDARD_OUTPUT else named
+            self.file = open(target, "xb" if is_new else "wb", buffering=0)  # noqa: SIM115
+        self.has_reader = not stat.S_ISREG(os.fstat(self.file.fileno()).st_mode)
 
     def write(self, records: bytes | memoryview) -> None:
         """Writes whole records. If the disk fills, the file ends with the previous call's."""
         rest = memoryview(records)
         try:
-            while rest:
-                rest = rest[os.write(self.file.fileno(), rest) :]
+            with _waiting_if(self.has_reader):
+                while rest:
+                    rest = rest[os.write(self.file.fileno(), rest) :]
         except OSError:
-            if not self._is_standard_output:
-                with contextlib.suppress(OSError):
-                    self.file.truncate(self._size)
+            if not self.has_reader:
+                self._take_back(len(records) - len(rest))
             with naming_errors(self.name):
                 raise
-        self._size += len(records)
+
+    def _take_back(self, count: int) -> None:
+        with contextlib.suppress(OSError):
+            end = self.file.tell()
+            # Standard output may be a file that others write to as well.
+            if count and end == os.fstat(self.file.fileno()).st_size:
+                self.file.truncate(self.file.seek(end - count))
 
     def close(self) -> None:
         with naming_errors(self.name):

@@ -3,10 +3,11 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Protocol
 
+from .._stopping import held
 from .filters import FrameFilter
 from .lines import JsonWriter
 
@@ -15,13 +16,28 @@ if TYPE_CHECKING:
 
 
 class Writer(Protocol):
+    has_reader: bool
+    """Whether it writes to a pipe or the like, and so may be kept waiting for ever."""
+
     def write(self, frames: Iterable[Frame]) -> None: ...
 
     def close(self) -> None: ...
 
 
+def _call_all(calls: Sequence[Callable[[], None]]) -> None:
+    """Even if some fail. Each error is the context of the next, which an ExitStack would lose."""
+    if calls:
+        try:
+            calls[0]()
+        finally:
+            _call_all(calls[1:])
+
+
 class Fanout:
-    """A writer that passes the frames that `keep` accepts to each of `writers`."""
+    """A writer that passes the frames that `keep` accepts to each of `writers`.
+
+    One that fails keeps nothing from the others.
+    """
 
     def __init__(self, keep: FrameFilter | None = None) -> None:
         self.writers: list[Writer] = []
@@ -42,14 +58,14 @@ class Fanout:
             self.filtered_out += len(every) - len(frames)
         elif len(self.writers) > 1:
             frames = list(frames)
-        for writer in self.writers:
-            writer.write(frames)
+        # Files come first, as a reader may stall.
+        ordered = sorted(self.writers, key=lambda writer: writer.has_reader)
+        _call_all([partial(writer.write, frames) for writer in ordered])
 
     def close(self) -> None:
-        """Closes every writer, even if one of them fails."""
-        with contextlib.ExitStack() as stack:
-            while self.writers:
-                stack.callback(self.writers.pop().close)
+        writers, self.writers = self.writers, []
+        with held():
+            _call_all([writer.close for writer in writers])
 
     def __enter__(self) -> Fanout:
         return self

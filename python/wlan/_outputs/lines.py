@@ -58,13 +58,14 @@ class JsonWriter:
     """JSON Lines."""
 
     def __init__(self, destination: Destination) -> None:
-        self.destination = destination
+        self._destination = destination
+        self.has_reader = destination.has_reader
 
     def write(self, frames: Iterable[Frame]) -> None:
-        self.destination.write(json_lines(frames))
+        self._destination.write(json_lines(frames))
 
     def close(self) -> None:
-        self.destination.close()
+        self._destination.close()
 
 
 class TextWriter:
@@ -72,6 +73,7 @@ class TextWriter:
 
     def __init__(self, destination: Destination, *, with_frequency: bool = False) -> None:
         self._destination = destination
+        self.has_reader = destination.has_reader
         self._with_frequency = with_frequency
 
     def write(self, frames: Iterable[Frame]) -> None:

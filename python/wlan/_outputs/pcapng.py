@@ -29,6 +29,7 @@ class PcapngWriter:
 
     def __init__(self, destination: Destination) -> None:
         self._destination = destination
+        self.has_reader = destination.has_reader
         self.time_offset_s = 0.0
         self._aggregate: tuple[int, float | None, float | None] | None = None
         self._ampdu_reference = 0

@@ -12,10 +12,11 @@ import threading
 from collections import Counter, deque
 from collections.abc import Generator, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .. import Frame
 from .._outputs.lines import json_lines
+from .._stopping import interruptible, raise_if_requested
 from .plan import Plan
 from .run import Batch, Place, Run
 
@@ -23,6 +24,8 @@ from .run import Batch, Place, Run
 # for a piece's frames to take little memory.
 _LONGEST_PIECE, _SHORTEST_PIECE = 128, 2
 _CONNECT_TIMEOUT_S = 10
+# A signal or a full disk ends the outputs between two batches, so these are short.
+_FRAMES_IN_A_BATCH = 64
 
 
 class _JsonLines(bytes):
@@ -33,7 +36,8 @@ class _JsonLines(bytes):
 
 
 class _Piece(NamedTuple):
-    frames: Batch
+    batches: list[tuple[Batch, int]]
+    """Each with the start of its last frame."""
     counts: Counter[str]
     channels: Counter[Place]
     stop: int
@@ -64,13 +68,19 @@ class ParallelRun:
             # Only a few pieces are ahead of the output, however slowly that is read.
             pending.extend(itertools.islice(futures, 2 * self._jobs))
             while pending:
-                piece = pending.popleft().result()
+                with interruptible():
+                    piece = pending.popleft().result()
                 pending.extend(itertools.islice(futures, 1))
                 self.counts.update(piece.counts)
                 self.channels.update(piece.channels)
+                for frames, position in piece.batches:
+                    raise_if_requested()
+                    self.position = position
+                    yield frames
                 self.position = piece.stop
-                yield piece.frames
+                yield ()
         except BrokenExecutor as error:
+            raise_if_requested()  # SIGTERM to the whole group reaches the workers too
             raise OSError(f"a worker was killed after sample {self.position:,}") from error
         finally:
             for future in pending:
@@ -100,7 +110,9 @@ def _decode_piece(plan: Plan, start: int, stop: int, as_json: bool) -> _Piece:
         for frame in batch
         if (start <= frame.start_sample or not start) and (frame.start_sample < stop or is_last)
     ]
-    return _Piece(_JsonLines(json_lines(frames)) if as_json else frames, counts, channels, stop)  # type: ignore[arg-type]
+    parts = (frames[n : n + _FRAMES_IN_A_BATCH] for n in range(0, len(frames), _FRAMES_IN_A_BATCH))
+    pack: Any = (lambda part: _JsonLines(json_lines(part))) if as_json else list
+    return _Piece([(pack(part), part[-1].start_sample) for part in parts], counts, channels, stop)
 
 
 @contextlib.contextmanager
@@ -125,7 +137,7 @@ def workers(jobs: int | None, scheduler: str | None) -> Iterator[tuple[Executor,
 
 
 def _follow_parent() -> None:
-    """A worker leaves Ctrl-C to its parent, and does not outlive it."""
+    """A worker leaves Ctrl-C and hang-ups to its parent, and does not outlive it."""
 
     def exit_with_parent() -> None:
         if parent := multiprocessing.parent_process():
@@ -133,5 +145,6 @@ def _follow_parent() -> None:
             os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=exit_with_parent, daemon=True).start()

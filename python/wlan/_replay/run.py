@@ -8,6 +8,7 @@ from collections.abc import Generator, Iterable, Iterator
 
 from .. import Frame, StreamDecoder
 from .._captures import Segment
+from .._stopping import interruptible
 from .plan import Plan
 
 Batch = Iterable[Frame]
@@ -44,7 +45,12 @@ class Run:
 
     def advance(self, stop: int | None = None) -> Iterator[Batch]:
         """Reads on to sample `stop`, or to the end."""
-        for samples in self._plan.capture.chunks(self.position, stop):
+        chunks = self._plan.capture.chunks(self.position, stop)
+        while True:
+            with interruptible():
+                samples = next(chunks, None)
+            if samples is None:
+                return
             end = self.position + len(samples)
             while self._segments and self._segments[0].first_sample < end:
                 segment = self._segments.popleft()
@@ -59,5 +65,9 @@ class Run:
         return self._decoder.finish()
 
     def to_end(self, stop: int | None = None) -> Generator[Batch, None, None]:
-        yield from self.advance(stop)
+        try:
+            yield from self.advance(stop)
+        except (KeyboardInterrupt, OSError, ValueError):
+            yield self.finish()  # what has been read may be from a pipe
+            raise
         yield self.finish()

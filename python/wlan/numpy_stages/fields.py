@@ -34,13 +34,23 @@ class Field(NamedTuple):
     """For each symbol, the training values or the pilots that were sent, and 0 elsewhere."""
 
 
+def row_counts(tag: Mapping[str, Any]) -> tuple[int, int]:
+    """The frame's rows in a stream of symbols or weights, and in one of soft bits."""
+    entries = tag["fields"]
+    soft_rows = sum(each["symbols"] * _bits_per_carrier(each) for each in entries)
+    return sum(each["symbols"] for each in entries), soft_rows
+
+
+def _bits_per_carrier(entry: Mapping[str, Any]) -> int:
+    return _BITS[entry["modulation"]] if entry["kind"] in ("header", "data") else 0
+
+
 def fields_of(tag: Mapping[str, Any]) -> list[Field]:
     fields, first = [], 0
     for entry in tag["fields"]:
         count, is_ht = entry["symbols"], entry["carriers"] == "ht"
         plan = HT_PLAN if is_ht else NON_HT_PLAN
-        has_bits = entry["kind"] in ("header", "data")
-        if has_bits:
+        if bits_per_carrier := _bits_per_carrier(entry):
             known = ofdm.with_pilots(
                 np.zeros((count, len(plan.data)), complex), plan, entry["first_pilot"]
             )
@@ -52,7 +62,7 @@ def fields_of(tag: Mapping[str, Any]) -> list[Field]:
             Field(
                 kind=entry["kind"],
                 modulation=entry["modulation"],
-                bits_per_carrier=_BITS[entry["modulation"]] * has_bits,
+                bits_per_carrier=bits_per_carrier,
                 rows=slice(first, first + count),
                 offsets=entry["offset"] + np.arange(count) * (64 + entry["prefix"]),
                 advance=entry["advance"],

@@ -67,11 +67,13 @@ class nco(SampleStage):
 
     def process(self, samples: Samples, first: int, tags: list[Tag]) -> Samples:
         samples = samples[self.MARGIN : -self.MARGIN]
+        if first == 0:  # the flowgraph may have run before
+            self._turns_per_sample = 0.0
         index = first + np.arange(len(samples))
         turns = self._turns_per_sample * (index - self._start)
         for tag in tags:
             self._start = tag["start_sample"]
-            self._turns_per_sample = tag["cfo_hz"] / tag["bandwidth_hz"]
+            self._turns_per_sample = tag.setdefault("cfo_hz", 0.0) / tag["bandwidth_hz"]
             in_frame = index >= self._start
             turns[in_frame] = self._turns_per_sample * (index[in_frame] - self._start)
             tag.update(nco_hz=tag["cfo_hz"], nco_method="numpy")
