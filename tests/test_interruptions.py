@@ -183,6 +183,36 @@ def test_after_a_kill_all_that_was_printed_can_be_had(capture, starts, jobs, csi
         assert each == starts[: max(len(each), 200, max(map(len, found)) - BATCH)]
 
 
+DIES_WHILE_SENDING = """
+import os, sys
+from multiprocessing.connection import Connection
+from gnuradio.wlan._cli.main import main
+
+def send_half(pipe, data, *args, send=Connection._send, parent=os.getpid()):
+    if os.getpid() != parent and len(data) > 10_000:
+        send(pipe, data[:5000])
+        os.kill(os.getpid(), 9)
+    send(pipe, data, *args)
+
+Connection._send = send_half
+sys.exit(main(sys.argv[1:]))
+"""
+
+
+def test_a_worker_that_dies_in_the_middle_of_its_result_ends_the_run(capture):
+    words = ["decode", capture, "-j", "2", "--csi", "a.npz"]
+    command = [sys.executable, "-c", DIES_WHILE_SENDING, *words]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert result.stderr == "gr_wlan: a worker was killed after sample 0\n"
+    assert (result.returncode, in_file("a.npz")) == (1, [])
+
+
+def test_workers_do_not_outlive_a_killed_run(capture):
+    with held_up(capture, "-j", "3") as (process, _):
+        process.kill()
+        assert process.communicate(timeout=60)[1] == ""  # they hold its pipes open
+
+
 def test_recover_beside_a_run_takes_nothing_from_it(capture, starts):
     with held_up(capture, "--csi", "a.npz") as (process, _):
         assert "still going" in gr_wlan("recover", "a.npz").stderr

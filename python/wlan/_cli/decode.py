@@ -49,10 +49,10 @@ def run(args: argparse.Namespace) -> int:
     # A signal takes effect between batches, so that all outputs end with the same frame.
     with _stopping.held(), contextlib.ExitStack() as stack:
         if in_pieces:
-            from .._replay.pieces import ParallelRun, workers
+            from .._replay.pieces import ParallelRun
+            from .._replay.workers import workers
 
-            with _stopping.interruptible():
-                executor, jobs = stack.enter_context(workers(args.jobs, args.scheduler))
+            executor, jobs = stack.enter_context(workers(args.jobs, args.scheduler))
         outputs = stack.enter_context(_open_outputs(args, plan))
         as_json = outputs.plain_json is not None
         receiver = ParallelRun(plan, executor, jobs, as_json=as_json) if in_pieces else Run(plan)

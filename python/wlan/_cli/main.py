@@ -56,13 +56,12 @@ def build_parser(subcommands: Sequence[str] = tuple(SUBCOMMANDS)) -> argparse.Ar
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    argv = sys.argv[1:] if argv is None else argv
-    parser = build_parser(argv[:1])
-    args = parser.parse_args(argv)
-    if args.subcommand is None:
-        parser.print_help(sys.stderr)
-        return 2
-    status = _run(args)
+    args = argparse.Namespace()
+    try:
+        with _stopping.handled():
+            status = _run(sys.argv[1:] if argv is None else argv, args)
+    except KeyboardInterrupt:
+        status = 128 + signal.SIGINT
     # A subcommand leaves here what cannot be deleted, such as a flowgraph with a stuck driver.
     if getattr(args, "stuck", None):
         sys.stderr.flush()
@@ -70,13 +69,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
-def _run(args: argparse.Namespace) -> int:
+def _run(argv: Sequence[str], args: argparse.Namespace) -> int:
+    with _stopping.held():  # numpy takes an interrupted import for a broken installation
+        parser = build_parser(argv[:1])
+    _stopping.raise_if_requested()
+    if parser.parse_args(argv, args).subcommand is None:
+        parser.print_help(sys.stderr)
+        return 2
     try:
-        with _stopping.handled(), warnings.catch_warnings():
+        with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: say(f"warning: {message}")
             return int(args.run(args))
-    except KeyboardInterrupt:
-        return 128 + signal.SIGINT
     except BrokenPipeError:
         return 128 + signal.SIGPIPE
     except (OSError, ValueError) as error:

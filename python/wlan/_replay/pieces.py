@@ -3,15 +3,10 @@
 
 from __future__ import annotations
 
-import contextlib
 import itertools
-import multiprocessing
-import os
-import signal
-import threading
 from collections import Counter, deque
-from collections.abc import Generator, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from collections.abc import Generator
+from concurrent.futures import BrokenExecutor, Executor, Future
 from typing import Any, NamedTuple
 
 from .. import Frame
@@ -23,7 +18,6 @@ from .run import Batch, Place, Run
 # In lengths of the longest frame: long enough for the overlap to cost little, and short enough
 # for a piece's frames to take little memory.
 _LONGEST_PIECE, _SHORTEST_PIECE = 128, 2
-_CONNECT_TIMEOUT_S = 10
 # A signal or a full disk ends the outputs between two batches, so these are short.
 _FRAMES_IN_A_BATCH = 64
 
@@ -82,9 +76,6 @@ class ParallelRun:
         except BrokenExecutor as error:
             raise_if_requested()  # SIGTERM to the whole group reaches the workers too
             raise OSError(f"a worker was killed after sample {self.position:,}") from error
-        finally:
-            for future in pending:
-                future.cancel()
 
 
 def cuts(plan: Plan, jobs: int) -> list[int]:
@@ -113,38 +104,3 @@ def _decode_piece(plan: Plan, start: int, stop: int, as_json: bool) -> _Piece:
     parts = (frames[n : n + _FRAMES_IN_A_BATCH] for n in range(0, len(frames), _FRAMES_IN_A_BATCH))
     pack: Any = (lambda part: _JsonLines(json_lines(part))) if as_json else list
     return _Piece([(pack(part), part[-1].start_sample) for part in parts], counts, channels, stop)
-
-
-@contextlib.contextmanager
-def workers(jobs: int | None, scheduler: str | None) -> Iterator[tuple[Executor, int]]:
-    """An executor, and how many pieces it can work on at once."""
-    if scheduler is None:
-        with ProcessPoolExecutor(jobs, initializer=_follow_parent) as pool:
-            yield pool, jobs or 1
-        return
-    try:
-        from distributed import Client, KilledWorker
-    except ImportError as error:
-        raise OSError("--scheduler needs Dask's distributed package") from error
-    with Client(scheduler, timeout=_CONNECT_TIMEOUT_S) as client:
-        threads = sum(client.nthreads().values())
-        if not threads:
-            raise OSError(f"the scheduler at {scheduler} has no workers")
-        try:
-            yield client.get_executor(pure=False), jobs or threads
-        except (ImportError, KilledWorker) as error:
-            raise OSError(f"a Dask worker failed; is gr-wlan installed there? {error}") from error
-
-
-def _follow_parent() -> None:
-    """A worker leaves Ctrl-C and hang-ups to its parent, and does not outlive it."""
-
-    def exit_with_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGHUP, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    threading.Thread(target=exit_with_parent, daemon=True).start()
