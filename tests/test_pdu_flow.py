@@ -38,14 +38,18 @@ class Relay(gr.basic_block):
         self.message_port_pub(pmt.intern("frames"), message)
 
 
-def receiving(top, rounds, make=lambda: [wlan.receiver()], late_s=0):
-    """The block that publishes `10 * rounds` frames, the first after `late_s`."""
+def receiving(top, rounds, make=lambda: [wlan.receiver()], is_late=False):
+    """The block that publishes `10 * rounds` frames. A late one lets a short run end first."""
     replay, chain = source(SAMPLES), make()
     replay.set_repeat(True)
-    head = [replay, blocks.head(8, rounds * len(SAMPLES))]
-    if late_s:
-        head += [blocks.delay(8, 200_000), blocks.throttle(8, 200_000 / late_s)]
-    connect(top, [*head, *chain])
+    quiet = 30_000_000 * is_late
+    if is_late:
+        mux = blocks.stream_mux(8, [quiet, 2**30])
+        top.connect(blocks.null_source(8), mux)
+        top.connect(replay, (mux, 1))
+    connect(
+        top, [mux if is_late else replay, blocks.head(8, quiet + rounds * len(SAMPLES)), *chain]
+    )
     return chain[-1]
 
 
@@ -92,25 +96,17 @@ def lines(path):
 )
 def test_a_sink_outlives_receivers_with_inputs_of_unequal_length(tmp_path, make, name, count):
     top, sink = gr.top_block(), make(tmp_path / name)
-    for rounds, chain in ((1, lambda: [wlan.receiver()]), (300, lambda: [wlan.receiver()])):
-        join(top, receiving(top, rounds, chain), sink)
+    join(top, receiving(top, 1), sink)
+    join(top, receiving(top, 300, is_late=True), sink)
     join(top, receiving(top, 40, stages), sink)
     run(top)
     assert (count(tmp_path / name), sink.dropped) == (3410, 0)
 
 
-def test_a_sink_waits_for_a_feeder_that_has_sent_nothing_yet(tmp_path):
-    top, sink = gr.top_block(), wlan.json_sink(tmp_path / "a")
-    join(top, receiving(top, 1), sink)
-    join(top, receiving(top, 1, late_s=0.5), sink)
-    run(top)
-    assert lines(tmp_path / "a") == 20
-
-
 def test_a_filter_outlives_its_feeders_and_a_foreign_reader_gets_all():
     top, keep, store = gr.top_block(), wlan.frame_filter(), blocks.message_debug()
     for rounds in (1, 200, 30):
-        join(top, receiving(top, rounds), keep)
+        join(top, receiving(top, rounds, is_late=rounds == 200), keep)
     top.msg_connect(keep, "frames", store, "store")
     run(top)
     assert store.num_messages() == 2310
