@@ -35,6 +35,12 @@ def stages(**replaced):
     return [replaced.get(name) or getattr(wlan, name)() for name in STAGES]
 
 
+def numpy_models():
+    """For `stages`: each one that has a twin in numpy."""
+    models = wlan.numpy_stages
+    return {name: getattr(models, name)() for name in STAGES if hasattr(models, name)}
+
+
 def connect(top, chain):
     """Joins the blocks in a row, the weights too."""
     for before, after in itertools.pairwise(chain):

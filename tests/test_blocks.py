@@ -7,7 +7,17 @@ import time
 import numpy as np
 import pmt
 import pytest
-from flowgraphs import STAGES, connect, frames_from, output_of, pdus_from, rx_time, source, stages
+from flowgraphs import (
+    STAGES,
+    connect,
+    frames_from,
+    numpy_models,
+    output_of,
+    pdus_from,
+    rx_time,
+    source,
+    stages,
+)
 from gnuradio import blocks, gr, wlan
 from signals import QUIET, example_samples, good, mixed_traffic, needs_captures, recordings, traffic
 
@@ -138,9 +148,10 @@ def test_methods_change_while_running_with_no_frame_lost(whole):
     assert whole or len({pmt.to_python(tag.value)["equalizer_method"] for tag in tags.tags()}) > 1
 
 
-def test_a_flowgraph_runs_again():
+@pytest.mark.parametrize("in_numpy", [False, True])
+def test_a_flowgraph_runs_again(in_numpy):
     top, store, replay = gr.top_block(), blocks.message_debug(), source(example_samples())
-    chain = stages()
+    chain = stages(**numpy_models()) if in_numpy else stages()
     connect(top, [replay, *chain])
     top.msg_connect(chain[-1], "frames", store, "store")
     for run in (1, 2):

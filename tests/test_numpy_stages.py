@@ -130,17 +130,6 @@ def test_a_python_stage_fits_at_every_joint(name, most_items, capfd):
     assert (len(expected), capfd.readouterr()) == (6, ("", ""))
 
 
-def test_python_stages_run_again():
-    top, store, replay = gr.top_block(), blocks.message_debug(), source(example_samples())
-    chain = stages(**{name: getattr(numpy_stages, name)() for name in NAMES})
-    connect(top, [replay, *chain])
-    top.msg_connect(chain[-1], "frames", store, "store")
-    for run in (1, 2):
-        top.run()
-        assert store.num_messages() == 17 * run
-        replay.rewind()
-
-
 def test_soft_bits_are_told_from_weights_also_after_a_users_own_demapper():
     class unnamed(numpy_stages.soft_demapper):
         def process(self, tag, *inputs):

@@ -5,7 +5,7 @@ import re
 import time
 
 import pytest
-from flowgraphs import STAGES, connect, frames_from, source, stages
+from flowgraphs import STAGES, connect, frames_from, numpy_models, source, stages
 from gnuradio import blocks, fft, gr, wlan
 from gnuradio.wlan import numpy_stages
 from signals import example_samples
@@ -31,8 +31,7 @@ def missing(capfd):
 @pytest.mark.parametrize("name", TITLES)
 @pytest.mark.parametrize("in_numpy", [False, True])
 def test_a_missing_stage_is_named_once(name, in_numpy, capfd):
-    models = {n: getattr(numpy_stages, n)() for n in STAGES if hasattr(numpy_stages, n)}
-    frames_from(source(example_samples()), *without(name, **(models if in_numpy else {})))
+    frames_from(source(example_samples()), *without(name, **(numpy_models() if in_numpy else {})))
     assert missing(capfd) == [TITLES[name]]
 
 

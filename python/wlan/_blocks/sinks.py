@@ -22,7 +22,7 @@ from .._outputs import (
     Writer,
     check_destinations,
 )
-from .._outputs.destination import STANDARD_OUTPUT, naming_errors
+from .._outputs.destination import STANDARD_OUTPUT, is_special, naming_errors
 from .._outputs.whole_files import PART
 from .._refusals import refusing
 from .._stopping import treat_hangup_as_ctrl_c
@@ -53,8 +53,7 @@ def _open(path: str, open_writer: Opening, overwrite: bool, numbered: bool) -> t
     if not path:
         raise OutputError("the sink needs a path")
     check_destinations([path], overwrite=True)
-    is_stream = path == STANDARD_OUTPUT or (os.path.exists(path) and not os.path.isfile(path))
-    if is_stream:
+    if path == STANDARD_OUTPUT or is_special(path):
         return path, open_writer(path, True)
     if numbered:
         return _open_numbered(Path(path), open_writer)

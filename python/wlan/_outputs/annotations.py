@@ -53,14 +53,8 @@ class AnnotationWriter:
         self._next_earlier = next(self._earlier, None)
         self._is_empty = True
         self._has_failed = False
-        self._part = PartFile(path, overwrite=overwrite)
-        try:
-            for text in _head(Path(path), capture, sample_rate_hz, bandwidth_hz):
-                self._part.append(text)
-        except BaseException:
-            self._part.unlink()
-            self._part.close()
-            raise
+        head = _head(Path(path), capture, sample_rate_hz, bandwidth_hz)
+        self._part = PartFile(path, head, overwrite=overwrite)
 
     @staticmethod
     def check_name(path: str | Path) -> None:

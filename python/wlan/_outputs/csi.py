@@ -51,7 +51,7 @@ _HEADER_BYTES = len(_HEADERS[".npz"])
 # MATLAB reads no variable of 2 GiB or more from this version of its format.
 _MOST_MAT_ROWS = (2**31 - 1024) // _ROW["csi"].itemsize
 
-_Column = Callable[[str], Iterator[NDArray[Any]]]
+_Batches = Callable[[], Iterator[NDArray[Any]]]
 
 
 class CsiWriter:
@@ -66,16 +66,10 @@ class CsiWriter:
     def __init__(self, path: str | Path, *, overwrite: bool = False) -> None:
         self.check_name(path)
         self._suffix = Path(path).suffix.lower()
-        self._part = PartFile(path, overwrite=overwrite)
+        self._part = PartFile(path, [_HEADERS[self._suffix]], overwrite=overwrite)
         self._lock = threading.RLock()  # Python's exit may close a sink whose thread still saves
         self._is_saved = False
         self._latest: Frame | None = None
-        try:
-            self._part.append(_HEADERS[self._suffix])
-        except OSError:
-            self._part.unlink()
-            self._part.close()
-            raise
 
     @staticmethod
     def check_name(path: str | Path) -> None:
@@ -138,16 +132,16 @@ def _row_count(part_bytes: int) -> int:
 
 
 def _save(path: str | Path, suffix: str, read: Callable[[int, int], bytes], count: int) -> None:
-    def column(name: str) -> Iterator[NDArray[Any]]:
+    def batches() -> Iterator[NDArray[Any]]:
         for first in range(0, count, _ROWS_AT_ONCE):
             size = min(_ROWS_AT_ONCE, count - first) * _ROW.itemsize
-            yield np.frombuffer(read(_HEADER_BYTES + first * _ROW.itemsize, size), _ROW)[name]
+            yield np.frombuffer(read(_HEADER_BYTES + first * _ROW.itemsize, size), _ROW)
 
     with whole_file(path) as file:
-        (_save_mat if suffix == ".mat" else _save_npz)(file, column, count)
+        (_save_mat if suffix == ".mat" else _save_npz)(file, batches, count)
 
 
-def _save_npz(file: BinaryIO, column: _Column, count: int) -> None:
+def _save_npz(file: BinaryIO, batches: _Batches, count: int) -> None:
     """What numpy.savez writes, without holding the arrays in memory."""
     with zipfile.ZipFile(file, "w") as archive:
         with archive.open("carriers.npy", "w") as member:
@@ -157,18 +151,17 @@ def _save_npz(file: BinaryIO, column: _Column, count: int) -> None:
             header = {"descr": _ROW[name].base.str, "fortran_order": False, "shape": shape}
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array_header_1_0(member, header)
-                for values in column(name):
-                    member.write(values.tobytes())
+                for rows in batches():
+                    member.write(rows[name].tobytes())
 
 
-def _save_mat(file: BinaryIO, column: _Column, count: int) -> None:
+def _save_mat(file: BinaryIO, batches: _Batches, count: int) -> None:
     from scipy.io import savemat
 
-    variables = {}
-    for name in _COLUMNS:
-        variables[name] = np.empty(count, _ROW[name])
-        for first, values in zip(range(0, count, _ROWS_AT_ONCE), column(name), strict=True):
-            variables[name][first : first + len(values)] = values
+    variables = {name: np.empty(count, _ROW[name]) for name in _COLUMNS}
+    for first, rows in zip(range(0, count, _ROWS_AT_ONCE), batches(), strict=True):
+        for name, column in variables.items():
+            column[first : first + len(rows)] = rows[name]
     savemat(file, {**variables, "carriers": CARRIERS[np.newaxis]}, oned_as="column")
 
 

@@ -29,6 +29,11 @@ def naming_errors(name: str | Path) -> Iterator[None]:
         raise OutputError(f"cannot write {name}: {error.strerror or error}") from error
 
 
+def is_special(path: str | Path) -> bool:
+    """Such as a FIFO or a device, which has to be written to, and not replaced."""
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
 def check_destinations(
     paths: Iterable[str | Path], *, inputs: Iterable[str | Path] = (), overwrite: bool = False
 ) -> None:
@@ -63,8 +68,7 @@ class Destination:
 
     def __init__(self, path: str | Path, *, is_new: bool = False) -> None:
         self.name = "standard output" if path == STANDARD_OUTPUT else str(path)
-        is_fifo = os.path.exists(path) and not os.path.isfile(path)
-        with naming_errors(self.name), _waiting_if(is_fifo):
+        with naming_errors(self.name), _waiting_if(is_special(path)):
             # "x" would refuse a link to a file that is yet to be made.
             named = os.path.realpath(path) if is_new else path
             target = os.dup(1) if path == STANDARD_OUTPUT else named

@@ -9,24 +9,19 @@ import fcntl
 import os
 import shlex
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
 from .._stopping import waiting_for_reader
-from .destination import OutputError, naming_errors
+from .destination import OutputError, is_special, naming_errors
 
 PART = ".part"
 _COPIED_BYTES = 1 << 20
 
 
-def _is_special(path: str | Path) -> bool:
-    """Such as a FIFO or a device, which has to be written to, and not replaced."""
-    return os.path.exists(path) and not os.path.isfile(path)
-
-
 def _target(path: str | Path) -> Path:
-    return Path(path).absolute() if _is_special(path) else Path(os.path.realpath(path))
+    return Path(path).absolute() if is_special(path) else Path(os.path.realpath(path))
 
 
 def part_path(path: str | Path) -> Path:
@@ -49,7 +44,7 @@ def _rename(source: Path, target: Path) -> None:
 def whole_file(path: str | Path, *, sync: bool = True) -> Iterator[BinaryIO]:
     """Replaces `path` if the block succeeds. With `sync`, a power cut cannot undo that by half."""
     target = _target(path)
-    if _is_special(target):
+    if is_special(target):
         with waiting_for_reader(), open(target, "wb") as file:
             yield file
         return
@@ -99,7 +94,8 @@ def check_part(path: str | Path, *, overwrite: bool) -> None:
 class PartFile:
     """NAME.part, which holds an output while it grows. `gr_wlan recover` finishes one."""
 
-    def __init__(self, path: str | Path, *, overwrite: bool) -> None:
+    def __init__(self, path: str | Path, head: Iterable[bytes], *, overwrite: bool) -> None:
+        """If `head` cannot be written whole, no file is left."""
         check_part(path, overwrite=overwrite)
         self.name = str(path)
         self.size = 0
@@ -109,6 +105,13 @@ class PartFile:
             if overwrite:
                 self._path.unlink(missing_ok=True)
             self._file = self._open()
+        try:
+            for piece in head:
+                self.append(piece)
+        except BaseException:
+            self.unlink()
+            self.close()
+            raise
 
     def _open(self) -> BinaryIO:
         file = open(self._path, "x+b", buffering=0)  # noqa: SIM115
@@ -148,7 +151,7 @@ class PartFile:
 
     def rename(self) -> None:
         """Makes the file the output."""
-        if self._owns_name() and not _is_special(self.target):
+        if self._owns_name() and not is_special(self.target):
             os.fsync(self._file.fileno())
             _rename(self._path, self.target)
         else:

@@ -72,7 +72,7 @@ class ParallelRun:
                     self.position = position
                     yield frames
                 self.position = piece.stop
-                yield ()
+                yield ()  # so that progress shows where there are no frames
         except BrokenExecutor as error:
             raise_if_requested()  # SIGTERM to the whole group reaches the workers too
             raise OSError(f"a worker was killed after sample {self.position:,}") from error
