@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Every reader, on files made by each format's own writer where one can be installed."""
 
+import json
 import pickle
 import struct
 import warnings
@@ -122,6 +123,14 @@ def test_swap_iq(tmp_path):
 def test_sigmf_opens_by_either_file_or_the_stem(tmp_path, name):
     write_sigmf(tmp_path / "a.b.sigmf-meta", SAMPLES, rate_hz=25e6)
     assert open_capture(tmp_path / name).sample_rate_hz == 25e6
+
+
+def test_a_sigmf_frequency_of_null_is_unknown_and_not_the_one_before(tmp_path):
+    SAMPLES.tofile(tmp_path / "a.sigmf-data")
+    captures = [{"core:frequency": 2.412e9}, {"core:sample_start": 100, "core:frequency": None}]
+    metadata = {"global": {"core:datatype": "cf32_le"}, "captures": captures}
+    (tmp_path / "a.sigmf-meta").write_text(json.dumps(metadata))
+    assert open_capture(tmp_path / "a").segments == (Segment(0, None, 2.412e9), Segment(100))
 
 
 def test_sigmf_segments_mark_gaps_and_retunes_only(tmp_path):

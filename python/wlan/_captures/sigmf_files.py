@@ -135,7 +135,5 @@ def _segments(captures: list[CaptureEntry], rate_hz: float | None) -> tuple[Segm
             counted_from = (start if index is None else index, time_s or 0.0)
             if index is not None and time_s is None:
                 time_s = 0.0
-        if frequency_hz is None:
-            frequency_hz = segments[-1].frequency_hz
         segments.append(Segment(start, time_s, frequency_hz))
     return tuple(without_seamless(segments, rate_hz))

@@ -57,12 +57,13 @@ class Metadata:
 
 def read_metadata(opener: Opener, *, is_packed: bool) -> tuple[Metadata, list[CaptureEntry]]:
     """The captures count from the dataset's first sample, and there is at least one."""
-    fields, captures = None, []
+    fields = None
+    captures: list[CaptureEntry] = []
     for count, (key, entry) in enumerate(_walk(opener)):
         if key == "global":
             fields = entry
         elif key == "captures":
-            captures.append(_capture_entry(entry))
+            captures.append(_capture_entry(entry, captures[-1].frequency_hz if captures else None))
             if len(captures) > _MOST_CAPTURES:
                 raise CaptureError(f"it has over {_MOST_CAPTURES:,} SigMF captures; split it")
         if is_packed and count > _MOST_PACKED_ENTRIES:
@@ -94,7 +95,8 @@ def optional_number(entry: dict[str, Any], key: str) -> float | None:
     return None if (value := entry.get(key)) is None else float(value)
 
 
-def _capture_entry(entry: Any) -> CaptureEntry:
+def _capture_entry(entry: Any, earlier_hz: float | None) -> CaptureEntry:
+    """One that names no frequency keeps `earlier_hz`. One that gives null has none."""
     with damage_reported():
         index, stamp = entry.get("core:global_index"), entry.get("core:datetime")
         return CaptureEntry(
@@ -102,7 +104,7 @@ def _capture_entry(entry: Any) -> CaptureEntry:
             int(entry.get("core:header_bytes", 0)),
             None if index is None else int(index),
             None if stamp is None else parse_time(stamp),
-            optional_number(entry, "core:frequency"),
+            optional_number(entry, "core:frequency") if "core:frequency" in entry else earlier_hz,
         )
 
 
