@@ -3,7 +3,7 @@
 
 import numpy as np
 from _traffic import MARGIN
-from gnuradio.wlan._transmit import coding, ofdm
+from gnuradio.wlan._transmit import coding, ofdm, payload
 from gnuradio.wlan._transmit.modes import NON_HT_MODES, Mode
 
 _ADVANCE = 2
@@ -50,7 +50,7 @@ def decoded_bits(still: np.ndarray, noise: np.ndarray, rate_mbps: int, length: i
     """Each frame's bits before descrambling. `still` has a row for each, with exact clocks."""
     mode = NON_HT_MODES[rate_mbps]
     gains = _carriers(still, 192, 1, mode) * ofdm.LONG_TRAINING[0, mode.plan.data].astype("c8")
-    seen = _carriers(still + noise, 416, coding.data_symbol_count(length, mode), mode)
+    seen = _carriers(still + noise, 416, payload.initial_symbols(length, mode), mode)
     sent = _max_log(seen, gains, mode)[..., coding._interleaved_positions(mode)]
     count = 2 * seen.shape[1] * mode.data_bits_per_symbol
     ratios = np.zeros((len(still), count), np.float32)

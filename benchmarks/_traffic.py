@@ -2,7 +2,7 @@
 """Simulated traffic for the benchmarks."""
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from gnuradio import wlan
@@ -74,6 +74,31 @@ QUARTERS_HZ = (-30e6, -10e6, 10e6, 30e6)
 def busy_channels(offsets_hz: tuple[float, ...], rate_hz: float) -> np.ndarray:
     busy = LOADS[BUSY]()
     return widened({hz: np.roll(busy, 1000 * n) for n, hz in enumerate(offsets_hz)}, rate_hz)
+
+
+def later_frames(
+    mpdus: list[list[bytes]], rate_hz: float, model: str | None, **options: Any
+) -> np.ndarray:
+    """An aggregate of each list, 16 µs apart and without noise, with clocks within 20 ppm.
+
+    `options` are those of `wlan.transmit`.
+    """
+    from scipy.signal import resample
+
+    rng, width_mhz, pieces = np.random.default_rng(0), options.get("width_mhz", 20), []
+    for seed, each in enumerate(mpdus):
+        frame = wlan.transmit(each, scrambler_seed=1 + seed % 127, **options)
+        frame = np.pad(frame[:-1], 8 * width_mhz)
+        fast = resample(frame, round(len(frame) * rate_hz / 1e6 / width_mhz))
+        ppm = rng.uniform(-20, 20)
+        link = {"clock_ppm": ppm, "cfo_hz": ppm * 1e-6 * CARRIER_HZ, "sample_rate_hz": rate_hz}
+        pieces.append(propagate(fast, model=model, seed=seed, **link)[: len(fast)])
+    return np.concatenate(pieces)
+
+
+def random_mpdus(count: int, length: int) -> list[bytes]:
+    rng = np.random.default_rng(0)
+    return [with_fcs(b"\x88\x00" + rng.bytes(length - 6)) for _ in range(count)]
 
 
 def write_repeated(path: Path, piece: np.ndarray, samples: float) -> int:

@@ -7,14 +7,14 @@ time.
 
 import argparse
 import tempfile
-from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import _flowgraphs
 import _ideal
 import numpy as np
+from _curves import MODELS, decibels, needed_db, sweep
 from _page import table
 from _process import run
 from _traffic import CARRIER_HZ, data_frame
@@ -24,10 +24,8 @@ from matplotlib.figure import Figure
 from tqdm import tqdm
 
 LENGTH, CLOCK_PPM, GAP = 1000, 10, 1000
-HIGHEST_DB = 36
 # Peers do not flush a file's last frames, so silence follows them.
 TAIL = 60_000
-MODELS = {None: "white noise", "bran_a": "BRAN A", "bran_c": "BRAN C"}
 LINKS = [(rate, None) for rate in (6, 9, 12, 18, 24, 36, 48, 54)]
 LINKS += [(6, "bran_a"), (24, "bran_a"), (54, "bran_a"), (12, "bran_c")]
 TECHNIQUE_LINKS = [(6, None), (54, None), (24, "bran_a"), (12, "bran_c")]
@@ -40,8 +38,6 @@ TECHNIQUES = {
     "Weighting the soft bits": ("soft_demapper", "unweighted"),
     "Soft decisions": ("soft_demapper", "hard"),
 }
-
-Curve = dict[float, float]
 
 
 class Link:
@@ -77,32 +73,6 @@ class Link:
             self._samples(snr_db).tofile(file.name)
             good = max(run(_flowgraphs.command(each), Path(file.name)).frames for each in names)
         return 1 - good / len(self._mpdus)
-
-
-def sweep(loss_at: Callable[[float], float], start_db: float, step_db: float) -> Curve:
-    """From a loss of over a half, in steps that grow with the distance, to one of 2% or less."""
-    loss_at = cache(loss_at)
-    while loss_at(start_db) < 0.5:
-        start_db -= step_db
-    curve, snr_db = {start_db: loss_at(start_db)}, start_db
-    while curve[snr_db] > 0.02 and snr_db < HIGHEST_DB:
-        snr_db += step_db * (1 + len(curve) // 6)
-        curve[snr_db] = loss_at(snr_db)
-    return curve
-
-
-def needed_db(curve: Curve) -> float:
-    """Where the loss first falls to 10%, or infinity."""
-    levels, losses = list(curve), np.log(np.maximum(list(curve.values()), 0.005))
-    below = np.flatnonzero(losses <= np.log(0.1))
-    if not len(below):
-        return np.inf
-    pair = [below[0], below[0] - 1]
-    return float(np.interp(np.log(0.1), losses[pair], np.take(levels, pair)))
-
-
-def decibels(value: float) -> str:
-    return f"{round(value, 1) + 0:.1f}".replace("-", "−") if np.isfinite(value) else "never"
 
 
 def main() -> None:

@@ -13,7 +13,15 @@ import _flowgraphs
 import numpy as np
 from _page import machine, table
 from _process import DECODE, run
-from _traffic import BUSY, LOADS, QUARTERS_HZ, busy_channels, write_repeated
+from _traffic import (
+    BUSY,
+    LOADS,
+    QUARTERS_HZ,
+    busy_channels,
+    later_frames,
+    random_mpdus,
+    write_repeated,
+)
 from gnuradio import wlan
 from gnuradio.wlan._propagation import propagate
 
@@ -94,6 +102,21 @@ def wide() -> str:
     return listed(BUSY, jobs)
 
 
+def formats() -> str:
+    rows = []
+    for width_mhz, mcs, rate_hz in ((20, 8, 20e6), (40, 9, 50e6), (80, 9, 100e6)):
+        for count in (1, 32):
+            jobs, options = {}, {"format": "vht", "mcs": mcs, "width_mhz": width_mhz}
+            for code in ("BCC", "LDPC"):
+                mpdus = [random_mpdus(count, 1500)] * (128 // count)
+                piece = later_frames(mpdus, rate_hz, None, ldpc=code == "LDPC", **options)
+                command = [*DECODE, "--sample-rate", str(rate_hz)]
+                jobs[code] = Job(command, propagate(piece, snr_db=33))
+            name = f"MCS {mcs}, {width_mhz} MHz at {rate_hz / 1e6:g} Msps, {count} × 1500 bytes"
+            rows.append([name, *(f"{speed:.0f}" for speed in msps(jobs).values())])
+    return table(["Msps for each core", *jobs], rows)
+
+
 def kernels() -> str:
     piece = LOADS[BUSY]()
     jobs = {k: Job(["env", f"GR_WLAN_SIMD={k}", *DECODE], piece) for k in wlan.simd_choices()}
@@ -136,7 +159,8 @@ def awkward() -> str:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (whole, flowgraphs, wide, stages, kernels, awkward)}
+    every = (whole, flowgraphs, wide, formats, stages, kernels, awkward)
+    parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="PART", help=", ".join(parts))
     names = parser.parse_args().names or parts

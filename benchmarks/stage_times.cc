@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 // Times the receiver's steps on the complex floats from standard input, whose sample rate is the
-// argument, in nanoseconds for each sample. With no argument, times our FFTs beside FFTW's.
+// argument, in nanoseconds for each sample. With no argument, times our FFTs beside FFTW's, and
+// the LDPC kernels.
 
+#include <phy/coding/ldpc/matrices.h>
 #include <phy/frontend/long_fft.h>
 #include <phy/frontend/step_clock.h>
 #include <phy/json.h>
@@ -105,9 +107,30 @@ void time_transforms()
     }
 }
 
+/// An iteration takes the same time for any beliefs.
+void time_ldpc()
+{
+    constexpr int length = 3 * shortest_ldpc_word, iterations = 10;
+    const ldpc_graph& graph = ldpc_matrix_for(length, code_rate::three_quarters).graph;
+    ldpc_state state{};
+    for (const kernel_set* set : available_kernels()) {
+        const double each = nanoseconds_for([&] {
+            set->ldpc_iterate(graph, state);
+            set->ldpc_failed_checks(graph, state);
+        });
+        std::printf("With the %s kernels, ten LDPC iterations decode %.0f coded Mb/s.\n", set->name,
+                    1e3 * length / (iterations * each));
+    }
+}
+
 } // namespace
 
 int main(int count, char** arguments)
 {
-    count > 1 ? time_steps(std::strtod(arguments[1], nullptr)) : time_transforms();
+    if (count > 1) {
+        time_steps(std::strtod(arguments[1], nullptr));
+    } else {
+        time_transforms();
+        time_ldpc();
+    }
 }

@@ -191,9 +191,9 @@ templates:
   - set_method('soft_demapper', ${soft_demapper})
 
 documentation: |-
-  Receives 802.11a/g/p and 802.11n: samples in, one PDU out for each frame.
+  Receives 802.11a/g/p, 802.11n and 802.11ac: samples in, one PDU out for each frame.
 
-  Bandwidth: the channel's width. Any may be typed in.
+  Bandwidth: the channel's width. Any may be typed in. Leave it at 20 MHz for frames of 40 and 80 MHz, which need only a Sample Rate that holds them.
 
   Frequency: the input's centre, or 0 if it is unknown. It goes into each frame, and is a hint for the clock error. An rx_freq tag overrides it.
 

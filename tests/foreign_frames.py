@@ -5,11 +5,11 @@ Their headers follow the standard's layouts. Random symbols fill the rest of the
 """
 
 import numpy as np
-from gnuradio.wlan._transmit import ofdm
+from gnuradio.wlan._transmit import ofdm, payload
 from gnuradio.wlan._transmit.coding import crc8, encode, pack_fields
-from gnuradio.wlan._transmit.headers import HtSignal, covering_length, legacy_signal
+from gnuradio.wlan._transmit.formats import legacy_preamble, signal_field
+from gnuradio.wlan._transmit.headers import HtSignal, VhtSignal, covering_length, legacy_signal
 from gnuradio.wlan._transmit.modes import HT_MODES, HT_PLAN, NON_HT_MODES, NON_HT_PLAN
-from gnuradio.wlan._transmit.ppdu import legacy_preamble, signal_field
 
 TAIL = [0] * 6
 
@@ -33,27 +33,27 @@ def ht(symbols, **fields):
     return _filled(preamble, symbols, {1: 1, 2: 2, 3: 4, 4: 4}[space_time_streams])
 
 
-def vht(symbols, *, mcs, streams=1, width_mhz=20, short_gi=False, ldpc=False, stbc=False):
-    """A single-user VHT frame: VHT-SIG-A is a BPSK symbol, and then one turned by 90 degrees."""
-    bits = pack_fields(
-        ([20, 40, 80, 160].index(width_mhz), 2),
-        (1, 1),  # reserved
-        (stbc, 1),
-        (63, 6),  # group ID: one user
-        (streams * (1 + stbc) - 1, 3),  # space-time streams
-        (0x155, 9),  # partial AID
-        (1, 1),  # no power save in this TXOP
-        (1, 1),  # reserved
-        (short_gi, 1),
-        (0, 1),  # symbol count disambiguation
-        (ldpc, 1),
-        (0, 1),  # LDPC extra symbol
-        (mcs, 4),
-        (0, 1),  # beamformed
-        (1, 1),  # reserved
-    )
+def vht(symbols, **fields):
+    """A VHT frame: VHT-SIG-A is a BPSK symbol, and then one turned by 90 degrees."""
     preamble = legacy_preamble(6, covering_length(symbols))
-    return _filled([*preamble, signal_field(bits + crc8(bits) + TAIL, 1, (1, 1j))], symbols)
+    return _filled([*preamble, signal_field(VhtSignal(**fields).bits(), 1, (1, 1j))], symbols)
+
+
+def greenfield(**fields):
+    """HT-SIG follows the first HT-LTF, with no legacy field before them."""
+    training = [ofdm.training_field(x, 2) for x in (ofdm.SHORT_TRAINING, ofdm.HT_LONG_TRAINING)]
+    return _filled([*training, signal_field(HtSignal(**fields).bits(), 0, (1j, 1j))], 20)
+
+
+def ht_duplicate(mpdu):
+    """MCS 32, which we do decode: the symbols of 6 Mb/s on both halves of 40 MHz."""
+    mode = NON_HT_MODES[6]
+    points = payload.points(payload.scrambled(mpdu, mode, 1), mode)
+    header = HtSignal(32, len(mpdu), width_40mhz=True)
+    later = [ofdm.SHORT_TRAINING, ofdm.LONG_TRAINING, ofdm.with_pilots(points, NON_HT_PLAN, 3)]
+    preamble = legacy_preamble(6, covering_length(4 + len(points)), 40)
+    fields = [ofdm.training_field(ofdm.duplicated(symbols, 40)) for symbols in later]
+    return ofdm.join([*preamble, signal_field(header.bits(), 1, (1j, 1j), 40), *fields])
 
 
 def he(symbols, *, mcs=0, multi_user=False):

@@ -3,6 +3,7 @@
 
 import json
 from collections import defaultdict
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from scipy.signal import resample
 ROOT = Path(__file__).parents[1]
 EXAMPLE = ROOT / "examples" / "example.cf32"
 CAPTURES = ROOT.parent / "shared" / "captures"
+SHARED = CAPTURES.parent
 needs_captures = pytest.mark.skipif(not CAPTURES.is_dir(), reason="../shared/captures is absent")
 
 RATES = (6, 9, 12, 18, 24, 36, 48, 54)
@@ -72,6 +74,25 @@ def wide_air(rate_hz, bursts, count, snr_db=30, seed=0, bandwidth_hz=20e6):
     for offset_hz, samples in channels.items():
         wide += resample(samples, size) * np.exp(2j * np.pi * offset_hz / rate_hz * np.arange(size))
     return wide
+
+
+def at_rate(frame, width_mhz, rate_hz, offset_hz=0):
+    """A frame with quiet around it, resampled exactly, and moved off the centre."""
+    step = Fraction(round(rate_hz), width_mhz * 10**6)
+    quiet = QUIET * width_mhz // 20
+    padded = np.pad(frame, (quiet, quiet + -(len(frame) + 2 * quiet) % (64 * step.denominator)))
+    fast = resample(padded, int(len(padded) * step))
+    return fast * np.exp(2j * np.pi * offset_hz / rate_hz * np.arange(len(fast)))
+
+
+def through_moving_room(samples, doppler_hz, rate_hz, seed):
+    """Several draws of an office's paths, each with its own Doppler shift."""
+    turns = doppler_hz / rate_hz * np.cos(np.random.default_rng(seed).uniform(0, 2 * np.pi, 4))
+    draws = (
+        propagate(samples, model="bran_a", sample_rate_hz=rate_hz, seed=4 * seed + i)
+        for i in range(4)
+    )
+    return sum(x * np.exp(2j * np.pi * t * np.arange(len(x))) for x, t in zip(draws, turns)) / 2
 
 
 def example_samples():

@@ -12,7 +12,7 @@ from gnuradio import wlan
 from gnuradio.wlan._cli.main import build_parser
 from gnuradio.wlan._correlators.presets import PRESETS
 from gnuradio.wlan._outputs import csi
-from signals import ROOT, example_samples, traffic
+from signals import ROOT, example_samples, on_air, traffic
 
 RECORD = Path(__file__).with_name("public_surface.txt")
 # What GNU Radio defines for every Python block, and how a Capture is made.
@@ -82,6 +82,15 @@ def command_facts():
                 yield from (f"command {command} {flag} {choice}" for choice in action.choices or ())
 
 
+def vector_length(block, port):
+    """One that follows the channel's width is recorded as it is by default."""
+    length = str(port.get("vlen", 1))
+    if "width_mhz" not in length:
+        return length
+    [width] = (entry for entry in block["parameters"] if entry["id"] == "width_mhz")
+    return eval(length.strip("${} "), {"width_mhz": int(width["default"])})
+
+
 def grc_facts():
     for path in sorted((ROOT / "grc").glob("*.yml")):
         block = yaml.safe_load(path.read_text())
@@ -92,7 +101,7 @@ def grc_facts():
             yield from (f"{name} {entry['id']} {option}" for option in entry.get("options", []))
         for side in ("inputs", "outputs"):
             for n, port in enumerate(block.get(side, [])):
-                kind = port.get("id") or f"{port['dtype']} x {port.get('vlen', 1)}"
+                kind = port.get("id") or f"{port['dtype']} x {vector_length(block, port)}"
                 yield f"{name} {side} {n}: {kind}"
 
 
@@ -100,10 +109,12 @@ def key_facts():
     tags = output_of(source(example_samples()), *stages()[:-1])[1]
     drifting = source(traffic(1, 4000, 6, clock_ppm=40)[1], [(0, "rx_freq", 5.8e9)])
     tags += output_of(drifting, *stages()[:-1])[1]
+    vht = on_air(wlan.transmit(bytes(20), format="vht", mcs=0, stbc=True))
+    tags += output_of(source(vht), *stages()[:-1])[1]
     yield from sorted({f"tag {key}" for _, tag in tags for key in tag})
     yield from sorted(f"tag fields {key}" for key in tags[0][1]["fields"][0])
     yield from (f"count {key}" for key in wlan.StreamDecoder().counts)
-    yield from (f"csi {key}" for key in (*csi._COLUMNS, "carriers"))
+    yield from (f"csi {key}" for key in (*csi._variables(csi.Rows(bytes, 0)), *csi._CARRIERS))
     yield from (f"method {s} {name}" for s, names in wlan.methods().items() for name in names)
     yield from (f"preset {name}" for name in PRESETS)
 

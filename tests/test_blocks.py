@@ -171,6 +171,10 @@ def test_a_flowgraph_runs_again(in_numpy):
         lambda tag: tag | {"fields": [*tag["fields"][:2], tag["fields"][2] | {"symbols": 10**9}]},
         lambda tag: tag | {"fields": [*tag["fields"][:2], tag["fields"][2] | {"symbols": 900}]},
         lambda tag: tag | {"fields": [*tag["fields"][:2], tag["fields"][2] | {"code_rate": "7/8"}]},
+        lambda tag: tag | {"fields": [*tag["fields"][:2], tag["fields"][2] | {"code": "turbo"}]},
+        lambda tag: tag | {"fields": [*tag["fields"][:2], tag["fields"][2] | {"pad_bits": 999}]},
+        lambda tag: tag | {"fields": [each | {"carriers": "vht-80"} for each in tag["fields"]]},
+        lambda tag: tag | {"fields": [each | {"space_time_streams": 2} for each in tag["fields"]]},
     ],
 )
 def test_a_wrong_tag_costs_its_frame_and_is_counted(damage):
@@ -180,6 +184,14 @@ def test_a_wrong_tag_costs_its_frame_and_is_counted(damage):
     tags = [(0, "wlan_frame", damage(first)), (offset, "wlan_frame", second)]
     assert good(frames_from(source(symbols, tags), *chain)) == sent[1:]
     assert chain[0].counts()["bad_tag"] == 1
+
+
+def test_a_tag_needs_only_the_entries_that_802_11a_has():
+    sent, samples = traffic(1, 100, 6)
+    symbols, [(_, tag)] = output_of(source(samples), *stages()[:6])
+    for field in tag["fields"]:
+        del field["space_time_streams"], field["code"], field["pad_bits"]
+    assert good(frames_from(source(symbols, [(0, "wlan_frame", tag)]), *stages()[6:])) == sent
 
 
 class SlowReader(gr.basic_block):

@@ -98,9 +98,22 @@ def test_grc_refuses_a_bad_parameter_by_name(platform, key, values, named):
 
 @pytest.mark.parametrize("rate", options("wlan_transmitter", "rate"))
 def test_generator_transmitter_and_channel_reach_the_receiver_at_every_rate(rate):
-    generator, transmitter = wlan.frame_generator(count=4, interval_s=1e-3), wlan.transmitter(rate)
-    channel = wlan.channel(30, cfo_hz=1e5, clock_ppm=20)
-    frames = frames_from(transmitter, channel, wlan.receiver(), fed_by=generator)
+    width_mhz = 40 if rate == "vht9" else 20
+    generator = wlan.frame_generator(count=4, interval_s=1e-3)
+    transmitter = wlan.transmitter(rate, width_mhz=width_mhz)
+    channel = wlan.channel(30, cfo_hz=1e5, clock_ppm=20, sample_rate_hz=1e6 * width_mhz)
+    receiver = wlan.receiver(sample_rate_hz=1e6 * width_mhz)
+    frames = frames_from(transmitter, channel, receiver, fed_by=generator)
     assert [wlan.parse_mac(frame.mpdu).sequence for frame in frames] == [0, 1, 2, 3]
-    assert {f"mcs{f.mcs}" if f.format == "ht" else f"{f.rate_mbps:g}" for f in frames} == {rate}
+    names = {"ht": "mcs{0.mcs}", "vht": "vht{0.mcs}", "non-ht": "{0.rate_mbps:g}"}
+    assert {names[frame.format].format(frame) for frame in frames} == {rate}
     assert np.mean([frame.snr_db for frame in frames]) == pytest.approx(30, abs=1.5)
+
+
+def test_the_transmitter_takes_a_width_a_code_and_stbc():
+    options = {"width_mhz": 80, "short_gi": True, "ldpc": True, "stbc": True}
+    transmitter, generator = wlan.transmitter("vht7", **options), wlan.frame_generator(count=1)
+    [frame] = frames_from(transmitter, wlan.receiver(sample_rate_hz=80e6), fed_by=generator)
+    assert frame.fcs_ok and {key: getattr(frame, key) for key in options} == options
+    with pytest.raises(ValueError, match="width_mhz is 20 or 40 for HT"):
+        transmitter.set_rate("mcs7")

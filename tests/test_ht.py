@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from gnuradio import wlan
 from gnuradio.wlan._propagation import propagate
-from gnuradio.wlan._transmit import ampdu, ofdm, ppdu
+from gnuradio.wlan._transmit import ampdu, formats, ofdm
 from gnuradio.wlan._transmit.headers import HtSignal
 from signals import good, on_air, random_mpdus
 
@@ -15,7 +15,7 @@ HT_CARRIERS = np.r_[-28:0, 1:29]
 
 
 def aggregate_on_air(psdu):
-    return on_air(ppdu.ht_frame(bytes(psdu), HtSignal(4, len(psdu), aggregation=True)))
+    return on_air(*formats.ht(bytes(psdu), HtSignal(4, len(psdu), aggregation=True)))
 
 
 @pytest.mark.parametrize("short_gi", [False, True])
@@ -100,7 +100,7 @@ def test_a_header_with_a_wrong_crc_gives_no_frame():
 
     [mpdu] = random_mpdus([100])
     decoder = wlan.StreamDecoder(keep_bad=True)
-    samples = on_air(ppdu.ht_frame(mpdu, WrongCrc(2, len(mpdu))))
+    samples = on_air(*formats.ht(mpdu, WrongCrc(2, len(mpdu))))
     assert [*decoder.push(samples), *decoder.finish()] == []
     assert decoder.counts["bad_header"] == 1
 
@@ -137,15 +137,30 @@ SYMBOLS = 40
 NOT_DECODED = {
     "two-streams": ("ht", {"mcs": 11, "length": 880}, {"mcs": 11, "streams": 2, "length": 880}),
     "40-mhz": ("ht", {"mcs": 3, "length": 960, "width_40mhz": True}, {"mcs": 3, "width_mhz": 40}),
-    "ldpc": ("ht", {"mcs": 1, "length": 460, "ldpc": True}, {"mcs": 1, "ldpc": True}),
-    "stbc": ("ht", {"mcs": 1, "length": 430, "stbc": 1}, {"mcs": 1, "streams": 1, "stbc": 1}),
-    "vht": ("vht", {"mcs": 8}, {"mcs": 8, "streams": 1, "width_mhz": 20, "ldpc": False}),
-    "vht-wide": (
+    "undefined-stbc": ("ht", {"mcs": 1, "length": 430, "stbc": 2}, {"mcs": 1, "stbc": 1}),
+    "vht-two-streams": (
         "vht",
-        {"mcs": 4, "streams": 2, "width_mhz": 80, "short_gi": True, "ldpc": True},
-        {"mcs": 4, "streams": 2, "width_mhz": 80, "short_gi": True, "ldpc": True},
+        {"mcs": 4, "space_time_streams": 2, "width_mhz": 80, "short_gi": True, "ldpc": True},
+        {
+            "mcs": 4,
+            "streams": 2,
+            "short_gi": True,
+            "ldpc": True,
+            "unsupported": "2 spatial streams",
+        },
     ),
-    "vht-stbc": ("vht", {"mcs": 2, "stbc": True}, {"streams": 1, "stbc": 1}),
+    "vht-stbc": (
+        "vht",
+        {"mcs": 2, "stbc": True, "space_time_streams": 4},
+        {"streams": 2, "stbc": 1},
+    ),
+    "vht-160": ("vht", {"mcs": 2, "width_mhz": 160}, {"width_mhz": 160, "unsupported": "160 MHz"}),
+    "vht-multi-user": (
+        "vht",
+        {"mcs": 2, "group_id": 5},
+        {"mcs": None, "unsupported": "multi-user"},
+    ),
+    "vht-undefined-mcs": ("vht", {"mcs": 9}, {"mcs": 9, "width_mhz": 20}),
     "he": ("he", {}, {}),
     "he-multi-user": ("he", {"multi_user": True}, {}),
 }
@@ -165,6 +180,18 @@ def test_what_is_not_decoded_is_named_and_counted(case, keep_bad):
     assert named.duration_s == pytest.approx((20 + 4 * SYMBOLS) * 1e-6)
     assert following.mpdu == mpdu
     assert (decoder.counts["unsupported"], decoder.counts["bad_fcs"]) == (1, 0)
+
+
+@pytest.mark.parametrize(
+    ("mcs", "length", "duration_us"), [(0, 100, 152), (7, 1500, 212), (15, 1500, 124)]
+)
+def test_greenfield_is_named_and_is_no_bad_header(mcs, length, duration_us):
+    decoder = wlan.StreamDecoder(keep_bad=True)
+    samples = on_air(foreign_frames.greenfield(mcs=mcs, length=length), snr_db=12, clock_ppm=20)
+    [frame] = [*decoder.push(samples), *decoder.finish()]
+    assert (frame.format, frame.greenfield, frame.unsupported) == ("ht", True, "greenfield")
+    assert (frame.mcs, frame.length, decoder.counts["bad_header"]) == (mcs, length, 0)
+    assert frame.duration_s == pytest.approx(duration_us * 1e-6)
 
 
 def test_weak_6_mbps_frames_are_not_taken_for_a_later_format():

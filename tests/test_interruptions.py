@@ -304,7 +304,7 @@ def test_a_full_disk_under_all_outputs_at_once(tmp_path, capture, starts, jobs):
 
 def test_a_disk_with_room_for_the_rows_but_not_for_the_file(tmp_path, capture, starts):
     command = [*GR_WLAN, "decode", capture, "-q", "--csi", "a.npz"]
-    result = on_small_disk(tmp_path, 581 * FRAME_COUNT + 1000, command)
+    result = on_small_disk(tmp_path, 582 * FRAME_COUNT + 1000, command)
     assert "a.npz.part keeps its 3,000 rows" in result.stderr
     follow_advice(result.stderr)
     assert in_file("a.npz") == starts
@@ -331,14 +331,19 @@ def test_a_part_file_that_is_cut_anywhere_gives_its_whole_entries(
 
 def test_the_layout_of_a_csi_part_file_stays_readable(tmp_path):
     row = np.full(56, 1 + 2j, "<c8").tobytes() + "02:00:00:00:00:01".encode("utf-32-le")
-    row += struct.pack("<q?7d", 320, True, 1.5, 20, -30, 1e3, 5.18e9, 20e6, 0)
-    (tmp_path / "a.npz.part").write_bytes(b"gr-wlan CSI 1 for .npz\n" + row)
+    row += struct.pack("<q?7d?", 320, True, 1.5, 20, -30, 1e3, 5.18e9, 20e6, 0, True)
+    wide = np.arange(242, dtype="<c8").tobytes()
+    quarters = b"".join(wide[i : i + 484].ljust(581, b"\0") + b"\2" for i in range(0, 1936, 484))
+    # The second row was cut off before its end.
+    slots = quarters + row + quarters + row[:-1]
+    (tmp_path / "a.npz.part").write_bytes(b"gr-wlan CSI 2 for .npz\n" + slots)
     gr_wlan("recover", "a.npz")
-    saved = {key: value[0] for key, value in np.load("a.npz").items()}
-    assert saved.pop("csi") == pytest.approx([1 + 2j] * 56)
-    assert list(saved.values()) == [
-        *(-28, "02:00:00:00:00:01", 320, True),
-        *(1.5, 20, -30, 1e3, 5.18e9, 20e6, 0),
+    saved = {key: value for key, value in np.load("a.npz").items() if "carriers" not in key}
+    assert saved.pop("csi").tolist() == [[1 + 2j] * 56]
+    assert saved.pop("wide_csi").tolist() == [list(range(242))]
+    assert [value.item() for value in saved.values()] == [
+        *("02:00:00:00:00:01", 320, True),
+        *(1.5, 20, -30, 1e3, 5.18e9, 20e6, 0, True),
     ]
 
 

@@ -71,7 +71,7 @@ def test_a_killed_flowgraph_leaves_its_csi_to_recover(tmp_path):
     command = [sys.executable, "-c", FLOWGRAPH, "1e15"]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         process.stdout.readline()
-        while (tmp_path / "a.npz.part").stat().st_size < 201 * 581:
+        while (tmp_path / "a.npz.part").stat().st_size < 201 * 582:
             process.stdout.readline()
         process.kill()
     with pytest.raises(OSError, match=r"gr_wlan recover a\.npz"):

@@ -6,9 +6,12 @@ import re
 
 import numpy as np
 import pytest
-from gnuradio.wlan import transmit
+from gnuradio.wlan import decode, transmit
+from gnuradio.wlan._transmit import formats
 from gnuradio.wlan._transmit.ampdu import aggregate, delimiter
-from signals import CAPTURES, needs_captures
+from gnuradio.wlan._transmit.headers import HtSignal, VhtSignal
+from gnuradio.wlan._transmit.modes import mcs_mode
+from signals import CAPTURES, SHARED, needs_captures
 
 
 def known(group):
@@ -56,6 +59,63 @@ def test_ht_frames_match_openwifi():
         assert mismatched_symbols(path, ours, data, length) == [], path.name
 
 
+def made_again(entry, theirs):
+    """The chains of an outside generator's frame. Its index lacks the scrambler's seed."""
+    width_mhz, mpdus = entry["width"], [bytes.fromhex(mpdu) for mpdu in entry["mpdus"]]
+    [frame, *_] = decode(np.pad(theirs.sum(0), 2000), sample_rate_hz=1e6 * width_mhz)
+    short_gi, ldpc = entry["gi_ns"] == 400, entry["coding"] == "LDPC"
+    if entry["format"] == "HT":
+        psdu = aggregate(mpdus) if entry["ampdu"] else mpdus[0]
+        flags = (short_gi, True, entry["ampdu"], width_mhz == 40, entry["stbc"], ldpc)
+        return formats.ht(psdu, HtSignal(entry["mcs"], len(psdu), *flags), frame.scrambler_seed)
+    header = VhtSignal(
+        entry["mcs"],
+        width_mhz,
+        short_gi,
+        ldpc,
+        entry["stbc"],
+        entry["chains"],
+        frame.beamformed,
+        frame.group_id,
+        frame.partial_aid,
+        no_power_save=False,
+    )
+    psdu = aggregate(mpdus, eof=is_first_generators(entry) and len(mpdus) == 1)
+    padding = -len(psdu) % 4 if is_first_generators(entry) else 0
+    return formats.vht(psdu + bytes(padding), header, frame.scrambler_seed)
+
+
+def is_first_generators(entry):
+    return entry["file"].endswith("-a.ci16")
+
+
+def comparable_symbols(entry):
+    """The second generator fills VHT frames up in its own way, which shows in the last ones."""
+    if entry["format"] == "HT" or is_first_generators(entry):
+        return entry["nsym"]
+    bits = 4 * sum(map(len, entry["mpdus"])) - (1620 if entry["coding"] == "LDPC" else 0)
+    mode = mcs_mode("vht", entry["mcs"], entry["width"], False, False)
+    return bits // (2 * mode.data_bits_per_symbol) * 2
+
+
+@needs_captures
+@pytest.mark.parametrize("group", ["ht-20", "ht-wide", "vht-20", "vht-wide", "stbc"])
+def test_later_formats_match_two_other_generators(group):
+    for entry in json.loads((SHARED / "waveforms" / "index.json").read_text())[group]:
+        pairs = np.fromfile(SHARED / "waveforms" / entry["file"], "<i2").astype(np.float32)
+        theirs = pairs.view(np.complex64).reshape(-1, entry["chains"]).T
+        ours, parts = made_again(entry, theirs), entry["width"] // 20
+        preamble = 8 + entry["chains"] + (entry["format"] == "VHT")
+        data = 80 * preamble + (64 + entry["gi_ns"] // 50) * np.arange(comparable_symbols(entry))
+        assert ours.shape[1] == theirs.shape[1] + 1, entry["file"]
+        for start in parts * np.r_[80 * np.arange(preamble), data]:
+            a, b = (chains[:, start + 4 * parts : start + 68 * parts] for chains in (ours, theirs))
+            assert np.vdot(a, b).real > 0.999 * np.linalg.norm(a) * np.linalg.norm(b), (
+                entry["file"],
+                start,
+            )
+
+
 @pytest.mark.parametrize(
     ("length", "expected"),
     [
@@ -88,6 +148,8 @@ def test_every_subframe_but_the_last_is_padded_to_four_bytes():
         ({"mcs": 0}, 1500, 1888),
         ({"mcs": 7}, 44262, 5484),
         ({"mcs": 7, "short_gi": True}, 1500, 205.2),
+        ({"format": "vht", "mcs": 0}, 1500, 1896),
+        ({"format": "vht", "mcs": 8, "stbc": True}, 1500, 204),
     ],
 )
 def test_frames_have_the_standards_duration_and_unit_power(options, length, duration_us):
@@ -111,6 +173,15 @@ def test_frames_have_the_standards_duration_and_unit_power(options, length, dura
         (b"x", {"mcs": 8}, "0 to 7"),
         (b"x", {"mcs": 0, "rate_mbps": 6}, "not both"),
         (b"x", {"scrambler_seed": 0}, "1 to 127"),
+        (b"x", {"ldpc": True}, "give mcs"),
+        (b"x", {"format": "vht"}, "give mcs"),
+        (b"x", {"width_mhz": 30}, "20, 40 or 80"),
+        (b"x", {"mcs": 0, "format": "he"}, "'ht' or 'vht'"),
+        (b"x", {"mcs": 0, "width_mhz": 80}, "20 or 40 for HT"),
+        (b"x", {"mcs": 9, "format": "vht"}, "40 or 80 MHz"),
+        (b"", {"mcs": 0, "format": "vht"}, "at least 1 byte"),
+        (bytes(11455), {"mcs": 7, "format": "vht"}, "at most 11454"),
+        (bytes(65536), {"mcs": 7, "width_mhz": 40}, "at most 65535"),
         ("text", {}, "bytes, not str"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

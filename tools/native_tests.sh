@@ -28,5 +28,6 @@ for name in "$@"; do
     build=$root/build/native-$name
     cmake -S "$root/tests/native" -B "$build" -G Ninja "${options[@]}" --log-level=WARNING >/dev/null
     ninja -C "$build" -j "$(nproc)" --quiet
-    "${runner[@]}" "$build/native_tests" "$root/examples/example.cf32" "${FUZZ_ROUNDS:-$rounds}"
+    "${runner[@]}" "$build/native_tests" "$root/examples/example.cf32" \
+        "$root/examples/ac_5210MHz_80Msps.cf32" "${FUZZ_ROUNDS:-$rounds}"
 done

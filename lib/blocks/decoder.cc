@@ -51,8 +51,8 @@ public:
 private:
     pmt::pmt_t process(const dict_entries& dict) override
     {
-        phy::report(phy::describe(d_tag), d_decoder.decode(d_tag, d_soft), d_keep_bad, d_tally,
-                    d_frames);
+        d_decoder.decode(d_tag, d_soft, d_payload);
+        phy::report(phy::describe(d_tag), d_payload, d_keep_bad, d_tally, d_frames);
         d_wiring.await_good_frame(d_tally, false);
         return dict.dict();
     }
@@ -62,6 +62,7 @@ private:
     bool d_keep_bad;
     frame_publisher d_publisher;
     phy::decoder d_decoder;
+    phy::psdu d_payload;
     std::vector<phy::frame> d_frames;
 };
 

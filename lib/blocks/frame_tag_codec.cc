@@ -38,6 +38,7 @@ void for_each_tag_entry(tag_type& tag, visitor&& visit)
         visit(part::framing, *key++, tag.header.*member);
     });
     visit(part::channel, WLAN_KEY("csi"), tag.csi);
+    visit(part::channel, WLAN_KEY("signal_power"), tag.signal_power);
     visit(part::channel, WLAN_KEY("noise_power"), tag.noise_power);
     visit(part::channel, WLAN_KEY("weighted"), tag.weighted);
     visit(part::tracking, WLAN_KEY("residual_cfo_hz"), tag.residual_cfo_hz);

@@ -92,6 +92,11 @@ private:
         auto& dicts = d_stream->dicts;
         phy::frame_tag tag;
         if (d_stream->frames.next(source, *d_method, source.samples.end(), tag, d_symbols)) {
+            if (!tag.wide_layout.empty())
+                phy::add_unsupported(tag.header,
+                                     phy::width_in_mhz(tag) +
+                                         " MHz wide; the Receiver block decodes it from " +
+                                         phy::width_in_mhz(tag) + " Msps");
             d_tag.key = frame_tag_key();
             d_tag.value = with_results(dicts.at(tag.start_sample), tag);
             d_left = d_symbols.symbols();

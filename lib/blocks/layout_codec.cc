@@ -40,6 +40,7 @@ void for_each_entry(field_type& part, visitor&& visit)
     });
     static const names modulations =
         listed(phy::constellations.size(), [](int i) { return phy::constellations[i].name; });
+    static const names codes = interned({ "bcc", "ldpc" });
     static const names rates = interned({ "", "1/2", "2/3", "3/4", "", "5/6" });
     visit(WLAN_KEY("kind"), part.kind, kinds);
     visit(WLAN_KEY("symbols"), part.symbols);
@@ -50,14 +51,19 @@ void for_each_entry(field_type& part, visitor&& visit)
     visit(WLAN_KEY("modulation"), part.modulation, modulations);
     visit(WLAN_KEY("code_rate"), part.code_rate, rates);
     visit(WLAN_KEY("first_pilot"), part.first_pilot);
+    visit.needed = false; // not every Framer gives these
+    visit(WLAN_KEY("space_time_streams"), part.space_time_streams);
+    visit(WLAN_KEY("code"), part.code, codes);
+    visit(WLAN_KEY("pad_bits"), part.pad_bits);
 }
 
 struct field_reader {
     dict_entries entries;
+    bool needed = true;
 
     void operator()(const pmt::pmt_t& key, int& number) const
     {
-        if (!entries.read(key, number) || number < 0 || number > 100000)
+        if ((!entries.read(key, number) && needed) || number < 0 || number > 100000)
             throw std::invalid_argument("a field's " + pmt::symbol_to_string(key) +
                                         " is missing or out of range");
     }
@@ -66,6 +72,8 @@ struct field_reader {
     void operator()(const pmt::pmt_t& key, choice& value, const names& choices) const
     {
         const pmt::pmt_t* const given = entries.find(key);
+        if (given == nullptr && !needed)
+            return;
         const auto found = given != nullptr && *given != WLAN_KEY("")
                                ? std::find(choices.begin(), choices.end(), *given)
                                : choices.end();
@@ -78,6 +86,7 @@ struct field_reader {
 
 struct field_writer {
     pmt::pmt_t dict = pmt::make_dict();
+    bool needed = true;
 
     void operator()(const pmt::pmt_t& key, int number) { prepend(dict, key, number); }
 

@@ -25,6 +25,10 @@ inline pmt::pmt_t to_pmt(const std::vector<phy::sample>& value)
 {
     return pmt::init_c32vector(value.size(), value);
 }
+inline pmt::pmt_t to_pmt(const std::vector<std::int16_t>& value)
+{
+    return pmt::init_s16vector(value.size(), value);
+}
 
 inline void from_pmt(const pmt::pmt_t& value, bool& out) { out = pmt::to_bool(value); }
 inline void from_pmt(const pmt::pmt_t& value, std::string& out)
@@ -73,6 +77,11 @@ inline void from_pmt(const pmt::pmt_t& value, std::vector<phy::sample>& out)
     } else {
         out = pmt::c32vector_elements(value);
     }
+}
+
+inline void from_pmt(const pmt::pmt_t& value, std::vector<std::int16_t>& out)
+{
+    out = pmt::s16vector_elements(value);
 }
 
 template <typename type>

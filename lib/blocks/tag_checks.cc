@@ -2,10 +2,33 @@
 
 #include "tag_checks.h"
 
-#include <phy/coding/bcc/puncturing.h>
-#include <phy/coding/scrambler.h>
+#include <algorithm>
 
 namespace gr::wlan {
+namespace {
+
+void check_streams(const phy::frame_layout& layout)
+{
+    const phy::field* training = &layout.front();
+    for (const phy::field& part : layout) {
+        require(part.tiles() == 1, "a field's carriers do not fit a stream of 64");
+        const int streams = part.space_time_streams;
+        if (part.kind == phy::field_kind::long_training) {
+            require(streams >= 1 && streams <= part.symbols,
+                    "a training field has too few symbols for its space_time_streams");
+            training = &part;
+        } else if (part.kind == phy::field_kind::data) {
+            require(streams == training->space_time_streams && streams <= 2 &&
+                        part.symbols % streams == 0,
+                    "a data field needs the space_time_streams of its training field: 1, or 2 with "
+                    "an even number of symbols");
+        } else {
+            require(streams == 1, "only training and data fields have several space_time_streams");
+        }
+    }
+}
+
+} // namespace
 
 void check_frequencies(const phy::frame_tag& tag)
 {
@@ -21,14 +44,14 @@ void check_layout(const phy::frame_tag& tag)
     for (const phy::field& part : tag.layout)
         require(part.symbols >= 1 && part.symbols <= most_symbols && part.prefix <= phy::fft_size,
                 "a field's symbols or prefix is out of range");
+    const auto has_bits = [](const phy::field& part) { return part.has_bits(); };
     require(tag.layout.size() >= 2 && tag.layout[0].kind == phy::field_kind::long_training &&
-                tag.layout[0].symbols == 2 && tag.layout.back().has_bits(),
-            "fields must start with two long training symbols, and end with a header or data");
+                tag.layout[0].symbols == 2 &&
+                std::any_of(tag.layout.begin(), tag.layout.end(), has_bits),
+            "fields must start with two long training symbols, and have a header or data");
+    check_streams(tag.layout);
     if (const auto data = phy::data_field(tag.layout))
-        require(tag.header.psdu_length >= 1 &&
-                    phy::service_bits + 8 * std::int64_t{ tag.header.psdu_length } +
-                            phy::tail_bits <=
-                        std::int64_t{ data->symbols } * data->data_bits_per_symbol(),
+        require(tag.header.psdu_length >= 1 && data->holds(tag.header.psdu_length),
                 "psdu_length does not fit the data field");
 }
 

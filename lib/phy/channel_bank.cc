@@ -33,6 +33,9 @@ double ratio_of(const receiver_options& options)
     return options.input_rate_hz() / options.bandwidth_hz;
 }
 
+/// In samples of the input.
+std::int64_t wide_reach(double ratio) { return std::llround(wide_receiver::reach * ratio); }
+
 bool finds_channels(const receiver_options& options)
 {
     return ratio_of(options) > 1 && options.offsets_hz.empty() && options.channels_hz.empty();
@@ -58,7 +61,7 @@ std::int64_t channel_bank::piece_start(const receiver_options& options, std::int
 {
     std::int64_t first = channel_sample(sample, ratio_of(options));
     if (options.effort == effort::budget)
-        first = floor_to(first - framer_memory, ofdm_receiver::budget_period);
+        first = floor_to(first - framer_memory, frame_decoder::budget_period);
     first -= receiver::piece_look_back;
     if (!is_one_channel(options))
         first -= 2 * conditioner::history * conditioner::cell;
@@ -69,17 +72,20 @@ std::int64_t channel_bank::piece_start(const receiver_options& options, std::int
 }
 
 channel_bank::wide_front_end::wide_front_end(const receiver_options& options,
+                                             const ofdm_settings& settings,
                                              std::int64_t first_sample,
                                              counts& tally)
     : conditioner(for_whole_stream(options.conditioning), first_sample, tally),
       channelizer(ratio_of(options)),
-      samples(channelizer.window_for(first_sample)),
+      samples(channelizer.window_for(first_sample, wide_reach(ratio_of(options)))),
       block(channelizer.block_of(channel_sample(first_sample, ratio_of(options)))),
       period(floor_to(block * channelizer.hop(), channel_finder::period))
 {
     if (finds_channels(options))
         finder.emplace(options.input_rate_hz(), options.bandwidth_hz,
                        channel_sample(first_sample, ratio_of(options)));
+    if (wide_receiver::tiles_in(ratio_of(options)) > 1)
+        receiver.emplace(options, settings, samples);
 }
 
 channel_bank::channel_bank(const receiver_options& options,
@@ -96,10 +102,14 @@ channel_bank::channel_bank(const receiver_options& options,
       d_now(origin),
       d_at_block(origin),
       d_history(origin),
-      d_merger(options.bandwidth_hz, d_ratio, tally)
+      d_wide(is_one_channel(options)
+                 ? nullptr
+                 : std::make_unique<wide_front_end>(options, settings, first_sample, tally)),
+      d_merger(options.bandwidth_hz,
+               d_ratio,
+               d_wide && d_wide->receiver ? &*d_wide->receiver : nullptr,
+               tally)
 {
-    if (!is_one_channel(options))
-        d_wide = std::make_unique<wide_front_end>(options, first_sample, tally);
     for (const double offset_hz : options.offsets_hz)
         listen(offset_hz, -for_ever, for_ever);
     if (options.offsets_hz.empty() && options.channels_hz.empty())
@@ -185,7 +195,8 @@ void channel_bank::finish(std::vector<frame>& frames)
         const std::int64_t end = channel_sample(d_end, d_ratio);
         const std::int64_t last = d_wide->channelizer.block_of(end - 1);
         d_wide->samples.append_zeros(
-            std::max<std::int64_t>(d_wide->channelizer.input_end(last) - d_end, 0));
+            std::max<std::int64_t>(d_wide->channelizer.input_end(last) - d_end, 0) +
+            wide_reach(d_ratio));
         while (d_wide->block <= last)
             cut_block(*d_wide, end);
     }
@@ -222,8 +233,16 @@ void channel_bank::cut_block(wide_front_end& wide, std::int64_t end)
     }
 
     const std::int64_t oldest = cutter.input_begin(cutter.block_of(end - warm_up - look_ahead));
-    wide.samples.drop_before(oldest);
+    wide.samples.drop_before(wide.receiver ? std::min(oldest, oldest_wide_sample()) : oldest);
     d_history.pass(oldest);
+}
+
+std::int64_t channel_bank::oldest_wide_sample() const
+{
+    std::int64_t start = d_merger.first_wide_start().value_or(for_ever);
+    for (const auto& [offset_hz, each] : d_channels)
+        start = std::min(start, each.receiver->earliest_wide_start());
+    return start - wide_reach(d_ratio);
 }
 
 void channel_bank::run(std::int64_t least_waiting, std::vector<frame>& frames)
@@ -267,6 +286,8 @@ void channel_bank::set_method(const std::string& stage, const std::string& metho
 {
     for (auto& [offset_hz, each] : d_channels)
         each.receiver->set_method(stage, method);
+    if (d_wide && d_wide->receiver)
+        d_wide->receiver->set_method(stage, method);
 }
 
 } // namespace gr::wlan::phy

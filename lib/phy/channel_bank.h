@@ -41,14 +41,18 @@ public:
 private:
     /// What a stream needs that is not just its one channel.
     struct wide_front_end {
-        wide_front_end(const receiver_options& options, std::int64_t first_sample, counts& tally);
+        wide_front_end(const receiver_options& options,
+                       const ofdm_settings& settings,
+                       std::int64_t first_sample,
+                       counts& tally);
 
         phy::conditioner conditioner;
         phy::channelizer channelizer;
         sample_window samples;
         std::optional<channel_finder> finder;
-        std::int64_t block;  ///< the next to be cut
-        std::int64_t period; ///< the start of the finder's period that it lies in
+        std::optional<wide_receiver> receiver; ///< if the stream can hold a wide frame
+        std::int64_t block;                    ///< the next to be cut
+        std::int64_t period;                   ///< the start of the finder's period that it lies in
     };
 
     struct channel {
@@ -61,6 +65,7 @@ private:
     void listen_to_named_frequencies();
     void listen_to_heard_channels(wide_front_end& wide, channel_finder& finder);
     void cut_block(wide_front_end& wide, std::int64_t end);
+    std::int64_t oldest_wide_sample() const;
     void run(std::int64_t least_waiting, std::vector<frame>& frames);
 
     const receiver_options& d_options;

@@ -26,7 +26,11 @@ channel_receiver::channel_receiver(const receiver_options& options,
       d_ratio(d_sample_rate_hz / options.bandwidth_hz),
       d_offset_hz(offset_hz),
       d_conditioner(for_channel(options.conditioning, offset_hz.has_value()), first_sample, tally),
-      d_ofdm(settings, first_sample, own(history.frequency_hz()), tally),
+      d_ofdm(settings,
+             first_sample,
+             own(history.frequency_hz()),
+             wide_receiver::tiles_in(d_ratio),
+             tally),
       d_end(first_sample),
       d_run_end(first_sample)
 {
@@ -59,13 +63,8 @@ void channel_receiver::finish(merger& out)
 
 void channel_receiver::hand_over(merger& out)
 {
-    for (transmission& heard : d_found) {
-        heard.start_sample = in_input(heard.start_sample);
-        heard.offset_hz = d_offset_hz.value_or(0);
-        for (frame& record : heard.frames) {
-            record.start_sample = heard.start_sample;
-            record.offset_hz = d_offset_hz;
-        }
+    for (ofdm_transmission& heard : d_found) {
+        heard.place(in_input(heard.start_sample), d_offset_hz);
         out.add(std::move(heard));
     }
     d_found.clear();

@@ -32,6 +32,7 @@ public:
     void finish(merger& out);
     /// No transmission that is still to come starts before this sample of the input.
     std::int64_t earliest_start() const { return in_input(d_ofdm.earliest_start()); }
+    std::int64_t earliest_wide_start() const { return in_input(d_ofdm.earliest_wide_start()); }
 
     void listen(std::int64_t first, std::int64_t end) { d_ofdm.listen(first, end); }
     void stop_listening(std::int64_t end) { d_ofdm.stop_listening(end); }
@@ -54,7 +55,7 @@ private:
     conditioner d_conditioner;
     ofdm_receiver d_ofdm;
     std::int64_t d_end, d_run_end;
-    std::vector<transmission> d_found;
+    std::vector<ofdm_transmission> d_found;
 };
 
 } // namespace gr::wlan::phy

@@ -38,6 +38,13 @@ struct frame {
     bytes mpdu;
     std::vector<sample> csi;
     std::optional<double> offset_hz;
+    std::optional<bool> greenfield;
+    std::optional<int> extension_streams;
+    std::optional<bool> beamformed;
+    std::optional<int> group_id;
+    std::optional<int> partial_aid;
+    /// Left out where they are all from -size / 2 to size / 2 but 0, as in 20 MHz.
+    std::optional<std::vector<std::int16_t>> csi_carriers;
 };
 
 /// Calls `visit(name, member pointer, meaning)` for each field. The PDU's metadata, the Python
@@ -59,7 +66,8 @@ void for_each_frame_field(visitor&& visit)
     visit("cfo_hz", &frame::cfo_hz, "Carrier offset; positive if the sender is above us.");
     visit("clock_ppm", &frame::clock_ppm, "Sample clock error; positive if the sender is fast.");
     visit("scrambler_seed", &frame::scrambler_seed, "The scrambler's first state.");
-    visit("bandwidth_hz", &frame::bandwidth_hz, "Channel width that it was received in.");
+    visit("bandwidth_hz", &frame::bandwidth_hz,
+          "Width of a channel, which a wide frame has 2 or 4 of.");
     visit("frequency_hz", &frame::frequency_hz, "Centre frequency, where known.");
     visit("offset_hz", &frame::offset_hz, "The channel's centre less the input's, if cut from it.");
     visit("mcs", &frame::mcs, "Modulation and coding scheme, from HT on.");
@@ -68,11 +76,18 @@ void for_each_frame_field(visitor&& visit)
     visit("width_mhz", &frame::width_mhz, "Channel width that the header names.");
     visit("ldpc", &frame::ldpc, "Whether the payload is LDPC coded.");
     visit("stbc", &frame::stbc, "Whether the payload is space-time block coded.");
+    visit("greenfield", &frame::greenfield, "Whether an HT frame lacks the legacy preamble.");
+    visit("extension_streams", &frame::extension_streams, "Streams that HT only sounds.");
+    visit("beamformed", &frame::beamformed, "Whether a VHT frame says that it is steered.");
+    visit("group_id", &frame::group_id,
+          "VHT: 0 to an access point, 63 to a station, else a group.");
+    visit("partial_aid", &frame::partial_aid, "VHT: nine bits that hint at the receiver.");
     visit("ampdu_index", &frame::ampdu_index, "Place in the aggregate at start_sample, from 0.");
     visit("ampdu_last", &frame::ampdu_last, "Whether no MPDU follows in the aggregate.");
     visit("unsupported", &frame::unsupported, "Why the payload is not decoded.");
     visit("mpdu", &frame::mpdu, "The MAC frame, FCS included.");
-    visit("csi", &frame::csi, "Channel gain on carriers -26..26 or -28..28, without 0.");
+    visit("csi", &frame::csi, "Channel gain on each used carrier, from the lowest up.");
+    visit("csi_carriers", &frame::csi_carriers, "The numbers of those carriers.");
 }
 
 } // namespace gr::wlan::phy

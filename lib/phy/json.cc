@@ -64,6 +64,17 @@ struct writer {
         *at++ = '"';
     }
 
+    void value(const std::vector<std::int16_t>& numbers)
+    {
+        *at++ = '[';
+        for (const std::int16_t number : numbers) {
+            at = std::to_chars(at, at + longest_number, number).ptr;
+            *at++ = ',';
+        }
+        at -= numbers.empty() ? 0 : 1;
+        *at++ = ']';
+    }
+
     /// Every part is d.dddd times one power of ten: the shortest form of each float would take
     /// longer than decoding a short frame.
     void value(const std::vector<sample>& values)
@@ -133,7 +144,9 @@ void append_json(const frame& record, std::string& text)
 {
     const std::size_t start = text.size();
     const std::size_t letters = record.format.size() + record.unsupported.value_or("").size();
-    text.resize(start + 1536 + 6 * letters + 2 * record.mpdu.size() + 32 * record.csi.size());
+    const std::size_t carriers = record.csi_carriers ? record.csi_carriers->size() : 0;
+    text.resize(start + 1792 + 6 * letters + 2 * record.mpdu.size() + 32 * record.csi.size() +
+                7 * carriers);
     writer out{ &text[start] };
     out.text("{");
     for_each_frame_field([&](std::string_view name, auto member, const char* /*meaning*/) {

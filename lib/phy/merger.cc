@@ -12,6 +12,8 @@ namespace {
 
 /// Channels within this share of the bandwidth both decode the same frame, as a carrier offset.
 constexpr double same_channel = 1.0 / 8;
+/// Of 160 MHz.
+constexpr int most_parts = 8;
 
 /// The larger, the better. With the same MPDUs decoded, the channel that is nearest to the sender.
 auto merit(const transmission& heard)
@@ -21,26 +23,66 @@ auto merit(const transmission& heard)
                       heard.offset_hz);
 }
 
+/// Whether two transmissions that start together on neighbouring channels are one, sent on both.
+bool is_same_frame(const ofdm_transmission& one, const ofdm_transmission& other)
+{
+    if (one.tally.bad_header > 0 || other.wide)
+        return one.tally.good == 0 && other.tally.bad_header == 0;
+    const auto is_in_other = [&](const frame& own) {
+        return own.fcs_ok && std::any_of(other.frames.begin(), other.frames.end(),
+                                         [&](const frame& each) { return each.mpdu == own.mpdu; });
+    };
+    return one.duration_s == other.duration_s &&
+           (one.tally.good == 0 || std::any_of(one.frames.begin(), one.frames.end(), is_in_other));
+}
+
+/// As merit(), among the copies that a sender made.
+auto strength(const ofdm_transmission& heard)
+{
+    return std::tuple(heard.wide != nullptr, heard.tally.good, heard.tally.unsupported,
+                      heard.tally.frames > 0, heard.snr_db, heard.offset_hz);
+}
+
 } // namespace
 
-merger::merger(double bandwidth_hz, double ratio, counts& tally)
+merger::merger(double bandwidth_hz, double ratio, wide_receiver* wide, counts& tally)
     : d_bandwidth_hz(bandwidth_hz),
+      d_ratio(ratio),
       d_same_start(std::llround(short_field_end * ratio)),
+      d_wide(wide),
       d_tally(tally)
 {
 }
 
-bool merger::is_copy_of(const transmission& one, const transmission& other) const
+std::optional<int> merger::channels_apart(const entry& one, const entry& other) const
 {
+    // Each part times its own first path, and those lie within a prefix of each other.
+    const double apart = std::abs(one.offset_hz - other.offset_hz) / d_bandwidth_hz;
+    const auto whole = static_cast<int>(std::lround(apart));
+    const bool is_together = static_cast<double>(std::abs(one.start_sample - other.start_sample)) <=
+                             long_prefix * d_ratio;
+    return is_together && whole < most_parts && std::abs(apart - whole) < same_channel
+               ? std::optional(whole)
+               : std::nullopt;
+}
+
+bool merger::is_copy_of(const entry& one, const entry& other) const
+{
+    if (one.is_settled || other.is_settled)
+        return false;
+    // Which parts belong to which wide frame is known only when it is decoded.
+    if (channels_apart(one, other) > 0)
+        return !one.wide && is_same_frame(one, other) && strength(one) < strength(other);
     const double apart = std::abs(one.offset_hz - other.offset_hz) / d_bandwidth_hz;
     return apart > 0 && apart < (one.tally.good > 0 ? same_channel : overlapping) &&
            std::abs(one.start_sample - other.start_sample) <= d_same_start &&
            merit(one) < merit(other);
 }
 
-void merger::add(transmission heard)
+void merger::add(ofdm_transmission heard) { insert({ std::move(heard) }); }
+
+void merger::insert(entry added)
 {
-    entry added{ std::move(heard) };
     const auto starts_before = [](const entry& each, std::int64_t at) {
         return each.start_sample < at;
     };
@@ -58,22 +100,89 @@ void merger::add(transmission heard)
     d_waiting.insert(place, std::move(added));
 }
 
+/// Puts a whole frame in the place of the first entry, or of another part that starts with it.
+void merger::receive_wide_frame()
+{
+    using part = std::deque<entry>::iterator;
+    const entry& first = d_waiting.front();
+    std::vector<part> parts;
+    for (auto each = d_waiting.begin();
+         each != d_waiting.end() && each->start_sample <= first.start_sample + d_same_start; ++each)
+        if (each->wide && !each->is_copy && channels_apart(first, *each) &&
+            each->duration_s == first.duration_s)
+            parts.push_back(each);
+
+    // A part in a fade may be timed badly, so the one in the middle counts.
+    const part chosen = parts[(parts.size() - 1) / 2];
+    const int tiles = chosen->wide->tag.wide_layout[0].tiles();
+    const auto [lowest, highest] =
+        std::minmax_element(parts.begin(), parts.end(), [](const part& a, const part& b) {
+            return a->offset_hz < b->offset_hz;
+        });
+    const bool has_all_parts =
+        static_cast<int>(parts.size()) == tiles && channels_apart(**lowest, **highest) == tiles - 1;
+    const int tile = has_all_parts ? channels_apart(**lowest, *chosen).value_or(0)
+                                   : d_wide->locate(chosen->wide->tag, chosen->offset_hz);
+    const double centre_hz = chosen->offset_hz - d_bandwidth_hz * middle_of(tile, tiles) / fft_size;
+
+    const auto has_ended = [&](const wide_frame& each) {
+        return each.end_sample <= first.start_sample;
+    };
+    d_on_the_air.erase(std::remove_if(d_on_the_air.begin(), d_on_the_air.end(), has_ended),
+                       d_on_the_air.end());
+    const std::int64_t duration = std::llround(chosen->wide->tag.header.duration_samples * d_ratio);
+    d_on_the_air.push_back({ chosen->start_sample + duration, centre_hz, tiles * d_bandwidth_hz });
+
+    entry whole{ { d_wide->receive(std::move(*chosen->wide), chosen->offset_hz, centre_hz),
+                   nullptr } };
+    whole.is_settled = true;
+    for (const part& each : parts)
+        each->is_copy = std::abs(each->offset_hz - centre_hz) < tiles * d_bandwidth_hz / 2;
+    d_waiting.erase(chosen);
+    insert(std::move(whole));
+}
+
+/// A channel between two of its parts hears a wide frame too, and makes nothing of it.
+bool merger::lies_in_wide_frame(const entry& heard) const
+{
+    return std::any_of(d_on_the_air.begin(), d_on_the_air.end(), [&](const wide_frame& each) {
+        return heard.start_sample < each.end_sample &&
+               std::abs(heard.offset_hz - each.centre_hz) < each.width_hz / 2;
+    });
+}
+
+std::optional<std::int64_t> merger::first_wide_start() const
+{
+    for (const entry& each : d_waiting)
+        if (each.wide)
+            return each.start_sample;
+    return std::nullopt;
+}
+
 void merger::release(std::int64_t earliest, std::vector<frame>& frames)
 {
-    for (; !d_waiting.empty() && d_waiting.front().start_sample + d_same_start < earliest;
-         d_waiting.pop_front()) {
+    while (!d_waiting.empty() && d_waiting.front().start_sample + d_same_start < earliest) {
         entry& next = d_waiting.front();
         if (next.is_copy) {
             ++d_tally.copies;
+            d_waiting.pop_front();
             continue;
         }
-        d_tally.bad_header += next.tally.bad_header;
+        if (next.wide) {
+            receive_wide_frame();
+            continue;
+        }
+        if (next.tally.bad_header > 0 && lies_in_wide_frame(next))
+            ++d_tally.overlapped;
+        else
+            d_tally.bad_header += next.tally.bad_header;
         d_tally.frames += next.tally.frames;
         d_tally.good += next.tally.good;
         d_tally.rescued += next.tally.rescued;
         d_tally.bad_fcs += next.tally.bad_fcs;
         d_tally.unsupported += next.tally.unsupported;
         std::move(next.frames.begin(), next.frames.end(), std::back_inserter(frames));
+        d_waiting.pop_front();
     }
 }
 

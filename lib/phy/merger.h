@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/mac/transmission.h"
+#include "wide_receiver.h"
 
 #include <deque>
 
 namespace gr::wlan::phy {
 
 /// Puts the transmissions of all channels in order of their start, then of their channel. One that
-/// was also heard, less well, on a channel that overlaps its own comes out once.
+/// was also heard, less well, on a channel that overlaps its own comes out once,
+/// and so does one that was sent on several side by side.
 class merger
 {
 public:
@@ -17,23 +18,39 @@ public:
     static constexpr double overlapping = 0.85;
 
     /// `ratio` is the input's rate over the bandwidth. `tally` counts the frames that come out.
-    merger(double bandwidth_hz, double ratio, counts& tally);
+    /// `wide`, unless null, decodes wide frames once all their parts are in.
+    merger(double bandwidth_hz, double ratio, wide_receiver* wide, counts& tally);
 
-    void add(transmission heard);
+    void add(ofdm_transmission heard);
     /// Appends all that can no longer be passed or copied by one that starts from `earliest` on.
     void release(std::int64_t earliest, std::vector<frame>& frames);
+    /// The start of the first wide frame that waits to be decoded.
+    std::optional<std::int64_t> first_wide_start() const;
 
 private:
-    struct entry : transmission {
+    struct entry : ofdm_transmission {
         bool is_copy = false;
+        bool is_settled = false; ///< a wide frame whose parts have been accounted for
     };
 
-    bool is_copy_of(const transmission& one, const transmission& other) const;
+    struct wide_frame {
+        std::int64_t end_sample;
+        double centre_hz, width_hz;
+    };
 
-    double d_bandwidth_hz;
+    void insert(entry added);
+    /// How many channels lie from one to the other, if they are side by side in one wide channel.
+    std::optional<int> channels_apart(const entry& one, const entry& other) const;
+    bool is_copy_of(const entry& one, const entry& other) const;
+    void receive_wide_frame();
+    bool lies_in_wide_frame(const entry& heard) const;
+
+    double d_bandwidth_hz, d_ratio;
     std::int64_t d_same_start;
+    wide_receiver* d_wide;
     counts& d_tally;
     std::deque<entry> d_waiting;
+    std::vector<wide_frame> d_on_the_air;
 };
 
 } // namespace gr::wlan::phy

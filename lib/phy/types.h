@@ -17,6 +17,9 @@ constexpr int fft_size = 64;
 /// Carrier k, from -32 to 31, is at index k + centre.
 constexpr int centre = fft_size / 2;
 
+/// A symbol of 80 MHz is this many tiles of 64 carriers.
+constexpr int most_tiles = 4;
+
 /// One real value for each carrier.
 struct alignas(64) carrier_values {
     carrier_values() {} // NOLINT: grids are resized for every frame, then overwritten
@@ -44,8 +47,8 @@ using symbol_grid = std::vector<symbol>;
 /// For every symbol, each carrier's signal-to-noise ratio as a power ratio; 0 where unused.
 using weight_grid = std::vector<carrier_values>;
 
-/// Log-likelihood ratios, POSITIVE FOR 1: for each header and data symbol in turn, one row for
-/// each bit of a carrier, first bit first.
+/// Log-likelihood ratios, POSITIVE FOR 1: for each header and data symbol in turn, and each
+/// of its tiles, one row for each bit of a carrier, first bit first.
 using soft_grid = std::vector<carrier_values>;
 
 using bytes = std::vector<std::uint8_t>;

@@ -1,7 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Channel numbers."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from . import Frame
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,18 @@ def channel_number(frequency_hz: float) -> int | None:
 def describe_place(offset_hz: float | None, frequency_hz: float | None) -> str:
     """A channel by its frequency or, where that is not known, by its offset."""
     return f"{frequency_hz / 1e6:g} MHz" if frequency_hz else f"{(offset_hz or 0) / 1e6:+g} MHz"
+
+
+def parts_received(frame: Frame) -> int:
+    """How many channels side by side a frame was received on. Its header may name more."""
+    return 1 + len(frame.csi) // 64
+
+
+def part_offset_hz(frame: Frame) -> float | None:
+    """The offset of a channel that gives the frame. A wide frame's own lies between two."""
+    if frame.offset_hz is None or parts_received(frame) == 1:
+        return frame.offset_hz
+    return frame.offset_hz - frame.bandwidth_hz / 2
 
 
 def channel_frequency_hz(number: int) -> float:

@@ -101,16 +101,38 @@ void test_code_words()
                 soft[n] = static_cast<std::int8_t>(sent[n % sent.size()] == '1' ? 18 * bit - 9 : 0);
             });
             bytes read(size);
-            check(read_code_word(soft.data(), each.first, size, read.data()) && read == data,
+            check(read_code_word(soft.data(), each.first, 8 * size, read.data()) && read == data,
                   "a code word is not read");
             for (std::int8_t& bit : soft)
                 if (bit != 0) {
                     bit = static_cast<std::int8_t>(-bit);
-                    check(!read_code_word(soft.data(), each.first, size, read.data()),
+                    check(!read_code_word(soft.data(), each.first, 8 * size, read.data()),
                           "a wrong bit passes for a code word");
                     bit = static_cast<std::int8_t>(-bit);
                 }
         }
+}
+
+/// VHT's payload need not be whole bytes.
+void test_code_words_with_odd_bits()
+{
+    for (int odd = 1; odd < 8; ++odd) {
+        bytes data = random_bytes(5), read(5);
+        data.back() &= (1U << odd) - 1;
+        const auto bits = static_cast<std::size_t>(32 + odd);
+        std::vector<std::int8_t> soft(80 + viterbi::overrun);
+        encode(data, [&](std::size_t n, int bit) {
+            soft[n] = static_cast<std::int8_t>(n < 2 * (bits + tail_bits) ? 18 * bit - 9 : 9);
+        });
+        check(read_code_word(soft.data(), code_rate::half, 32 + odd, read.data()) && read == data,
+              "a code word with odd bits is not read");
+        for (std::size_t n = 0; n < 2 * (bits + tail_bits); ++n) {
+            soft[n] = static_cast<std::int8_t>(-soft[n]);
+            check(!read_code_word(soft.data(), code_rate::half, 32 + odd, read.data()),
+                  "a wrong bit passes among odd ones");
+            soft[n] = static_cast<std::int8_t>(-soft[n]);
+        }
+    }
 }
 
 void test_list_viterbi()

@@ -5,11 +5,12 @@
 #include <phy/json.h>
 #include <phy/mac/psdu.h>
 #include <phy/ofdm/formats/formats.h>
-#include <phy/ofdm/methods.h>
+#include <phy/ofdm/frame_decoder.h>
 #include <phy/receiver.h>
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 namespace {
 
@@ -61,56 +62,37 @@ struct given_header final : header_source {
     std::uint64_t bits = 0;
 };
 
-} // namespace
-
-void fuzz_aggregates()
+/// Every stage from the FFT on, and every retry, on a frame of strong noise.
+void decode_noise(frame_tag tag)
 {
-    for (int round = 0; round < 3000; ++round) {
-        psdu payload;
-        payload.data.resize(1 + below(200));
-        for (std::uint8_t& byte : payload.data)
-            byte = generator();
-        for (std::size_t at = 0; at + 4 <= payload.data.size(); at += 4 * (1 + below(12))) {
-            const std::uint64_t word = below(60) << 4;
-            const std::uint8_t delimiter[] = { static_cast<std::uint8_t>(word),
-                                               static_cast<std::uint8_t>(word >> 8), crc8(word, 16),
-                                               0x4e };
-            std::memcpy(&payload.data[at], delimiter, 4);
-        }
-        payload.aggregate = true;
-        payload.split();
-        int end = 0;
-        for (const mpdu_span& span : payload.mpdus) {
-            check(span.offset >= end && span.length > 0, "MPDUs overlap");
-            end = span.offset + span.length;
-        }
-        check(end > 0 && end <= static_cast<int>(payload.data.size()),
-              "an MPDU lies outside its PSDU");
-
-        // Any header with a valid CRC gives a layout that holds its payload.
-        std::uint64_t bits = generator() >> 30 & (below(2) == 0 ? ~0ULL : 0x8900ff07ULL);
-        bits |= std::uint64_t{ crc8(bits, 34) } << 34;
-        frame_tag tag;
-        given_header source;
-        source.bits = bits;
-        if (read_ht(source, tag) == verdict::read && !tag.header.unsupported)
-            check(tag.layout.back().symbols * tag.layout.back().data_bits_per_symbol() >=
-                      8 * tag.header.psdu_length + 22,
-                  "an HT layout is too short");
-        check(read_vht(source, tag) == verdict::read && tag.header.unsupported,
-              "VHT is never decoded");
-    }
+    const ofdm_settings settings;
+    stage_methods methods;
+    methods.set("equalizer", below(2) == 0 ? "tracking" : "");
+    frame_decoder stages(settings, methods);
+    if (!tag.wide_layout.empty())
+        tag.layout = std::exchange(tag.wide_layout, {});
+    grid<symbol>& symbols = stages.grids.symbols;
+    symbols.resize(symbol_count(tag.layout), 1, tag.layout[0].tiles());
+    std::normal_distribution<float> normal;
+    for (int n = 0; n < symbols.symbols() * symbols.tiles(); ++n)
+        for (int i = 0; i < fft_size; ++i)
+            symbols.data()[n].set(i, { normal(generator), normal(generator) });
+    std::copy_n(&symbols[0], symbols.tiles(), &symbols[1]); // which makes the noise seem low
+    stages.grids.tag = tag;
+    const counts tally = stages.decode().tally;
+    check(tally.good == 0 && tally.bad_fcs > 0, "noise is not a frame with a bad FCS");
 }
 
-void fuzz_receiver(const std::vector<sample>& capture, int rounds)
+/// Returns how many frames are good.
+std::int64_t fuzz(const std::vector<sample>& capture, const receiver_options& tuning, int rounds)
 {
     std::vector<frame> sent;
-    receiver clean({});
+    receiver clean(tuning);
     clean.push(capture.data(), capture.size(), sent);
     clean.finish(sent);
     std::int64_t good = 0;
     for (int round = 0; round < rounds; ++round) {
-        receiver_options options;
+        receiver_options options = tuning;
         options.keep_bad = true;
         options.first_sample = static_cast<std::int64_t>(below(2) * below(1000000));
         for (const auto& [stage, names] : method_names())
@@ -137,5 +119,73 @@ void fuzz_receiver(const std::vector<sample>& capture, int rounds)
                   "a frame that was never sent has a good FCS");
         }
     }
-    check(good > rounds, "the fuzzing reaches no frames");
+    return good;
+}
+
+} // namespace
+
+void fuzz_aggregates()
+{
+    int layouts = 0;
+    for (int round = 0; round < 3000; ++round) {
+        psdu payload;
+        payload.data.resize(1 + below(200));
+        for (std::uint8_t& byte : payload.data)
+            byte = generator();
+        for (std::size_t at = 0; at + 4 <= payload.data.size(); at += 4 * (1 + below(12))) {
+            const std::uint64_t word = below(60) << 4;
+            const std::uint8_t delimiter[] = { static_cast<std::uint8_t>(word),
+                                               static_cast<std::uint8_t>(word >> 8), crc8(word, 16),
+                                               0x4e };
+            std::memcpy(&payload.data[at], delimiter, 4);
+        }
+        payload.aggregate = true;
+        payload.long_delimiters = below(2) == 0;
+        payload.split();
+        int end = 0;
+        for (const mpdu_span& span : payload.mpdus) {
+            check(span.offset >= end && span.length > 0, "MPDUs overlap");
+            end = span.offset + span.length;
+        }
+        check(end > 0 && end <= static_cast<int>(payload.data.size()),
+              "an MPDU lies outside its PSDU");
+
+        // Any header with a valid CRC gives a layout that holds its payload.
+        const std::uint64_t masks[] = { ~0ULL, 0x3d900ff87ULL, 0x3ff000c0bULL };
+        given_header source;
+        source.bits = generator() >> 30 & masks[below(3)];
+        source.bits |= std::uint64_t{ crc8(source.bits, 34) } << 34;
+        for (const auto read_format : { read_ht, read_vht }) {
+            frame_tag tag;
+            tag.header.duration_samples =
+                signal_end + symbol_period * static_cast<int>(1 + below(1 + below(1366)));
+            if (read_format(source, tag) != verdict::read || tag.header.unsupported)
+                continue;
+            const field& data = (tag.wide_layout.empty() ? tag.layout : tag.wide_layout).back();
+            check(data.kind == field_kind::data && data.holds(tag.header.psdu_length) &&
+                      data.symbols % data.space_time_streams == 0 &&
+                      tag.header.duration_samples <= longest_frame,
+                  "a layout does not suit its header");
+            if (++layouts % 16 == 0 && data.symbols < 60)
+                decode_noise(tag);
+        }
+    }
+    check(layouts > 500, "the fuzzing reaches no layouts");
+}
+
+void fuzz_receiver(const std::vector<sample>& capture, int rounds)
+{
+    check(fuzz(capture, {}, rounds) > rounds, "the fuzzing reaches no frames");
+}
+
+void fuzz_wide_frames(const std::vector<sample>& capture, int rounds)
+{
+    // At a rate that is a little off, the frames go through the channelizer too.
+    std::int64_t good = 0;
+    for (const double rate_hz : { 80e6, 80.0001e6 }) {
+        receiver_options tuning;
+        tuning.sample_rate_hz = rate_hz;
+        good += fuzz(capture, tuning, rounds / 2 + 1);
+    }
+    check(good > rounds, "the fuzzing reaches no wide frames");
 }

@@ -68,6 +68,26 @@ void test_float_kernels()
               "turn");
     }
 
+    for (const int tiles : { 2, 4 }) {
+        symbol wide[most_tiles];
+        kernels().deal(a.data(), tiles, wide);
+        kernels().fft(wide, tiles);
+        kernels().join_tiles(wide, tiles, 1);
+        const int points = tiles * fft_size;
+        for (int i = 0; i < points; ++i) {
+            std::complex<double> sum;
+            for (int n = 0; n < points; ++n)
+                sum += std::complex<double>(a[n] * phasor(-two_pi * (i - points / 2) * n / points));
+            check(std::abs(wide[i / fft_size].get(i % fft_size) - sample(sum)) < 3e-4F,
+                  "the tiles' FFT is not the DFT");
+        }
+    }
+    const auto* const values = reinterpret_cast<const float*>(b.data());
+    for (const int count : { 32, 96, 1024 })
+        check(values + kernels().largest_at(values, count) ==
+                  std::max_element(values, values + count),
+              "largest_at");
+
     using set = const kernel_set&;
     std::vector<carrier_values> rows(16);
     std::memcpy(static_cast<void*>(rows.data()), a.data(), 16 * sizeof(carrier_values));
@@ -109,13 +129,13 @@ void test_float_kernels()
     agree("weigh",
           [&](set k, float* out) { k.weigh(bins, lanes.data(), 0.003F, 16, as<lane_row>(out)); });
     agree("join",
-          [&](set k, float* out) { k.join(&lanes[16], lanes.data(), gain, 16, as<sample>(out)); });
+          [&](set k, float* out) { k.join(bins, 16, lanes.data(), gain, 16, as<sample>(out)); });
     agree("line_shares", [&](set k, float* out) {
         float scratch[136];
         k.line_shares(bins, 128, scratch, out, out + 128);
     });
     agree("comb", [&](set k, float* out) { out[64] = k.comb(parts.data(), offsets, 5, 64, out); });
-    for (int kind = 0; kind < 5; ++kind) {
+    for (int kind = 0; kind < static_cast<int>(constellations.size()); ++kind) {
         const auto mode = static_cast<modulation>(kind);
         agree("demap",
               [&](set k, float* out) { k.demap(&y, &x.re, 1, mode, as<carrier_values>(out)); });
@@ -144,12 +164,18 @@ void test_integer_kernels()
         (i == 0 ? ours : portable).quantise(soft.data(), 12, 32, rows[i].data());
     }
     check(rows[0] == rows[1], "quantise differs");
-    for (const modulation kind : { modulation::bpsk, modulation::qam16, modulation::qam64 }) {
+    const std::pair<carrier_plan, modulation> shapes[] = {
+        { carrier_plan::ht, modulation::bpsk },     { carrier_plan::ht, modulation::qam16 },
+        { carrier_plan::ht, modulation::qam64 },    { carrier_plan::vht, modulation::qam256 },
+        { carrier_plan::ht_40, modulation::qam16 }, { carrier_plan::vht_80, modulation::qam256 }
+    };
+    for (const auto& [carriers, kind] : shapes) {
         field part{};
-        part.carriers = carrier_plan::ht;
+        part.kind = field_kind::data;
+        part.carriers = carriers;
         part.modulation = kind;
         part.code_rate = kind == modulation::qam64 ? code_rate::five_sixths : code_rate::half;
-        const int size = 2 * part.data_bits_per_symbol(), bits = bits_per_carrier(kind);
+        const int size = 2 * part.data_bits_per_symbol(), bits = part.rows_per_symbol();
         for (const int count : { 1, 7, 8, 17, 32, 39, 75 }) {
             std::vector<std::int8_t> in(count * bits * fft_size), out(count * size + 64);
             for (std::int8_t& value : in)

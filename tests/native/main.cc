@@ -7,14 +7,19 @@
 
 int main(int count, char** arguments)
 {
-    if (count != 3) {
-        std::cerr << "usage: native_tests EXAMPLE.cf32 FUZZ_ROUNDS\n";
+    if (count != 4) {
+        std::cerr << "usage: native_tests EXAMPLE.cf32 AC_EXAMPLE.cf32 FUZZ_ROUNDS\n";
         return 2;
     }
-    std::vector<sample> capture;
-    std::ifstream file(arguments[1], std::ios::binary);
-    for (sample value; file.read(reinterpret_cast<char*>(&value), sizeof value);)
-        capture.push_back(value);
+    const auto read = [](const char* path) {
+        std::vector<sample> samples;
+        std::ifstream file(path, std::ios::binary);
+        for (sample value; file.read(reinterpret_cast<char*>(&value), sizeof value);)
+            samples.push_back(value);
+        return samples;
+    };
+    const std::vector<sample> capture = read(arguments[1]), ac_capture = read(arguments[2]);
+    const int rounds = std::stoi(arguments[3]);
 
     for (const kernel_set* set : available_kernels()) {
         use_kernels(set->name);
@@ -24,13 +29,16 @@ int main(int count, char** arguments)
             test_viterbi();
             test_list_viterbi();
             test_code_words();
+            test_code_words_with_odd_bits();
+            test_ldpc();
             test_long_fft();
             test_channelizer();
-            fuzz_wide_receiver(capture, std::stoi(arguments[2]) / 5);
+            fuzz_wide_receiver(capture, rounds / 5);
+            fuzz_wide_frames(ac_capture, rounds / 4);
             test_capture(capture);
             test_changing_detectors(capture);
             fuzz_aggregates();
-            fuzz_receiver(capture, std::stoi(arguments[2]));
+            fuzz_receiver(capture, rounds);
         } catch (const std::exception& failure) {
             std::cerr << set->name << ": FAILED: " << failure.what() << '\n';
             return 1;

@@ -56,7 +56,7 @@ void test_long_fft()
 /// A tone comes out at its own frequency and phase, also after days of samples.
 void test_channelizer()
 {
-    for (const double ratio : { 0.9, 0.96, 1.0, 1.06665, 1.536, 4.0, 5.000035, 37.7 })
+    for (const double ratio : { 0.9, 0.96, 1.0, 1.06665, 1.536, 2.0, 3.0, 4.0, 5.000035, 37.7 })
         for (const std::int64_t block : { 1LL, 4000000000LL }) {
             const double offset = between(-0.5, 0.5) * std::max(ratio - 1, 0.0);
             const double tone = between(-0.42, 0.42);

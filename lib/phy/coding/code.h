@@ -8,8 +8,26 @@ namespace gr::wlan::phy {
 /// A code's rate is k / (k + 1), and the value is k.
 enum class code_rate { half = 1, two_thirds = 2, three_quarters = 3, five_sixths = 5 };
 
-/// A channel code. Code bits are those of the code before puncturing; as soft bits they are
-/// positive for 1, and 0 where punctured. Data bits are packed with the first bit lowest.
+/// How many data bits so many coded bits carry.
+constexpr int at_rate(code_rate rate, int coded_bits)
+{
+    const auto k = static_cast<std::int64_t>(rate);
+    return static_cast<int>(coded_bits * k / (k + 1));
+}
+
+enum class code_kind { bcc, ldpc };
+
+/// What a code has to know of a data field.
+struct code_block {
+    code_rate rate;
+    int payload_bits; ///< from SERVICE up to the tail, or to the end if the code has none
+    int coded_bits;   ///< as sent
+    int step_bits;    ///< coded bits in the fewest symbols that can be added: one, or an STBC pair
+};
+
+/// A channel code. Its code bits are those that were sent and, for the convolutional code, those
+/// that were punctured; as soft bits they are positive for 1, and 0 where punctured. Data bits are
+/// packed with the first bit lowest.
 class code
 {
 public:
@@ -18,24 +36,29 @@ public:
     code& operator=(const code&) = delete;
     virtual ~code() = default;
 
-    /// Writes the likeliest `bits` bits.
-    virtual void decode(const std::int8_t* soft, code_rate rate, int bits, std::uint8_t* out) = 0;
+    /// Writes the likeliest payload.
+    virtual void decode(const std::int8_t* soft, const code_block& block, std::uint8_t* out) = 0;
 
-    /// A byte for each code bit of `padded`, which is `size` bytes of data and then padding.
-    virtual void encode(const bytes& padded, std::size_t size, bytes& code_bits) const = 0;
+    // The rest is about the block that was last decoded.
 
-    /// The work of decoding so many bits, in steps of a trellis.
-    virtual double cost(int bits) const = 0;
+    /// Decodes it from better soft bits. What is already sure may be kept.
+    virtual void decode_again(const std::int8_t* soft, std::uint8_t* out) = 0;
+    /// A byte for each of its likeliest code bits, given the `payload` that came out.
+    virtual void encode_again(const bytes& payload, bytes& code_bits) = 0;
+    /// The work that decoding it took, in steps of a trellis.
+    virtual double cost() const = 0;
 
-    /// Looks among the next-best decodings of `bits` bits for an MPDU of `length` bytes at byte
-    /// `position` whose FCS holds once descrambled. Writes it if found, and else adds to `cost`.
-    virtual bool repair(const std::int8_t* soft,
-                        int bits,
-                        int seed,
-                        int position,
-                        int length,
-                        std::uint8_t* mpdu,
-                        double& cost) = 0;
+    /// Looks among the next-best decodings for an MPDU of `length` bytes at byte `position` whose
+    /// FCS holds once descrambled. Writes it if found, and adds its work to `cost`.
+    virtual bool repair(const std::int8_t* /*soft*/,
+                        int /*seed*/,
+                        int /*position*/,
+                        int /*length*/,
+                        std::uint8_t* /*mpdu*/,
+                        double& /*cost*/)
+    {
+        return false;
+    }
 };
 
 } // namespace gr::wlan::phy

@@ -14,4 +14,10 @@ constexpr int interleaved_place(int k, int size, int columns, int bits_per_carri
     return span * (i / span) + (i + size - columns * i / size) % span;
 }
 
+/// Which of a symbol's `size` data carriers takes LDPC's point `k` (21.3.10.9.2).
+constexpr int mapped_tone(int k, int size, int distance)
+{
+    return distance * (k % (size / distance)) + k * distance / size;
+}
+
 } // namespace gr::wlan::phy

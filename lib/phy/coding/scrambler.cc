@@ -34,6 +34,13 @@ constexpr sequence_table sequence = [] {
 
 int scrambler_seed_of(std::uint8_t first_byte) { return sequence.seed_of_bits[first_byte & 127]; }
 
+int scrambler_seed_at(std::size_t position, std::uint8_t bits)
+{
+    const std::size_t there = sequence.start_of_seed[scrambler_seed_of(bits)];
+    return scrambler_seed_of(
+        sequence.bytes[there + scrambler_period - position % scrambler_period]);
+}
+
 void scramble(int seed, std::size_t position, std::uint8_t* data, std::size_t count)
 {
     if (seed == 0)

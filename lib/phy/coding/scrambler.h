@@ -22,6 +22,9 @@ constexpr unsigned next_scrambler_bit(unsigned& state)
 /// The seed that turns the seven zeros at the start of SERVICE into those of `first_byte`.
 int scrambler_seed_of(std::uint8_t first_byte);
 
+/// The seed whose sequence starts byte `position` of the data field with the low seven of `bits`.
+int scrambler_seed_at(std::size_t position, std::uint8_t bits);
+
 /// Scrambles, or descrambles, `count` bytes that lie `position` bytes into the data field.
 void scramble(int seed, std::size_t position, std::uint8_t* data, std::size_t count);
 

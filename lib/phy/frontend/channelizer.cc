@@ -13,8 +13,7 @@ namespace {
 
 // The filter is a raised cosine. Frequencies are shares of the channel's rate.
 
-/// The outermost carrier is at 28/64, and a neighbouring channel's at 36/64.
-constexpr double outer_carrier = 0.44, widest_half_slope = 0.04;
+constexpr double widest_half_slope = 0.04;
 /// A stream that is slower than the channel needs a steeper slope, to keep out its own image.
 constexpr double narrowest_half_slope = 0.02;
 /// Over the half slope, this is the reach in samples beyond which the response is 70 dB down.
@@ -39,7 +38,7 @@ whole_and_fraction product(double factor, std::int64_t count)
 
 } // namespace
 
-channelizer::shape channelizer::shape_for(double ratio)
+channelizer::shape channelizer::shape_for(double ratio, double outer_carrier)
 {
     expect(ratio >= least_ratio && ratio <= largest_ratio, "a ratio of rates within its limits");
     const double edge = std::min(ratio, 1.0) / 2;
@@ -55,32 +54,41 @@ channelizer::shape channelizer::shape_for(double ratio)
     for (const int size : long_fft::sizes(shortest_block * ratio, longest_block * ratio)) {
         next.size = size;
         next.bins = (static_cast<int>(2 * next.stop_edge * size / ratio) / lanes + 1) * lanes;
-        for (const int chirp_size : long_fft::sizes(next.bins + lanes, 3 * next.bins)) {
-            next.chirp_size = chirp_size;
-            const auto room = static_cast<int>((size - 2 * next.lead) / ratio);
-            next.hop = std::min(room, chirp_size - next.bins + 1) / lanes * lanes;
+        const auto room = static_cast<int>((size - 2 * next.lead) / ratio);
+        const auto consider = [&](int inverse_size, bool needs_chirp, int most_hop) {
+            next.inverse_size = inverse_size;
+            next.needs_chirp = needs_chirp;
+            next.hop = most_hop / lanes * lanes;
             // As if every second channel that fits were in use.
-            const double each = (work(size) + std::max(ratio, 2.0) * work(chirp_size)) / next.hop;
-            if (each < least_work) {
+            const double ffts = std::max(ratio, 2.0) / (needs_chirp ? 1 : 2);
+            if (const double each = (work(size) + ffts * work(inverse_size)) / next.hop;
+                each < least_work) {
                 least_work = each;
                 best = next;
             }
-        }
+        };
+        for (const int chirp_size : long_fft::sizes(next.bins + lanes, 3 * next.bins))
+            consider(chirp_size, true, std::min(room, chirp_size - next.bins + 1));
+        for (const int instants : long_fft::sizes(size / ratio, size / ratio))
+            if (instants <= next.bins)
+                consider(instants, false, room);
     }
     return best;
 }
 
-channelizer::channelizer(double ratio)
+channelizer::channelizer(double ratio, double outer_carrier)
     : d_ratio(ratio),
-      d_shape(shape_for(ratio)),
+      d_shape(shape_for(ratio, outer_carrier)),
       d_block_fft(d_shape.size, d_shape.bins / 2 + lanes),
-      d_chirp_fft(d_shape.chirp_size),
+      d_inverse_fft(d_shape.inverse_size),
       d_output(d_shape.hop)
 {
-    std::vector<sample> chirp(d_shape.chirp_size);
-    for (int n = 0; n < d_shape.chirp_size; ++n)
-        chirp[n] = phasor(-chirp_radians(n < hop() ? n : n - d_shape.chirp_size));
-    d_chirp_spectrum = d_chirp_fft.response_of(chirp.data());
+    if (!d_shape.needs_chirp)
+        return;
+    std::vector<sample> chirp(d_shape.inverse_size);
+    for (int n = 0; n < d_shape.inverse_size; ++n)
+        chirp[n] = phasor(-chirp_radians(n < hop() ? n : n - d_shape.inverse_size));
+    d_chirp_spectrum = d_inverse_fft.response_of(chirp.data());
 }
 
 double channelizer::gain_at(double frequency) const
@@ -97,8 +105,11 @@ channelizer::tuning channelizer::tune(double offset) const
     const auto first = static_cast<int>(std::ceil((offset - d_shape.stop_edge) / bin));
     const auto before = [&](int i) {
         const double delay = two_pi * (first + i) * d_shape.lead / d_shape.size;
-        return phasor(chirp_radians(i) + delay) *
-               static_cast<float>(gain_at((first + i) * bin - offset) / d_shape.size);
+        const sample factor =
+            phasor(chirp_radians(i) + delay) *
+            static_cast<float>(gain_at((first + i) * bin - offset) / d_shape.size);
+        // For the FFT alone, the signs undo its centring, and see cut() for the conjugate.
+        return d_shape.needs_chirp ? factor : std::conj(i % 2 == 0 ? factor : -factor);
     };
     const auto after = [&](int n) {
         return phasor(chirp_radians(n) + two_pi * (first * bin - offset) * n);
@@ -112,10 +123,11 @@ std::int64_t channelizer::input_begin(std::int64_t block) const
     return product(d_ratio, block * hop()).whole - d_shape.lead;
 }
 
-sample_window channelizer::window_for(std::int64_t first_sample) const
+sample_window channelizer::window_for(std::int64_t first_sample, std::int64_t more_zeros) const
 {
     const std::int64_t begin =
-        std::min(input_begin(block_of(channel_sample(first_sample, d_ratio))), first_sample);
+        std::min(input_begin(block_of(channel_sample(first_sample, d_ratio))), first_sample) -
+        more_zeros;
     sample_window window(begin);
     window.append_zeros(first_sample - begin);
     return window;
@@ -134,15 +146,32 @@ channelizer::cut(const sample_window& stream, std::int64_t block, const tuning& 
     const double slope = two_pi * product(d_ratio, block * hop()).fraction / d_shape.size;
     const double mixer = two_pi * product(channel.turns_per_sample, block * hop()).fraction;
 
-    // Bluestein's algorithm: a convolution with a chirp, between two products with its conjugate.
     const kernel_set& simd = kernels();
-    lane_row* const rows = d_chirp_fft.input();
-    const int used = d_shape.bins / lanes;
-    simd.weigh(d_spectrum + channel.first_bin, channel.before.data(), static_cast<float>(slope),
-               used, rows);
-    std::memset(rows + used, 0, (d_chirp_fft.rows() - used) * sizeof(lane_row));
-    simd.join(d_chirp_fft.convolve(d_chirp_spectrum), channel.after.data(),
-              phasor(slope * channel.first_bin - mixer), hop() / lanes, d_output.data());
+    const split_span bins = d_spectrum + channel.first_bin;
+    const sample gain = phasor(slope * channel.first_bin - mixer);
+    lane_row* const rows = d_inverse_fft.input();
+    const int used = d_shape.bins / lanes, size = d_inverse_fft.rows();
+    if (d_shape.needs_chirp) {
+        // Bluestein's algorithm: a convolution with a chirp, between two products with its
+        // conjugate.
+        simd.weigh(bins, channel.before.data(), static_cast<float>(slope), used, rows);
+        std::memset(rows + used, 0, (size - used) * sizeof(lane_row));
+        lane_row* const sums = d_inverse_fft.convolve(d_chirp_spectrum);
+        simd.join({ sums->re, sums->im }, 2 * lanes, channel.after.data(), gain, hop() / lanes,
+                  d_output.data());
+    } else {
+        // Exchanging the parts, which conjugates, makes a forward FFT an inverse one. The filter's
+        // two slopes fold onto each other.
+        simd.weigh({ bins.im, bins.re }, channel.before.data(), static_cast<float>(-slope), used,
+                   rows);
+        for (int row = size; row < used; ++row)
+            for (int lane = 0; lane < lanes; ++lane) {
+                rows[row - size].re[lane] += rows[row].re[lane];
+                rows[row - size].im[lane] += rows[row].im[lane];
+            }
+        simd.join(d_inverse_fft.centred() + -d_shape.inverse_size / 2, lanes, channel.after.data(),
+                  gain, hop() / lanes, d_output.data());
+    }
     return d_output.data();
 }
 

@@ -13,7 +13,8 @@ namespace gr::wlan::phy {
 ///
 /// It works in overlapping blocks on a grid fixed to the sample index. One FFT of a block serves
 /// all channels. A channel's bins are filtered, and a chirp-z transform gives their sum at just the
-/// instants that are wanted, so the work does not depend on how the two rates divide.
+/// instants that are wanted, so the two rates need not divide. Where a block is an FFT's worth of
+/// those instants, that FFT does it in half the time.
 class channelizer
 {
 public:
@@ -27,7 +28,9 @@ public:
         std::vector<lane_row> before, after;
     };
 
-    explicit channelizer(double ratio);
+    /// The filter passes up to `outer_carrier`, as a share of the channel's rate. In 20 MHz that
+    /// is at 28/64, and a neighbouring channel's at 36/64.
+    explicit channelizer(double ratio, double outer_carrier = 0.44);
 
     /// `offset` is the channel's centre less the stream's, over the channel's rate.
     tuning tune(double offset) const;
@@ -40,7 +43,7 @@ public:
     std::int64_t input_end(std::int64_t block) const { return input_begin(block) + d_shape.size; }
 
     /// A window for a stream from `first_sample` on, with zeros for its first block before that.
-    sample_window window_for(std::int64_t first_sample) const;
+    sample_window window_for(std::int64_t first_sample, std::int64_t more_zeros = 0) const;
 
     /// The block's hop() samples of one channel, valid until the next call.
     const sample* cut(const sample_window& stream, std::int64_t block, const tuning& channel);
@@ -49,16 +52,20 @@ private:
     struct shape {
         double pass_edge, stop_edge; ///< as shares of the channel's rate
         int lead;                    ///< samples of the stream before a block's first output
-        int size, bins, chirp_size, hop;
+        int size, bins, inverse_size, hop;
+        bool needs_chirp;
     };
 
-    static shape shape_for(double ratio);
+    static shape shape_for(double ratio, double outer_carrier);
     double gain_at(double frequency) const;
-    double chirp_radians(int n) const { return pi * d_ratio / d_shape.size * n * n; }
+    double chirp_radians(int n) const
+    {
+        return d_shape.needs_chirp ? pi * d_ratio / d_shape.size * n * n : 0;
+    }
 
     double d_ratio;
     shape d_shape;
-    long_fft d_block_fft, d_chirp_fft;
+    long_fft d_block_fft, d_inverse_fft;
     std::vector<lane_row> d_chirp_spectrum;
     std::optional<std::int64_t> d_block;
     split_span d_spectrum{};

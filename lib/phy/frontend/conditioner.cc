@@ -156,10 +156,12 @@ void conditioner::record(const cell_sums& sums, int count)
 void conditioner::update_corrections()
 {
     cell_record all;
+    float squares = 0;
     for (const cell_record& entry : d_records) {
         all.sum += entry.sum;
         all.count += entry.count;
         all.circularity += entry.circularity;
+        squares += power_of(entry.circularity);
     }
     // The weighted mean's variance is 1 / count.
     const std::complex<double> dc = all.sum / all.count;
@@ -168,8 +170,10 @@ void conditioner::update_corrections()
     // A balanced signal has E[x * x] = 0, and an image of size w makes that 2w times the power.
     const auto cells = static_cast<float>(std::min<std::int64_t>(d_cells_seen, history));
     const sample image = all.circularity / (2 * cells);
-    const float error = 0.5F / (cells * cell);
     const float size = power_of(image);
+    // A preamble is far from circular too, but unlike an image it is not in every cell.
+    const float scatter = cells > 1 ? (squares / (4 * cells) - size) / (cells - 1) : 0;
+    const float error = std::max(0.5F / (cells * cell), scatter);
     d_image = size > std::max(image_significance * error, least_image) && size < largest_image
                   ? image
                   : 0;

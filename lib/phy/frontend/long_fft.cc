@@ -58,7 +58,7 @@ std::vector<lane_row> long_fft::response_of(const sample* samples)
     });
 }
 
-const lane_row* long_fft::convolve(const std::vector<lane_row>& response)
+lane_row* long_fft::convolve(const std::vector<lane_row>& response)
 {
     expect(static_cast<int>(response.size()) == rows(), "a response of the FFT's size");
     lane_row* const values = within_lanes(input());
@@ -68,12 +68,16 @@ const lane_row* long_fft::convolve(const std::vector<lane_row>& response)
 
 split_span long_fft::centred(const sample* samples)
 {
-    const kernel_set& simd = kernels();
-    simd.load_rows(samples, rows(), input());
+    kernels().load_rows(samples, rows(), input());
+    return centred();
+}
+
+split_span long_fft::centred()
+{
     auto* const floats = reinterpret_cast<float*>(d_result.data());
     const split_span bins =
         split_span{ floats, floats + d_result.size() * lane_row::lanes } + d_wrap;
-    simd.fft_across(within_lanes(input()), d_twiddles.data(), rows(), bins);
+    kernels().fft_across(within_lanes(input()), d_twiddles.data(), rows(), bins);
     for (float* const part : { bins.re, bins.im }) {
         std::copy_n(part, d_wrap, part + d_size);
         std::copy_n(part + d_size - d_wrap, d_wrap, part - d_wrap);

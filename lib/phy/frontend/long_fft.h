@@ -34,14 +34,16 @@ public:
 
     /// The spectrum of size() samples, as convolve() takes it.
     std::vector<lane_row> response_of(const sample* samples);
-    /// For the caller to fill before each convolve().
+    /// For the caller to fill before each convolve() or centred(). It has room for twice the rows.
     lane_row* input() { return d_rows.data(); }
     /// The input's cyclic convolution with what gave `response`, valid until the next call. Its
     /// parts are exchanged, since that makes a forward FFT an inverse one.
-    const lane_row* convolve(const std::vector<lane_row>& response);
+    lane_row* convolve(const std::vector<lane_row>& response);
 
     /// Transforms size() samples. The result points at bin 0, with negative bins before it.
     split_span centred(const sample* samples);
+    /// The same for the input.
+    split_span centred();
 
 private:
     struct pass {

@@ -22,6 +22,8 @@ public:
     sample* extend(std::size_t count);
     void append(const sample* samples, std::size_t count);
     void append_zeros(std::size_t count);
+    /// Forgets all samples. The next has this index, and there is no margin before it.
+    void restart(std::int64_t first_sample) { d_origin = d_begin = d_end = first_sample; }
     void drop_before(std::int64_t index);
 
 private:

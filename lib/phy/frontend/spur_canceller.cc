@@ -15,6 +15,9 @@ constexpr std::size_t most_tones = 6;
 constexpr float tone_threshold = 30;
 /// Of a tone's power, in each half of a cell. A short training field's lines are over sooner.
 constexpr float steady_share = 0.5F;
+/// The same in each quarter, with more room for noise. An HT or VHT frame has a second short
+/// training field, and a cell may hold some of both.
+constexpr float least_quarter_share = 0.1F;
 /// A later cell is searched instead only if this much quieter, which saves most of the copying.
 constexpr float quieter_share = 0.7F;
 /// Radians over a cell by which the stored wave may be off: that leaves the tone 57 dB down.
@@ -43,6 +46,17 @@ std::pair<int, float> strongest_bin(const sample* samples, long_fft& fft)
         }
     }
     return { best - cell / 2, total > 0 ? peak / total * cell : 0 };
+}
+
+bool fills_every_quarter(const sample* samples, const sample* wave)
+{
+    constexpr int quarter = cell / 4;
+    std::array<float, 4> powers;
+    for (int i = 0; i < 4; ++i)
+        powers[i] =
+            power_of(kernels().correlate(samples + i * quarter, wave + i * quarter, quarter));
+    const auto [least, most] = std::minmax_element(powers.begin(), powers.end());
+    return *least >= least_quarter_share * *most;
 }
 
 } // namespace
@@ -141,6 +155,8 @@ void spur_follower::search(int cells_ago, long_fft& fft)
             found.step += std::arg(unit(second) * std::conj(unit(first))) / half;
         }
         found.make_wave();
+        if (!fills_every_quarter(samples, found.wave.data()))
+            return;
         found.amplitude =
             simd.correlate(samples, found.wave.data(), cell) / static_cast<float>(cell);
         simd.add_scaled(found.wave.data(), -found.amplitude, cell, samples);

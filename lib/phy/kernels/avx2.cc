@@ -5,6 +5,7 @@
 #include "vector_avx2.h"
 #include "x86_trellis.h"
 
+#include "ldpc_kernels.h"
 #include "sample_kernels.h"
 #include "spectrum_kernels.h"
 #include "symbol_kernels.h"
@@ -65,6 +66,22 @@ struct avx2_unit : x86_unit {
     }
 };
 
+struct avx2_ldpc_unit {
+    using bytes = std::uint8_t __attribute__((vector_size(32)));
+    using signed_bytes = std::int8_t __attribute__((vector_size(32)));
+
+    static bytes sum(bytes a, bytes b) { return (bytes)_mm256_adds_epi8((__m256i)a, (__m256i)b); }
+    static bytes difference(bytes a, bytes b)
+    {
+        return (bytes)_mm256_subs_epi8((__m256i)a, (__m256i)b);
+    }
+    static bytes correction(bytes x)
+    {
+        return (bytes)_mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load_16(corrections)),
+                                          _mm256_min_epu8((__m256i)x, _mm256_set1_epi8(15)));
+    }
+};
+
 /// Transposes 16 by 16 bytes in each half of the rows.
 [[gnu::always_inline]] inline void transpose_bytes(__m256i* rows)
 {
@@ -92,7 +109,7 @@ void gather(const std::int8_t* in,
     for (; count >= fewest; count -= batch, in += batch * places, out += batch * size) {
         const int last = (count < batch ? count : batch) - 1;
         const auto capped = [last](int n) { return n < last ? n : last; };
-        __m256i by_place[most_bits_per_carrier * fft_size];
+        __m256i by_place[most_tiles * most_bits_per_carrier * fft_size];
         for (int first = 0; first < places; first += 16) {
             for (int n = 0; n < 16; ++n)
                 by_place[first + n] =
@@ -161,6 +178,7 @@ kernel_set avx2_kernels()
     use_symbol_kernels(set);
     use_spectrum_kernels(set);
     use_trellis<avx2_unit>(set);
+    use_ldpc<avx2_ldpc_unit>(set);
     set.gather = gather;
     set.harden = harden;
     set.crc32 = crc32;

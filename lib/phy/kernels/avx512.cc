@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "ldpc_kernels.h"
 #include "sets.h"
 #include "trellis_loop.h"
 #include "x86_trellis.h"
@@ -48,6 +49,22 @@ struct avx512_unit : x86_unit {
     }
 };
 
+struct avx512_ldpc_unit {
+    using bytes = std::uint8_t __attribute__((vector_size(64)));
+    using signed_bytes = std::int8_t __attribute__((vector_size(64)));
+
+    static bytes sum(bytes a, bytes b) { return (bytes)_mm512_adds_epi8((__m512i)a, (__m512i)b); }
+    static bytes difference(bytes a, bytes b)
+    {
+        return (bytes)_mm512_subs_epi8((__m512i)a, (__m512i)b);
+    }
+    static bytes correction(bytes x)
+    {
+        return (bytes)_mm512_shuffle_epi8(_mm512_broadcast_i32x4(load_16(corrections)),
+                                          _mm512_min_epu8((__m512i)x, _mm512_set1_epi8(15)));
+    }
+};
+
 void gather(const std::int8_t* in,
             int rows,
             const std::uint16_t* order,
@@ -55,6 +72,12 @@ void gather(const std::int8_t* in,
             int count,
             std::int8_t* out)
 {
+    // The work here grows with the square of the rows.
+    if (rows > most_bits_per_carrier) {
+        static const auto for_many_rows = avx2_kernels().gather;
+        for_many_rows(in, rows, order, size, count, out);
+        return;
+    }
     // Two code bits for each data bit, the punctured included, and no code's rate reaches 1.
     constexpr int most_parts = 2 * most_bits_per_carrier;
     __m512i carrier[most_parts], row[most_parts];
@@ -88,6 +111,7 @@ kernel_set avx512_kernels()
     kernel_set set = avx2_kernels();
     set.name = "avx512";
     use_trellis<avx512_unit>(set);
+    use_ldpc<avx512_ldpc_unit>(set);
     set.gather = gather;
     return set;
 }

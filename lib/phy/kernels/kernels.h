@@ -30,7 +30,7 @@ struct split_span {
 /// Correlations are summed over blocks of this many samples.
 constexpr int correlation_block = 16;
 
-/// Soft bits reach the Viterbi decoder as integers within this, positive for 1.
+/// Soft bits reach a decoder as integers within this, positive for 1.
 constexpr int max_soft = 63;
 constexpr int trellis_states = 64;
 /// How many stretches of a long frame are decoded side by side.
@@ -45,6 +45,34 @@ constexpr unsigned generator_b = 0171;
 /// Path metrics: the smaller, the likelier. A state is the last six bits, the newest highest.
 struct alignas(64) path_metrics {
     std::uint8_t at[trellis_states];
+};
+
+/// The LDPC decoder takes a soft bit of this size as a log-likelihood ratio of 1.
+constexpr int ldpc_soft_unit = 4;
+
+/// A parity-check matrix of z by z blocks. Each block is zero, or an edge: a shifted identity.
+struct ldpc_graph {
+    static constexpr int columns = 24, most_layers = 12, most_edges = 88, largest_z = 81;
+
+    /// A layer leaves each of its columns shifted as it read it, so no vector is ever rotated.
+    struct alignas(4) edge {
+        std::uint8_t column;
+        std::uint8_t read; ///< its shift, less that of the column's edge before it
+        std::uint8_t test; ///< the same between two iterations
+    };
+
+    int z, layers;
+    int first_edges[most_layers + 1];
+    edge edges[most_edges];
+};
+
+/// One code word as it is decoded. Beliefs are NEGATIVE FOR 1. A column of them repeats after z,
+/// for the length of a vector, so the lanes beyond z do the same as those before.
+struct alignas(64) ldpc_state {
+    static constexpr int widest_vector = 64;
+
+    std::int8_t beliefs[ldpc_graph::columns][4 * widest_vector];
+    std::int8_t messages[ldpc_graph::most_edges][2 * widest_vector];
 };
 
 /// One shift of the CRC-32 register, whose oldest bit is lowest.
@@ -79,6 +107,10 @@ struct kernel_set {
 
     void (*split)(const sample* in, symbol& out);
     void (*fft)(symbol* symbols, int count);
+    /// Deals 64 * `tiles` samples out to 2 or 4 tiles in turn.
+    void (*deal)(const sample* in, int tiles, symbol* out);
+    /// For each of `count` symbols, makes the FFTs of tiles that were dealt into one centred FFT.
+    void (*join_tiles)(symbol* symbols, int tiles, int count);
     /// Multiplies carrier k of each symbol by common * exp(j * slope * k).
     void (*turn)(symbol* symbols, int count, const sample* common, const float* slope);
     /// Multiplies each symbol by `factor`, carrier by carrier.
@@ -110,14 +142,18 @@ struct kernel_set {
                           int rows);
     /// out[i] = in[i] * table[i] * exp(j * slope * i)
     void (*weigh)(split_span in, const lane_row* table, float slope, int rows, lane_row* out);
-    /// out[i] = in[i], with its parts exchanged, * table[i] * gain
-    void (*join)(const lane_row* in, const lane_row* table, sample gain, int rows, sample* out);
+    /// out[i] = in[i], with its parts exchanged, * table[i] * gain. Each eight of `in` start
+    /// `pitch` floats after the last.
+    void (*join)(
+        split_span in, int pitch, const lane_row* table, sample gain, int rows, sample* out);
     /// The power on each bin i, and half-way to the next, as a share of that in bins i - 3 to i
     /// + 4. `count` is a multiple of 8, and `scratch` has room for 8 more.
     void (*line_shares)(split_span in, int count, float* scratch, float* on, float* between);
     /// out[i] = the sum of in[i + p] for the `teeth` offsets p; `count` is a multiple of 32.
     /// Returns the largest.
     float (*comb)(const float* in, const int* offsets, int teeth, int count, float* out);
+    /// Where the largest of `count` values is, a multiple of 32; 0 if none is above 0.
+    int (*largest_at)(const float* in, int count);
 
     /// Max-log ratios, as rows of a soft_grid, of symbols that hold Y/H.
     void (*demap)(const symbol* symbols,
@@ -156,6 +192,11 @@ struct kernel_set {
                             path_metrics& metrics,
                             std::uint64_t* decisions,
                             path_metrics* margins);
+    /// Updates the beliefs from every layer in turn. The messages start as zeros.
+    void (*ldpc_iterate)(const ldpc_graph& graph, ldpc_state& state);
+    /// How many parity checks the beliefs' signs fail.
+    int (*ldpc_failed_checks)(const ldpc_graph& graph, const ldpc_state& state);
+
     /// The CRC-32 of IEEE 802.3, as in the FCS.
     std::uint32_t (*crc32)(const std::uint8_t* data, std::size_t count);
 };

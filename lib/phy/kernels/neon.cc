@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "ldpc_kernels.h"
 #include "sets.h"
 #include "trellis_loop.h"
 
@@ -68,6 +69,18 @@ struct neon_unit {
     }
 };
 
+struct neon_ldpc_unit {
+    using bytes = uint8x16_t;
+    using signed_bytes = int8x16_t;
+
+    static bytes sum(bytes a, bytes b) { return (bytes)vqaddq_s8((int8x16_t)a, (int8x16_t)b); }
+    static bytes difference(bytes a, bytes b)
+    {
+        return (bytes)vqsubq_s8((int8x16_t)a, (int8x16_t)b);
+    }
+    static bytes correction(bytes x) { return vqtbl1q_u8(vld1q_u8(corrections), x); }
+};
+
 void gather(const std::int8_t* in,
             int rows,
             const std::uint16_t* order,
@@ -75,6 +88,11 @@ void gather(const std::int8_t* in,
             int count,
             std::int8_t* out)
 {
+    // The work here grows with the square of the rows.
+    if (rows > most_bits_per_carrier) {
+        portable_gather(in, rows, order, size, count, out);
+        return;
+    }
     for (int n = 0; n < count; ++n, in += rows * fft_size, out += size)
         for (int i = 0; i < size; i += 16) {
             const uint16x8_t first = vld1q_u16(order + i), second = vld1q_u16(order + i + 8);
@@ -98,6 +116,7 @@ kernel_set neon_kernels()
     kernel_set set = portable_kernels();
     set.name = "neon";
     use_trellis<neon_unit>(set);
+    use_ldpc<neon_ldpc_unit>(set);
     set.gather = gather;
     return set;
 }

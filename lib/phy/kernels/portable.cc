@@ -3,6 +3,7 @@
 #include "sets.h"
 #include "vector_128.h"
 
+#include "ldpc_kernels.h"
 #include "sample_kernels.h"
 #include "spectrum_kernels.h"
 #include "symbol_kernels.h"
@@ -92,6 +93,24 @@ void trellis(const std::int8_t* code_bits,
                         decisions + lane * stride, nullptr);
 }
 
+struct portable_ldpc_unit {
+    using bytes = std::uint8_t __attribute__((vector_size(16)));
+    using signed_bytes = std::int8_t __attribute__((vector_size(16)));
+
+    /// `wrapped`, or the limit on the side of `a` where `overflow` has its top bit set.
+    static bytes saturated(bytes wrapped, bytes a, bytes overflow)
+    {
+        return (signed_bytes)overflow < 0 ? (bytes)((signed_bytes)a < 0) ^ 127 : wrapped;
+    }
+    static bytes sum(bytes a, bytes b) { return saturated(a + b, a, ~(a ^ b) & (a ^ (a + b))); }
+    static bytes difference(bytes a, bytes b)
+    {
+        return saturated(a - b, a, (a ^ b) & (a ^ (a - b)));
+    }
+    /// Not every CPU has a table lookup, so this counts the table's steps.
+    static bytes correction(bytes x) { return (bytes)(-((x == 0) + (x <= 3) + (x <= 8))); }
+};
+
 } // namespace
 
 void portable_gather(const std::int8_t* in,
@@ -141,6 +160,7 @@ kernel_set portable_kernels()
     use_spectrum_kernels(set);
     set.gather = portable_gather;
     set.harden = harden;
+    use_ldpc<portable_ldpc_unit>(set);
     set.trellis = trellis;
     set.trellis_margins = trellis_margins;
     set.crc32 = [](const std::uint8_t* data, std::size_t count) {

@@ -87,6 +87,64 @@ void fft_pass(
                   : pass_of<2>)(in, groups, stride, twiddles, out);
 }
 
+void deal(const sample* in, int tiles, symbol* out)
+{
+    const auto row = [&](int first) {
+        const f8 a = load(in + first), b = load(in + first + 4);
+        return c8{ evens(a, b), odds(a, b) };
+    };
+    const auto even = [](c8 a, c8 b) { return c8{ evens(a.re, b.re), evens(a.im, b.im) }; };
+    const auto odd = [](c8 a, c8 b) { return c8{ odds(a.re, b.re), odds(a.im, b.im) }; };
+    for (int i = 0; i < fft_size; i += 8, in += 8 * tiles) {
+        const c8 a = row(0), b = row(8);
+        if (tiles == 2) {
+            store(out[0], i, even(a, b));
+            store(out[1], i, odd(a, b));
+            continue;
+        }
+        const c8 c = row(16), d = row(24);
+        store(out[0], i, even(even(a, b), even(c, d)));
+        store(out[1], i, even(odd(a, b), odd(c, d)));
+        store(out[2], i, odd(even(a, b), even(c, d)));
+        store(out[3], i, odd(odd(a, b), odd(c, d)));
+    }
+}
+
+/// The last pass of an FFT by decimation in time.
+template <int tiles>
+void join_tiles_of(symbol* symbols, int count)
+{
+    static const auto twiddles = [] {
+        std::array<symbol, tiles> table;
+        for (int t = 0; t < tiles; ++t)
+            for (int i = 0; i < fft_size; ++i) {
+                const double radians = two_pi * t * i / (tiles * fft_size);
+                table[t].re.at[i] = static_cast<float>(__builtin_cos(radians));
+                table[t].im.at[i] = static_cast<float>(-__builtin_sin(radians));
+            }
+        return table;
+    }();
+    for (symbol* x = symbols; x != symbols + count * tiles; x += tiles)
+        for (int i = 0; i < centre; i += 8) {
+            c8 low[tiles], high[tiles];
+            for (int t = 0; t < tiles; ++t) {
+                low[t] = load(x[t], centre + i) * load(twiddles[t], i);
+                high[t] = load(x[t], i) * load(twiddles[t], centre + i);
+            }
+            butterfly<tiles>(low);
+            butterfly<tiles>(high);
+            for (int t = 0; t < tiles; ++t) {
+                store(x[(t + tiles / 2) % tiles], i, low[t]);
+                store(x[(t + tiles / 2) % tiles], centre + i, high[t]);
+            }
+        }
+}
+
+void join_tiles(symbol* symbols, int tiles, int count)
+{
+    (tiles == 2 ? join_tiles_of<2> : join_tiles_of<4>)(symbols, count);
+}
+
 /// Multiplies eight rows by as many of `table`.
 [[gnu::always_inline]] inline void times_rows(f8* re, f8* im, const lane_row* table)
 {
@@ -140,16 +198,21 @@ void filter_across(lane_row* values, const lane_row* twiddles, const lane_row* r
 
 void weigh(split_span in, const lane_row* table, float slope, int rows, lane_row* out)
 {
+    if (slope == 0) {
+        for (int n = 0; n < rows; ++n)
+            store(out[n], load(in, 8 * n) * load(table[n]));
+        return;
+    }
     c8 ramp = phasors(load(lane_numbers) * splat(slope));
     const c8 turn = phasors(splat(8 * slope));
     for (int n = 0; n < rows; ++n, ramp = ramp * turn)
         store(out[n], load(in, 8 * n) * load(table[n]) * ramp);
 }
 
-void join(const lane_row* in, const lane_row* table, sample gain, int rows, sample* out)
+void join(split_span in, int pitch, const lane_row* table, sample gain, int rows, sample* out)
 {
     for (int n = 0; n < rows; ++n) {
-        const c8 x = c8{ load(in[n].im), load(in[n].re) } * load(table[n]) * splat(gain);
+        const c8 x = load({ in.im, in.re }, n * pitch) * load(table[n]) * splat(gain);
         store(out + 8 * n, interleave_low(x.re, x.im));
         store(out + 8 * n + 4, interleave_high(x.re, x.im));
     }
@@ -185,8 +248,28 @@ float comb(const float* in, const int* offsets, int teeth, int count, float* out
     return largest_lane(peak);
 }
 
+int largest_at(const float* in, int count)
+{
+    f8 peaks[4] = { splat(0), splat(0), splat(0), splat(0) };
+    for (int i = 0; i < count; i += 32)
+        for (int k = 0; k < 4; ++k)
+            peaks[k] = max(load(in + i + 8 * k), peaks[k]);
+    const float largest = largest_lane(max(max(peaks[0], peaks[1]), max(peaks[2], peaks[3])));
+    float by_place[32];
+    for (int k = 0; k < 4; ++k)
+        store(by_place + 8 * k, peaks[k]);
+    int index = 0;
+    while (largest > 0 && by_place[index] != largest)
+        ++index;
+    while (largest > 0 && in[index] != largest)
+        index += 32;
+    return index;
+}
+
 void use_spectrum_kernels(kernel_set& set)
 {
+    set.deal = deal;
+    set.join_tiles = join_tiles;
     set.load_rows = load_rows;
     set.fft_pass = fft_pass;
     set.fft_across = fft_across;
@@ -195,6 +278,7 @@ void use_spectrum_kernels(kernel_set& set)
     set.join = join;
     set.line_shares = line_shares;
     set.comb = comb;
+    set.largest_at = largest_at;
 }
 
 } // namespace

@@ -190,8 +190,11 @@ void demap(const symbol* symbols,
 {
     const int bits = bits_per_carrier(kind);
     const float step = level_step(kind);
-    static_assert(most_bits_per_carrier == 6, "a larger constellation needs its axis here");
-    const auto axis = bits == 6 ? demap_axis<3> : bits == 4 ? demap_axis<2> : demap_axis<1>;
+    static_assert(most_bits_per_carrier == 8, "a larger constellation needs its axis here");
+    const auto axis = bits == 8   ? demap_axis<4>
+                      : bits == 6 ? demap_axis<3>
+                      : bits == 4 ? demap_axis<2>
+                                  : demap_axis<1>;
     for (int n = 0; n < count; ++n, soft += bits) {
         axis(kind == modulation::qbpsk ? symbols[n].im : symbols[n].re, weights[n], step, soft);
         if (bits > 1)

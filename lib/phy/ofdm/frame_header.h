@@ -17,9 +17,14 @@ struct frame_header {
     std::optional<int> width_mhz;
     std::optional<bool> ldpc;
     std::optional<bool> stbc;
+    std::optional<bool> greenfield;
+    std::optional<int> extension_streams;
+    std::optional<bool> beamformed;
+    std::optional<int> group_id;
+    std::optional<int> partial_aid;
     bool aggregate = false;
     bool smoothing = true; ///< whether the channel estimate may be smoothed over carriers
-    /// Why the payload is not decoded. The layout then ends with the header.
+    /// Why the payload is not decoded. The layout then has no data field.
     std::optional<std::string> unsupported;
 };
 
@@ -38,6 +43,11 @@ void for_each_header_field(visitor&& visit)
     visit("width_mhz", &frame_header::width_mhz, &frame::width_mhz);
     visit("ldpc", &frame_header::ldpc, &frame::ldpc);
     visit("stbc", &frame_header::stbc, &frame::stbc);
+    visit("greenfield", &frame_header::greenfield, &frame::greenfield);
+    visit("extension_streams", &frame_header::extension_streams, &frame::extension_streams);
+    visit("beamformed", &frame_header::beamformed, &frame::beamformed);
+    visit("group_id", &frame_header::group_id, &frame::group_id);
+    visit("partial_aid", &frame_header::partial_aid, &frame::partial_aid);
     visit("aggregate", &frame_header::aggregate);
     visit("smoothing", &frame_header::smoothing);
     visit("unsupported", &frame_header::unsupported, &frame::unsupported);

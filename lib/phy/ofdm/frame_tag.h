@@ -35,13 +35,17 @@ struct frame_tag {
     std::optional<double> frequency_hz;
     frame_header header;
     frame_layout layout;
+    /// Of a frame wider than the channel, at its own width. `layout` then ends with the header.
+    frame_layout wide_layout;
     std::vector<window_shift> window_shifts;
 
     // Equalizer
-    std::vector<sample> csi; ///< the used carriers' gains; their mean power is the frame's
-    float noise_power = 0;   ///< per sample
-    bool weighted = false;   ///< carriers are Y/H times their weight, instead of Y/H
-    bool followed = false;   ///< the channel was updated from symbol to symbol
+    std::vector<sample> csi;        ///< the used carriers' gains; their mean power is the frame's
+    std::vector<sample> second_csi; ///< the same for the second space-time stream of STBC
+    std::optional<float> signal_power; ///< of all the streams, if `csi` is only the first's
+    float noise_power = 0;             ///< per sample
+    bool weighted = false;             ///< carriers are Y/H times their weight, instead of Y/H
+    bool followed = false;             ///< the channel was updated from symbol to symbol
 
     // Pilot Tracker
     double residual_cfo_hz = 0; ///< on top of nco_hz

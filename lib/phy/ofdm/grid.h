@@ -36,11 +36,10 @@ public:
     tile& operator[](int number) { return d_values[place(number)]; }
     const tile& operator[](int number) const { return d_values[place(number)]; }
 
-    /// For a stage that takes one stream of 64 carriers.
-    void expect_single(int symbols) const
+    void expect_shape(int symbols, int tiles) const
     {
-        expect(d_symbols == symbols && d_streams == 1 && d_tiles == 1,
-               "one tile for each symbol of the layout");
+        expect(d_symbols == symbols && d_streams == 1 && d_tiles == tiles,
+               "the layout's symbols and tiles, from one antenna");
     }
 
     tile* data() { return d_values.data(); }

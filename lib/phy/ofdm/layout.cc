@@ -2,17 +2,36 @@
 
 #include "layout.h"
 
+#include "phy/coding/bcc/puncturing.h"
+#include "phy/coding/scrambler.h"
+
 namespace gr::wlan::phy {
+
+float field::pilot_sign(int number, int place, int stream) const
+{
+    const tone_plan& tones = plan_of(carriers);
+    if (space_time_streams == 1 || tones.shares_pilots())
+        return 1;
+    const std::size_t sign = (place + number) % tones.pilots.size();
+    return tones.stbc_pilot_signs[stream][sign] * tones.pilot_signs[sign];
+}
 
 int field::coded_bits_per_symbol() const
 {
     return static_cast<int>(plan_of(carriers).data.size()) * bits_per_carrier(modulation);
 }
 
-int field::data_bits_per_symbol() const
+code_block field::block_for(int psdu_length) const
 {
-    const int k = static_cast<int>(code_rate);
-    return coded_bits_per_symbol() * k / (k + 1);
+    const int each = coded_bits_per_symbol();
+    return { code_rate, service_bits + 8 * psdu_length + pad_bits, symbols * each,
+             space_time_streams * each };
+}
+
+bool field::holds(int psdu_length) const
+{
+    return service_bits + 8 * std::int64_t{ psdu_length } + pad_bits + tail_bits_of(code) <=
+           std::int64_t{ symbols } * data_bits_per_symbol();
 }
 
 int symbol_count(const frame_layout& layout)
@@ -27,8 +46,7 @@ int soft_row_count(const frame_layout& layout)
 {
     int count = 0;
     for (const field& part : layout)
-        if (part.has_bits())
-            count += part.symbols * bits_per_carrier(part.modulation);
+        count += part.symbols * part.rows_per_symbol();
     return count;
 }
 
@@ -39,14 +57,14 @@ std::optional<placed_field> data_field(const frame_layout& layout)
         if (part.kind == field_kind::data)
             return placed_field{ part, first_symbol, first_row };
         first_symbol += part.symbols;
-        first_row += part.has_bits() ? part.symbols * bits_per_carrier(part.modulation) : 0;
+        first_row += part.symbols * part.rows_per_symbol();
     }
     return std::nullopt;
 }
 
 int layout_end(const frame_layout& layout)
 {
-    return layout.back().offset_of(layout.back().symbols - 1) + fft_size;
+    return layout.back().offset_of(layout.back().symbols - 1) + layout.back().fft_points();
 }
 
 } // namespace gr::wlan::phy

@@ -12,21 +12,35 @@ namespace gr::wlan::phy {
 enum class field_kind { long_training, short_training, header, data };
 
 /// A run of symbols that are all made alike. Stages after the Framer read this, not the format.
+/// Samples are at the frame's own width.
 struct field {
     field_kind kind;
     int symbols;
     int offset;  ///< from the frame's start to the end of the first symbol's prefix
-    int prefix;  ///< samples between one symbol's 64 and the next one's
+    int prefix;  ///< samples between one symbol's window and the next one's
     int advance; ///< how early each FFT window starts, as a margin for early paths
     carrier_plan carriers;
     phy::modulation modulation;
     phy::code_rate code_rate;
     int first_pilot; ///< the first symbol's place in the pilots' polarity sequence
 
+    /// Those that a training field shows. In a data field, 2 is one stream in a space-time block
+    /// code (STBC), which takes the symbols in pairs.
+    int space_time_streams = 1;
+    code_kind code = code_kind::bcc;
+    int pad_bits = 0; ///< that the code takes after the PSDU, and before any tail
+
     bool has_bits() const { return kind == field_kind::header || kind == field_kind::data; }
+    int tiles() const { return tiles_of(carriers); }
+    int fft_points() const { return fft_size * tiles(); }
     /// Where symbol `number` of this field starts, after its prefix.
-    int offset_of(int number) const { return offset + number * (fft_size + prefix); }
-    /// Calls `visit(place in the plan, carrier, value sent)` for each pilot of symbol `number`.
+    int offset_of(int number) const { return offset + number * (fft_points() + prefix); }
+    /// A training field shows the channel as it was at this offset.
+    double middle_offset() const { return (offset + offset_of(symbols - 1)) / 2.0; }
+    /// In a soft_grid.
+    int rows_per_symbol() const { return has_bits() ? tiles() * bits_per_carrier(modulation) : 0; }
+
+    /// Calls `visit(place in the plan, tone, value sent)` for each pilot of symbol `number`.
     template <typename visitor>
     void for_each_pilot(int number, visitor&& visit) const
     {
@@ -37,8 +51,14 @@ struct field {
         for (int p = 0; p < count; ++p, sign = sign + 1 < count ? sign + 1 : 0)
             visit(p, tones.pilots[p], polarity * tones.pilot_signs[sign]);
     }
+    /// What a space-time stream sends on a pilot, over that value: +1 or -1.
+    float pilot_sign(int number, int place, int stream) const;
+
     int coded_bits_per_symbol() const;
-    int data_bits_per_symbol() const;
+    int data_bits_per_symbol() const { return at_rate(code_rate, coded_bits_per_symbol()); }
+    code_block block_for(int psdu_length) const;
+    /// Whether it has room for the SERVICE field, this PSDU, the pad bits and any tail.
+    bool holds(int psdu_length) const;
 };
 
 /// A frame's fields in order. A long training field serves the fields up to the next one.

@@ -125,4 +125,24 @@ std::string checked_method(const std::string& stage, const std::string& method)
     throw std::invalid_argument(stage + " has no method '" + method + "'; choose from " + methods);
 }
 
+stage_methods::stage_methods()
+{
+    for (const auto& entry : method_names())
+        set(entry.first, "");
+}
+
+stage& stage_methods::set(const std::string& name, const std::string& method)
+{
+    const std::string known = checked_method(name, method);
+    stage* made = nullptr;
+    const auto replace = [&](auto& held) {
+        using interface = typename std::decay_t<decltype(held)>::element_type;
+        if (name == stage_name<interface>())
+            made = (held = make_method<interface>(known)).get();
+    };
+    std::apply([&](auto&... held) { (replace(held), ...); }, d_methods);
+    expect(made != nullptr, "a method for each stage");
+    return *made;
+}
+
 } // namespace gr::wlan::phy

@@ -56,4 +56,26 @@ std::unique_ptr<interface> make_method(const std::string& method)
     return nullptr;
 }
 
+/// One method for each stage, at first the default.
+class stage_methods
+{
+public:
+    stage_methods();
+
+    /// Returns the new method. Throws as checked_method does.
+    stage& set(const std::string& name, const std::string& method);
+
+    template <typename interface>
+    interface& get()
+    {
+        return *std::get<owner<interface>>(d_methods);
+    }
+
+private:
+    template <typename interface>
+    using owner = std::unique_ptr<interface>;
+
+    for_all_stages<owner> d_methods;
+};
+
 } // namespace gr::wlan::phy

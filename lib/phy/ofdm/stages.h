@@ -23,6 +23,9 @@ public:
     stage(const stage&) = delete;
     stage& operator=(const stage&) = delete;
     virtual ~stage() = default;
+
+    /// Whether it takes symbols of several tiles. If not, a wide frame gets the default method.
+    virtual bool takes_wide_frames() const { return false; }
 };
 
 struct candidate {
@@ -80,7 +83,12 @@ public:
 class frame_source : public stage
 {
 public:
-    /// The 64 samples that lie `offset` after the frame's start; valid until the next call.
+    /// For each tile: how far a window may move from its place in the layout,
+    static constexpr int max_shift = 32;
+    /// and how far past a frame's end the windows, and the NCO's grid around them, may reach.
+    static constexpr int read_margin = max_shift + nco::block;
+
+    /// A symbol's samples, which lie `offset` after the frame's start; valid until the next call.
     virtual const sample* read(const frame_tag& tag, int offset) = 0;
 };
 
@@ -88,10 +96,8 @@ public:
 class symbol_cutter : public stage
 {
 public:
-    /// No window moves further than this from its place in the layout.
-    static constexpr int max_shift = 32;
-
     /// Fills `symbols` with the samples of every symbol in tag.layout, and sets window_shifts.
+    /// A wide symbol's samples are dealt out to its tiles in turn.
     virtual void cut(frame_source& source, frame_tag& tag, grid<symbol>& symbols) = 0;
 };
 
@@ -100,6 +106,8 @@ class fft : public stage
 public:
     /// Samples to carriers -32..31, in place and unscaled.
     virtual void transform(symbol* symbols, int count) = 0;
+    /// Each tile is transformed alone, and kernel_set::join_tiles does the rest.
+    bool takes_wide_frames() const final { return true; }
 };
 
 class equalizer : public stage

@@ -14,7 +14,7 @@ from .._lifetime import KeptAlive
 from .._mac import parse_address, parse_mac
 from .._ports import Buffers
 from ..numpy_stages.base import FRAME_TAG, ROW, SYMBOL, FrameStage, Tag
-from ..numpy_stages.fields import CARRIERS, fields_of
+from ..numpy_stages.fields import CARRIERS, last_with_bits
 from .frame_handler import FrameHandler
 
 _POINTS = pmt.intern("points")
@@ -42,7 +42,7 @@ class constellation_probe(FrameStage):
         return True
 
     def process(self, tag: Tag, *inputs: Any) -> tuple[Any, ...]:
-        field = fields_of(tag)[-1]
+        field = last_with_bits(tag)
         points = inputs[0][field.rows][:, field.data].ravel()[:2000]
         self.message_port_pub(_POINTS, pmt.cons(pmt.make_dict(), pmt.to_pmt(points)))
         return ()
@@ -51,15 +51,20 @@ class constellation_probe(FrameStage):
 class csi_probe(FrameHandler):
     """Gives the latest frame's channel gain on carriers -32 to 31, in dB, for a Vector Sink.
 
-    Carriers that the frame does not use are filled in from their neighbours. With `sender`, only
-    frames from that address count. Each vector comes twice, because GNU Radio 3.10.5's Vector Sink
-    draws the second of those that it is given.
+    For a `width_mhz` of 40 or 80 it gives carriers -64 to 63, or -128 to 127. They count from the
+    frame's own centre. Those that it does not use are filled in from their neighbours. With
+    `sender`, only frames from that address count. Each vector comes twice, because GNU Radio
+    3.10.5's Vector Sink draws the second of those that it is given.
     """
 
-    def __init__(self, *, sender: str = "") -> None:
-        super().__init__("WLAN CSI Probe", [ROW])
+    def __init__(self, *, sender: str = "", width_mhz: int = 20) -> None:
+        if width_mhz not in (20, 40, 80):
+            raise ValueError(f"width_mhz is 20, 40 or 80, not {width_mhz!r}")
+        size = len(CARRIERS) * int(width_mhz) // 20
+        super().__init__("WLAN CSI Probe", [(np.float32, size)])
+        self._carriers = np.arange(size) - size // 2
         self.set_output_multiple(2)
-        self._latest: Any = None
+        self._latest: Frame | None = None
         self.set_sender(sender)
 
     def set_sender(self, sender: str) -> None:
@@ -68,16 +73,14 @@ class csi_probe(FrameHandler):
     def _handle(self, frame: Frame, pdu: Any) -> None:
         header = parse_mac(frame.mpdu) if self._sender else None
         if len(frame.csi) and (not self._sender or (header and header.transmitter == self._sender)):
-            self._latest = frame.csi
+            self._latest = frame
 
     def general_work(self, input_items: Buffers, output_items: Buffers) -> int:
-        csi, self._latest = self._latest, None
-        if csi is None:
+        frame, self._latest = self._latest, None
+        if frame is None:
             return 0
-        edge = len(csi) // 2
-        carriers = [k for k in range(-edge, len(csi) - edge + 1) if k]
-        gain_db = 20 * np.log10(np.abs(csi) + 1e-20)
-        output_items[0][:2] = np.interp(CARRIERS, carriers, gain_db)
+        gain_db = 20 * np.log10(np.abs(frame.csi) + 1e-20)
+        output_items[0][:2] = np.interp(self._carriers, frame.csi_carriers, gain_db)
         return 2
 
 

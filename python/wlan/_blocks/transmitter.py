@@ -12,7 +12,7 @@ from gnuradio import gr
 from .._cpp_blocks import set_held
 from .._ports import Buffers, Pending, pdu_bytes
 from .._transmit import transmit
-from .._transmit.modes import HT_MODES, NON_HT_MODES
+from .._transmit.modes import MCS_MODES, NON_HT_MODES
 from .._transmit.mpdus import with_fcs
 from .pdu_reader import PduReader
 
@@ -21,7 +21,8 @@ MAX_WAITING_PDUS = 8192
 
 _RATES: dict[str, dict[str, Any]] = {
     **{str(rate): {"rate_mbps": rate} for rate in NON_HT_MODES},
-    **{f"mcs{mcs}": {"mcs": mcs} for mcs in HT_MODES},
+    **{f"mcs{mcs}": {"mcs": mcs} for mcs in MCS_MODES["ht"]},
+    **{f"vht{mcs}": {"mcs": mcs, "format": "vht"} for mcs in MCS_MODES["vht"]},
 }
 
 
@@ -32,12 +33,16 @@ class transmitter(PduReader, gr.sync_block):
     counted in `dropped`.
 
     Args:
-        rate: 6, 9, 12, 18, 24, 36, 48 or 54 (Mb/s in a 20 MHz channel), or "mcs0" to "mcs7".
-        short_gi: Use the short guard interval in HT frames.
+        rate: 6, 9, 12, 18, 24, 36, 48 or 54 (Mb/s in a 20 MHz channel), "mcs0" to "mcs7" for HT,
+            or "vht0" to "vht9".
+        short_gi: Use the short guard interval in HT and VHT frames.
         power_dbfs: The frame's mean power.
         padding_samples: Silence before and after the frame, within the burst.
         append_fcs: Add the FCS, for PDUs that lack one.
         length_tag: The tag's key, as given to the radio's sink.
+        width_mhz: 20, 40 or 80, which is also the sample rate. A non-HT frame is duplicated.
+        ldpc: Use the LDPC code in HT and VHT frames.
+        stbc: Use the space-time block code in them, and send the sum of its two chains.
     """
 
     def __init__(
@@ -49,12 +54,16 @@ class transmitter(PduReader, gr.sync_block):
         padding_samples: int = 320,
         append_fcs: bool = False,
         length_tag: str = "packet_len",
+        width_mhz: int = 20,
+        ldpc: bool = False,
+        stbc: bool = False,
     ) -> None:
         gr.sync_block.__init__(self, "WLAN Transmitter", None, [np.complex64])
         if padding_samples < 0:
             raise ValueError(f"padding_samples cannot be negative: {padding_samples}")
+        self._width_mhz = width_mhz
+        self._options: dict[str, Any] = {"short_gi": short_gi, "ldpc": ldpc, "stbc": stbc}
         self.set_rate(rate)
-        self.set_short_gi(short_gi)
         self.set_power_dbfs(power_dbfs)
         self.dropped = 0
         self._padding_samples = padding_samples
@@ -69,10 +78,17 @@ class transmitter(PduReader, gr.sync_block):
         name = str(rate).lower().removesuffix(".0")
         if name not in _RATES:
             raise ValueError(f"rate is one of {', '.join(_RATES)}, not {rate!r}")
+        transmit(b"x", width_mhz=self._width_mhz, **_RATES[name])  # refuses a rate at a wrong width
         self._mode = _RATES[name]
 
     def set_short_gi(self, short_gi: bool) -> None:
-        self._short_gi = short_gi
+        self._options["short_gi"] = short_gi
+
+    def set_ldpc(self, ldpc: bool) -> None:
+        self._options["ldpc"] = ldpc
+
+    def set_stbc(self, stbc: bool) -> None:
+        self._options["stbc"] = stbc
 
     def set_power_dbfs(self, power_dbfs: float) -> None:
         self._amplitude = 10 ** (power_dbfs / 20)
@@ -113,9 +129,9 @@ class transmitter(PduReader, gr.sync_block):
         mode = self._mode
         frame = transmit(
             with_fcs(psdu) if self._append_fcs else psdu,
-            short_gi=self._short_gi and "mcs" in mode,
+            width_mhz=self._width_mhz,
             scrambler_seed=next(self._scrambler_seeds),
-            **mode,
+            **mode | (self._options if "mcs" in mode else {}),
         )
         burst = np.pad(self._amplitude * frame, self._padding_samples)
         self.add_item_tag(0, self.nitems_written(0), self._length_tag, pmt.from_long(len(burst)))

@@ -11,7 +11,7 @@ from .._captures.binary import BinaryStream
 from .._channels import channel_number
 from .._diagnosis.bursts import Activity, find_activity
 from .._diagnosis.dsss import count_dsss_bursts
-from .._diagnosis.mistakes import Remedy, find_remedy
+from .._diagnosis.mistakes import Remedy, find_remedy, find_straddled_frame
 from .._replay.plan import BANDWIDTHS_HZ, Plan, default_bandwidth_hz
 from .messages import counted
 
@@ -31,10 +31,22 @@ def hint(args: argparse.Namespace, plan: Plan, counts: Mapping[str, int]) -> lis
     activity = find_activity(plan.capture, _HINT_SAMPLES)
     if count_dsss_bursts(plan, activity)[0]:
         return [DSSS_ADVICE, further]
+    if advice := advice_on_width(plan, activity):
+        return [advice, further]
     if remedy := find_remedy(plan, activity):
         return advice_on_remedy(args, plan, remedy)
     seconds = activity.sample_count / plan.sample_rate_hz
     return [f"in the first {seconds:.2g} s, {advice_on_activity(activity)}", further]
+
+
+def advice_on_width(plan: Plan, activity: Activity) -> str | None:
+    if (frame := find_straddled_frame(plan, activity)) is None:
+        return None
+    width = f"{(frame.width_mhz or 0) / 20 * plan.bandwidth_hz / 1e6:g}"
+    return (
+        f"the capture holds only the middle of a channel of {width} MHz; "
+        f"{width} Msps on the same centre would hold it"
+    )
 
 
 def advice_on_headers(counts: Mapping[str, int]) -> str | None:
@@ -42,7 +54,7 @@ def advice_on_headers(counts: Mapping[str, int]) -> str | None:
     if counts["truncated"] == counts["preambles"] > 0:
         return "the capture ends before its first frame does"
     bad, foreign = counts["bad_fcs"], counts["unsupported"]
-    if bad + foreign < max(0.75 * counts["preambles"], 3):
+    if bad + foreign < max(0.75 * (counts["preambles"] - counts["copies"]), 3):
         return None
     if foreign > bad:
         return "most frames are in formats that are recognised but not decoded"

@@ -73,14 +73,13 @@ def run(args: argparse.Namespace) -> int:
     if plan.finds_channels and (plan.has_several_channels or is_off_centre):
         say(f"channels found: {describe_channels(receiver.channels)}")
     say(summary(receiver.counts, receiver.position / plan.sample_rate_hz, outputs.filtered_out))
-    if not receiver.counts["good"]:
+    counts = receiver.counts
+    if not counts["good"]:
         from .advice import hint
 
-        for line in hint(args, plan, receiver.counts):
+        for line in hint(args, plan, counts):
             say(line)
-    elif (
-        receiver.counts["preambles"] > 4 * receiver.counts["good"] + receiver.counts["unsupported"]
-    ):
+    elif counts["preambles"] - counts["copies"] > 4 * counts["good"] + counts["unsupported"]:
         from .advice import command
 
         say(f"most frames were lost; to see why: {command('inspect', args, plan)}")

@@ -86,7 +86,9 @@ def run(args: argparse.Namespace) -> int:
     if remedy is None and counts["good"] and not is_as_given:
         remedy = Remedy(plan, None)
     findings = _findings(levels, activity, counts, bool(dsss), remedy)
-    if remedy:
+    if not counts["good"] and (about_width := advice.advice_on_width(plan, activity)):
+        findings = [about_width]
+    elif remedy:
         findings += advice.advice_on_remedy(args, plan, remedy)
     elif counts["good"]:
         findings.append(f"this decodes: {advice.command('decode', args, plan)}")

@@ -17,6 +17,7 @@ from .._captures.binary import BinaryFile, Extent
 from .._captures.capture import Samples
 from .._captures.raw import RAW
 from .._captures.sniffing import bytes_to_sniff, rank_sample_types
+from .._channels import part_offset_hz
 from .._replay.plan import BANDWIDTHS_HZ, Plan
 from .._replay.tuner import tune
 from .bands import Band, find_bands
@@ -75,6 +76,20 @@ def find_remedy(plan: Plan, activity: Activity) -> Remedy | None:
         if remedy := _search(replace(plan, capture=capture), seen, is_new_type=True):
             return remedy
     return _search(plan, activity, is_new_type=False)
+
+
+def find_straddled_frame(plan: Plan, activity: Activity) -> Frame | None:
+    """A wide frame whose centre the capture is tuned to, without holding any part of it whole.
+
+    The halves of two parts that it does hold make one, once they have changed places.
+    """
+    bursts = list(read_bursts(plan.capture, activity, _MOST_BURSTS, _LONGEST_BURST))
+    if not bursts or plan.sample_rate_hz >= _TWO_CHANNELS * plan.bandwidth_hz:
+        return None
+    middle = tune(_excerpt(bursts), plan.sample_rate_hz, plan.bandwidth_hz, 0)
+    exchanged = middle * np.resize(np.array([1, -1], np.float32), len(middle))
+    frames = decode(exchanged, bandwidth_hz=plan.bandwidth_hz, effort="fast")
+    return next((frame for frame in frames if (frame.width_mhz or 0) > 20), None)
 
 
 def _retyped(capture: Capture) -> Iterator[Capture]:
@@ -145,7 +160,7 @@ def _several_channels(excerpt: Samples, given_ratio: float) -> list[_Guess]:
 
 
 def _proven(frames: list[Frame], swap_iq: bool, ratio: float) -> list[_Guess]:
-    shares = ((f.offset_hz or 0) / f.bandwidth_hz / ratio for f in frames if f.fcs_ok)
+    shares = ((part_offset_hz(f) or 0) / f.bandwidth_hz / ratio for f in frames if f.fcs_ok)
     return [_Guess(swap_iq, ratio, share) for share in dict.fromkeys(shares)]
 
 
@@ -175,6 +190,8 @@ def _guesses(band: Band, given_ratio: float, known: _Guess | None) -> Iterator[_
 
 def _frames(excerpt: Samples, guess: _Guess) -> list[Frame]:
     """The frames that prove a guess: those with a good FCS."""
+    if abs(guess.offset) >= 0.5:
+        return []
     samples = _read(excerpt, guess.swap_iq)
     rate_hz = guess.ratio * BANDWIDTHS_HZ[0]
     samples = tune(samples, rate_hz, BANDWIDTHS_HZ[0], guess.offset * rate_hz)

@@ -13,7 +13,7 @@ from gnuradio import blocks, gr
 from .. import _cpp_blocks as stages
 from .._captures.capture import Samples
 from .._transmit.modes import PILOT_CARRIERS
-from ..numpy_stages.fields import CARRIERS, fields_of
+from ..numpy_stages.fields import CARRIERS, fields_of, last_with_bits
 
 _MOST_POINTS = 20_000
 
@@ -60,14 +60,14 @@ def view_frame(
     if not found:
         return FrameView(np.array(metric.data()))
     first, tag = min(found, key=lambda each: abs(each[1]["start_sample"] - start))
-    field = fields_of(tag)[-1]
+    field = last_with_bits(tag)
     untracked, tracked, snr = (
         np.reshape(sink.data(), (-1, 64))[first:][field.rows] for sink in (before, after, weights)
     )
     points = tracked / (snr + 1e-20) if tag["weighted"] else tracked
     return FrameView(
         np.array(metric.data()),
-        CARRIERS[field.used],
+        CARRIERS[fields_of(tag)[-1].used],
         tag["csi"],
         {k: np.unwrap(np.angle((untracked * field.known)[:, k + 32])) for k in PILOT_CARRIERS},
         points[:, field.data].ravel()[:_MOST_POINTS],

@@ -8,57 +8,34 @@ import importlib.util
 import os
 import threading
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .. import _mac as mac
+from .._channels import parts_received
+from .csi_rows import CARRIERS, ROW, WIDE_CARRIERS, WIDE_CSI, Rows, slots_of
 from .destination import OutputError
 from .whole_files import PartFile, whole_file
 
 if TYPE_CHECKING:
     from .. import Frame
 
-CARRIERS = np.array([k for k in range(-28, 29) if k], np.int16)
-
-_MEASURES = (
-    "time_s",
-    "snr_db",
-    "power_dbfs",
-    "cfo_hz",
-    "frequency_hz",
-    "bandwidth_hz",
-    "offset_hz",
-)
-_ROW = np.dtype(
-    [
-        ("csi", np.complex64, CARRIERS.shape),
-        ("sender", "U17"),
-        ("start_sample", np.int64),
-        ("fcs_ok", np.bool_),
-        *((name, np.float64) for name in _MEASURES),
-    ]
-).newbyteorder("<")
-_COLUMNS = _ROW.names or ()
-_ROWS_AT_ONCE = 4096
-# A part file is one of these lines, and then rows. The number changes if `_ROW` does.
+# A part file is one of these lines, and then slots. The number changes if those do.
 CSI_OPENING = b"gr-wlan CSI "
-_HEADERS = {".npz": CSI_OPENING + b"1 for .npz\n", ".mat": CSI_OPENING + b"1 for .mat\n"}
+_HEADERS = {".npz": CSI_OPENING + b"2 for .npz\n", ".mat": CSI_OPENING + b"2 for .mat\n"}
 _HEADER_BYTES = len(_HEADERS[".npz"])
+_CARRIERS = {"carriers": CARRIERS, "wide_carriers": WIDE_CARRIERS}
 # MATLAB reads no variable of 2 GiB or more from this version of its format.
-_MOST_MAT_ROWS = (2**31 - 1024) // _ROW["csi"].itemsize
-
-_Batches = Callable[[], Iterator[NDArray[Any]]]
+_MOST_MAT_BYTES = 2**31 - 1024
 
 
 class CsiWriter:
     """One row for each transmission: the MPDUs of an aggregate share theirs.
 
-    The matrix always has the 56 `CARRIERS`, with NaN in the outer four of a non-HT frame. Rows
-    wait in a part file until `save`, since both formats begin with their size.
+    `csi` always has the 56 `CARRIERS`, and `wide_csi` has a row for each frame that `is_wide`.
+    Rows wait in a part file until `save`, since both formats begin with their size.
     """
 
     has_reader = False
@@ -70,6 +47,7 @@ class CsiWriter:
         self._lock = threading.RLock()  # Python's exit may close a sink whose thread still saves
         self._is_saved = False
         self._latest: Frame | None = None
+        self._count = self._wide_count = 0
 
     @staticmethod
     def check_name(path: str | Path) -> None:
@@ -84,20 +62,19 @@ class CsiWriter:
                 if frame.csi is None or len(frame.csi) == 0:
                     continue
                 if self._latest is None or not _same_aggregate(self._latest, frame):
-                    self._add(frame, in_place_of=0)
+                    self._add(frame, replaces=False)
                 elif frame.fcs_ok and not self._latest.fcs_ok:
-                    self._add(frame, in_place_of=1)
+                    self._add(frame, replaces=True)
 
     def save(self) -> None:
         """Writes the file anew, with every row so far."""
         with self._lock:
             if self._is_saved or self._part.is_closed:
                 return
-            count = _row_count(self._part.size)
             try:
-                _save(self._part.target, self._suffix, self._part.read, count)
+                _save(self._part.target, self._suffix, _rows(self._part.read, self._part.size))
             except (OSError, MemoryError) as error:
-                raise self._part.unsaved(error, f"{count:,} rows") from error
+                raise self._part.unsaved(error, f"{self._count:,} rows") from error
             self._is_saved = True
             self._part.unlink()
 
@@ -105,11 +82,15 @@ class CsiWriter:
         with self._lock, contextlib.closing(self._part):
             self.save()
 
-    def _add(self, frame: Frame, in_place_of: int) -> None:
-        if self._suffix == ".mat" and _row_count(self._part.size) - in_place_of == _MOST_MAT_ROWS:
-            raise OutputError(f"{self._part.name} is full at {_MOST_MAT_ROWS} rows; use .npz")
-        self._part.append(_row(frame).tobytes(), in_place_of=in_place_of * _ROW.itemsize)
+    def _add(self, frame: Frame, *, replaces: bool) -> None:
+        count = self._count + (not replaces)
+        wide_count = self._wide_count + (not replaces and parts_received(frame) > 1)
+        if self._suffix == ".mat" and not _fits_mat(count, wide_count):
+            raise OutputError(f"{self._part.name} is full at {self._count} rows; use .npz")
+        slots = slots_of(frame)
+        self._part.append(slots, in_place_of=len(slots) * replaces)
         self._latest, self._is_saved = frame, False
+        self._count, self._wide_count = count, wide_count
 
 
 def recover_csi(part: BinaryIO, path: str | Path) -> int:
@@ -117,52 +98,62 @@ def recover_csi(part: BinaryIO, path: str | Path) -> int:
     header = part.read(_HEADER_BYTES)
     suffix = next((suffix for suffix in _HEADERS if _HEADERS[suffix] == header), None)
     if suffix is None:
-        raise OutputError(f"{part.name} is from a later version of gr-wlan, or is damaged")
+        raise OutputError(f"{part.name} is from another version of gr-wlan, or is damaged")
     if Path(path).suffix.lower() in _HEADERS:  # the part file may have been renamed
         suffix = Path(path).suffix.lower()
-    count = _row_count(os.fstat(part.fileno()).st_size)
-    if suffix == ".mat" and count > _MOST_MAT_ROWS:
-        raise OutputError(f"{path} cannot hold {count:,} rows; use .npz")
-    _save(path, suffix, lambda offset, size: os.pread(part.fileno(), size, offset), count)
-    return count
+    size = os.fstat(part.fileno()).st_size
+    rows = _rows(lambda offset, count: os.pread(part.fileno(), count, offset), size)
+    if suffix == ".mat" and not _fits_mat(rows.count, rows.wide_count):
+        raise OutputError(f"{path} cannot hold {rows.count:,} rows; use .npz")
+    _save(path, suffix, rows)
+    return rows.count
 
 
-def _row_count(part_bytes: int) -> int:
-    return (part_bytes - _HEADER_BYTES) // _ROW.itemsize
+def _rows(read: Callable[[int, int], bytes], part_bytes: int) -> Rows:
+    return Rows(
+        lambda offset, count: read(_HEADER_BYTES + offset, count), part_bytes - _HEADER_BYTES
+    )
 
 
-def _save(path: str | Path, suffix: str, read: Callable[[int, int], bytes], count: int) -> None:
-    def batches() -> Iterator[NDArray[Any]]:
-        for first in range(0, count, _ROWS_AT_ONCE):
-            size = min(_ROWS_AT_ONCE, count - first) * _ROW.itemsize
-            yield np.frombuffer(read(_HEADER_BYTES + first * _ROW.itemsize, size), _ROW)
+def _fits_mat(count: int, wide_count: int) -> bool:
+    return max(count * ROW["csi"].itemsize, wide_count * WIDE_CSI.itemsize) <= _MOST_MAT_BYTES
 
+
+def _variables(rows: Rows) -> dict[str, tuple[int, np.dtype[Any]]]:
+    """The length of each, and the type of one of its rows."""
+    columns = {name: (rows.count, ROW[name]) for name in ROW.names or ()}
+    return {**columns, "wide_csi": (rows.wide_count, WIDE_CSI)}
+
+
+def _save(path: str | Path, suffix: str, rows: Rows) -> None:
     with whole_file(path) as file:
-        (_save_mat if suffix == ".mat" else _save_npz)(file, batches, count)
+        (_save_mat if suffix == ".mat" else _save_npz)(file, rows)
 
 
-def _save_npz(file: BinaryIO, batches: _Batches, count: int) -> None:
+def _save_npz(file: BinaryIO, rows: Rows) -> None:
     """What numpy.savez writes, without holding the arrays in memory."""
     with zipfile.ZipFile(file, "w") as archive:
-        with archive.open("carriers.npy", "w") as member:
-            np.save(member, CARRIERS)
-        for name in _COLUMNS:
-            shape = (count, *_ROW[name].shape)
-            header = {"descr": _ROW[name].base.str, "fortran_order": False, "shape": shape}
+        for name, numbers in _CARRIERS.items():
+            with archive.open(f"{name}.npy", "w") as member:
+                np.save(member, numbers)
+        for name, (count, kind) in _variables(rows).items():
+            header = {"descr": kind.base.str, "fortran_order": False, "shape": (count, *kind.shape)}
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.lib.format.write_array_header_1_0(member, header)
-                for rows in batches():
-                    member.write(rows[name].tobytes())
+                member.writelines(rows.column(name))
 
 
-def _save_mat(file: BinaryIO, batches: _Batches, count: int) -> None:
+def _save_mat(file: BinaryIO, rows: Rows) -> None:
     from scipy.io import savemat
 
-    variables = {name: np.empty(count, _ROW[name]) for name in _COLUMNS}
-    for first, rows in zip(range(0, count, _ROWS_AT_ONCE), batches(), strict=True):
-        for name, column in variables.items():
-            column[first : first + len(rows)] = rows[name]
-    savemat(file, {**variables, "carriers": CARRIERS[np.newaxis]}, oned_as="column")
+    variables = {name: numbers[np.newaxis] for name, numbers in _CARRIERS.items()}
+    for name, (count, kind) in _variables(rows).items():
+        variables[name] = np.empty(count, kind)
+        rest = variables[name].reshape(-1).view(np.uint8)
+        for piece in rows.column(name):
+            rest[: len(piece)] = np.frombuffer(piece, np.uint8)
+            rest = rest[len(piece) :]
+    savemat(file, variables, oned_as="column")
 
 
 def _same_aggregate(earlier: Frame, frame: Frame) -> bool:
@@ -170,13 +161,3 @@ def _same_aggregate(earlier: Frame, frame: Frame) -> bool:
         getattr(earlier, key) == getattr(frame, key)
         for key in ("start_sample", "frequency_hz", "offset_hz")
     )
-
-
-def _row(frame: Frame) -> NDArray[Any]:
-    csi = np.full(len(CARRIERS), np.nan, np.complex64)
-    unused = (len(CARRIERS) - len(frame.csi)) // 2
-    csi[unused : len(CARRIERS) - unused] = frame.csi
-    header = mac.parse_mac(frame.mpdu) if frame.fcs_ok else None
-    sender = (header.transmitter if header else None) or ""
-    measures = (np.nan if (value := getattr(frame, name)) is None else value for name in _MEASURES)
-    return np.array((csi, sender, frame.start_sample, frame.fcs_ok, *measures), _ROW)

@@ -14,6 +14,7 @@ from .._captures import Capture, Segment
 from .._captures.capture import Samples
 from .._captures.sigmf_metadata import DATA, META
 from .._captures.window import Window
+from .._channels import part_offset_hz
 from .destination import naming_errors
 from .sigmf_fields import annotation, capture_entry, global_fields, with_channel
 from .whole_files import whole_file
@@ -92,12 +93,13 @@ class FrameSamplesWriter:
         return starts[0], self._window.read(starts[0], stop)
 
     def _gives(self, samples: Samples, start: int, frame: Frame, segment: Segment) -> bool:
+        offset_hz = part_offset_hz(frame)
         found = decode(
             samples,
             bandwidth_hz=frame.bandwidth_hz,
             sample_rate_hz=self._sample_rate_hz,
             frequency_hz=segment.frequency_hz or None,
-            offsets_hz=() if frame.offset_hz is None else (frame.offset_hz,),
+            offsets_hz=() if offset_hz is None else (offset_hz,),
             methods=self._methods,
         )
         # An earlier frame may have the same bytes, as ACKs do.
@@ -113,7 +115,7 @@ class FrameSamplesWriter:
         segment = Segment(0, time_s, around.frequency_hz)
         fields = global_fields("cf32_le", rate_hz)
         metadata = {
-            "global": with_channel(fields, frame.bandwidth_hz, frame.offset_hz),
+            "global": with_channel(fields, frame.bandwidth_hz, part_offset_hz(frame)),
             "captures": [{**capture_entry(segment), "core:global_index": start}],
             "annotations": [annotation(frame, max(lead, 0), rate_hz)],
         }

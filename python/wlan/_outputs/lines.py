@@ -40,7 +40,8 @@ def describe_content(frame: Frame) -> str:
 def describe_rate(frame: Frame) -> str:
     if frame.unsupported or frame.rate_mbps is None:
         return frame.format.upper()
-    rate = f"{round(frame.rate_mbps, 1 if frame.mcs is not None else 2):g} Mb/s"
+    decimals = 2 if frame.mcs is None else 1 if frame.rate_mbps < 100 else 0
+    rate = f"{round(frame.rate_mbps, decimals):g} Mb/s"
     return rate if frame.mcs is None else f"MCS{frame.mcs} {rate:>9}"
 
 

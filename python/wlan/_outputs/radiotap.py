@@ -13,14 +13,17 @@ if TYPE_CHECKING:
 # Radiotap's dB fields are unsigned, from a fixed reference of the writer's choice.
 REFERENCE_DBFS = -128
 
-_FLAGS, _RATE, _CHANNEL, _SIGNAL_DB, _NOISE_DB, _MCS, _AMPDU, _NO_PSDU = 1, 2, 3, 12, 13, 19, 20, 26
-_ALIGNMENT = {_CHANNEL: 2, _AMPDU: 4}
+_FLAGS, _RATE, _CHANNEL, _SIGNAL_DB, _NOISE_DB = 1, 2, 3, 12, 13
+_MCS, _AMPDU, _VHT, _NO_PSDU = 19, 20, 21, 26
+_ALIGNMENT = {_CHANNEL: 2, _AMPDU: 4, _VHT: 2}
 _FCS_AT_END, _BAD_FCS = 0x10, 0x40
 _OFDM, _BAND_2_GHZ, _BAND_5_GHZ = 0x0040, 0x0080, 0x0100
 _NARROW_CHANNEL = {10e6: 0x4000, 5e6: 0x8000}
-_KNOWN_WIDTH_MCS_GUARD_FORMAT_CODE_STBC = 0x3F
+_ALL_OF_MCS_KNOWN = 0x7F
+_KNOWN_STBC_GUARD_WIDTH, _KNOWN_BEAMFORMED, _KNOWN_GROUP, _KNOWN_AID = 0x45, 0x20, 0x80, 0x100
+_VHT_WIDTHS = {20: 0, 40: 1, 80: 4, 160: 11}
 _LAST_IS_KNOWN, _IS_LAST = 0x04, 0x08
-_PSDU_NOT_CAPTURED = b"\x01"
+_SOUNDING, _PSDU_NOT_CAPTURED = b"\x00", b"\x01"
 
 
 def radiotap_header(frame: Frame, ampdu_reference: int) -> bytes:
@@ -35,11 +38,13 @@ def radiotap_header(frame: Frame, ampdu_reference: int) -> bytes:
 def _fields(frame: Frame, ampdu_reference: int) -> dict[int, bytes]:
     fields = {}
     if frame.unsupported:
-        fields[_NO_PSDU] = _PSDU_NOT_CAPTURED
+        fields[_NO_PSDU] = _SOUNDING if "sounding" in frame.unsupported else _PSDU_NOT_CAPTURED
     else:
         fields[_FLAGS] = bytes([_FCS_AT_END | (0 if frame.fcs_ok else _BAD_FCS)])
     if frame.format == "ht" and frame.mcs is not None:
         fields[_MCS] = _mcs(frame)
+    elif frame.format == "vht" and frame.width_mhz in _VHT_WIDTHS:
+        fields[_VHT] = _vht(frame)
     elif frame.rate_mbps and 2 * frame.rate_mbps in range(256):
         fields[_RATE] = bytes([int(2 * frame.rate_mbps)])
     if 0 < (megahertz := round((frame.frequency_hz or 0) / 1e6)) <= 0xFFFF:
@@ -59,10 +64,32 @@ def _fields(frame: Frame, ampdu_reference: int) -> dict[int, bytes]:
 
 
 def _mcs(frame: Frame) -> bytes:
+    extension = frame.extension_streams or 0
     flags = (
         (frame.width_mhz == 40)
         | bool(frame.short_gi) << 2
+        | bool(frame.greenfield) << 3
         | bool(frame.ldpc) << 4
-        | (int(frame.stbc or 0) & 3) << 5
+        | bool(frame.stbc) << 5
+        | (extension & 1) << 7
     )
-    return bytes([_KNOWN_WIDTH_MCS_GUARD_FORMAT_CODE_STBC, flags, frame.mcs or 0])
+    return bytes([_ALL_OF_MCS_KNOWN | (extension & 2) << 6, flags, frame.mcs or 0])
+
+
+def _vht(frame: Frame) -> bytes:
+    """A multi-user frame has no MCS in the header that we read, and so lists no user."""
+    optional = {
+        _KNOWN_BEAMFORMED: frame.beamformed,
+        _KNOWN_GROUP: frame.group_id,
+        _KNOWN_AID: frame.partial_aid,
+    }
+    return struct.pack(
+        "<HBBB3xBBH",
+        _KNOWN_STBC_GUARD_WIDTH | sum(bit for bit, value in optional.items() if value is not None),
+        bool(frame.stbc) | bool(frame.short_gi) << 2 | bool(frame.beamformed) << 5,
+        _VHT_WIDTHS[frame.width_mhz or 20],
+        ((frame.mcs or 0) & 0xF) << 4 | (frame.streams or 0) & 0xF,
+        bool(frame.ldpc),
+        (frame.group_id or 0) & 0x3F,
+        (frame.partial_aid or 0) & 0x1FF,
+    )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from .._captures import Segment
 from .._captures.sigmf_metadata import BANDWIDTH, EXTENSION, OFFSET
 from .._captures.times import format_time
+from .._channels import parts_received
 from .lines import describe_content, describe_rate
 
 if TYPE_CHECKING:
@@ -50,6 +51,7 @@ def annotation(frame: Frame, start: int, sample_rate_hz: float) -> Entry:
         "core:generator": _GENERATOR,
     }
     if frame.frequency_hz:
-        entry["core:freq_lower_edge"] = frame.frequency_hz - frame.bandwidth_hz / 2
-        entry["core:freq_upper_edge"] = frame.frequency_hz + frame.bandwidth_hz / 2
+        width_hz = parts_received(frame) * frame.bandwidth_hz
+        entry["core:freq_lower_edge"] = frame.frequency_hz - width_hz / 2
+        entry["core:freq_upper_edge"] = frame.frequency_hz + width_hz / 2
     return entry

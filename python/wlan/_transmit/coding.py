@@ -55,20 +55,6 @@ def scrambler_sequence(seed: int, count: int) -> Bits:
     return np.resize(_scrambler_period(seed), count)
 
 
-def data_symbol_count(psdu_bytes: int, mode: Mode) -> int:
-    return -(-(SERVICE_BITS + 8 * psdu_bytes + TAIL_BITS) // mode.data_bits_per_symbol)
-
-
-def data_field_bits(psdu: bytes, mode: Mode, scrambler_seed: int) -> Bits:
-    """SERVICE, PSDU, tail and padding, scrambled."""
-    bits = np.zeros(data_symbol_count(len(psdu), mode) * mode.data_bits_per_symbol, np.uint8)
-    tail = SERVICE_BITS + 8 * len(psdu)
-    bits[SERVICE_BITS:tail] = np.unpackbits(np.frombuffer(psdu, np.uint8), bitorder="little")
-    bits ^= scrambler_sequence(scrambler_seed, len(bits))
-    bits[tail : tail + TAIL_BITS] = 0
-    return bits
-
-
 def encode(bits: Bits, mode: Mode) -> Bits:
     """Convolves, punctures and interleaves `bits`. Returns a row for each OFDM symbol."""
     coded = np.zeros((len(bits), 2), np.uint8)

@@ -1,29 +1,51 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The standard's tables: modulation and code for each rate, and where the carriers lie."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+
+PILOT_CARRIERS = (-21, -7, 7, 21)
 
 
 @dataclass(frozen=True)
 class CarrierPlan:
-    """The carriers that a format uses in a 20 MHz channel."""
+    """The carriers that a format uses in a channel of one width."""
 
     edge: int
     interleaver_columns: int
+    fft_size: int = 64
+    pilots: tuple[int, ...] = PILOT_CARRIERS
+    pilot_pattern: tuple[int, ...] = (1, 1, 1, -1)
+    stbc_pilot_patterns: tuple[tuple[int, ...], ...] = ()
+    """For each of two streams. Without them, all streams send the same pilots, in training too."""
+    tone_distance: int = 1
 
     @property
     def used(self) -> list[int]:
-        return [k for k in range(-self.edge, self.edge + 1) if k != 0]
+        nearest = 1 if self.fft_size == 64 else 2
+        return [k for k in range(-self.edge, self.edge + 1) if abs(k) >= nearest]
 
     @property
     def data(self) -> list[int]:
-        return [k for k in self.used if k not in PILOT_CARRIERS]
+        return [k for k in self.used if k not in self.pilots]
 
 
-PILOT_CARRIERS = (-21, -7, 7, 21)
+_PILOTS_40 = (-53, -25, -11, 11, 25, 53), (1, 1, 1, -1, -1, 1)
+_PILOTS_80 = (-103, -75, -39, -11, 11, 39, 75, 103), (1, 1, 1, -1, -1, 1, 1, 1)
 NON_HT_PLAN = CarrierPlan(edge=26, interleaver_columns=16)
-HT_PLAN = CarrierPlan(edge=28, interleaver_columns=13)
+HT_PLAN = CarrierPlan(28, 13, stbc_pilot_patterns=((1, 1, -1, -1), (1, -1, -1, 1)))
+#: By format, and by width in MHz.
+PLANS = {
+    "ht": {
+        20: HT_PLAN,
+        40: CarrierPlan(58, 18, 128, *_PILOTS_40, ((1, 1, -1, -1, -1, -1), (1, 1, 1, -1, 1, 1))),
+    },
+    "vht": {
+        20: CarrierPlan(28, 13, tone_distance=4),
+        40: CarrierPlan(58, 18, 128, *_PILOTS_40, tone_distance=6),
+        80: CarrierPlan(122, 26, 256, *_PILOTS_80, tone_distance=9),
+    },
+}
 
 
 @dataclass(frozen=True)
@@ -33,6 +55,9 @@ class Mode:
     plan: CarrierPlan
     bits_per_carrier: int
     code_rate: Fraction
+    ldpc: bool = False
+    streams: int = 1
+    """Space-time streams: 2 is STBC."""
 
     @property
     def coded_bits_per_symbol(self) -> int:
@@ -78,3 +103,20 @@ HT_MODES = {
     6: Mode(HT_PLAN, 6, Fraction(3, 4)),
     7: Mode(HT_PLAN, 6, Fraction(5, 6)),
 }
+_VHT_MODES = {**HT_MODES, 8: Mode(HT_PLAN, 8, Fraction(3, 4)), 9: Mode(HT_PLAN, 8, Fraction(5, 6))}
+MCS_MODES = {"ht": HT_MODES, "vht": _VHT_MODES}
+
+
+def mcs_mode(format_name: str, mcs: int, width_mhz: int, ldpc: bool, stbc: bool) -> Mode:
+    """Raises ValueError for one that the standard does not have."""
+    if format_name not in PLANS:
+        raise ValueError(f"with mcs, format is 'ht' or 'vht', not {format_name!r}")
+    plans, modes = PLANS[format_name], MCS_MODES[format_name]
+    if width_mhz not in plans:
+        widths = " or ".join(map(str, plans))
+        raise ValueError(f"width_mhz is {widths} for {format_name.upper()}, not {width_mhz}")
+    if mcs not in modes:
+        raise ValueError(f"mcs is 0 to {max(modes)} for {format_name.upper()}, not {mcs}")
+    if (mcs, width_mhz) == (9, 20):
+        raise ValueError("MCS 9 needs a width of 40 or 80 MHz")
+    return replace(modes[mcs], plan=plans[width_mhz], ldpc=ldpc, streams=2 if stbc else 1)

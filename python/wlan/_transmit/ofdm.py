@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .coding import Bits, scrambler_sequence
-from .modes import HT_PLAN, NON_HT_PLAN, PILOT_CARRIERS, CarrierPlan, Mode
+from .modes import HT_PLAN, NON_HT_PLAN, CarrierPlan, Mode
 
 Complex = NDArray[np.complex128]
 
@@ -16,22 +16,40 @@ LONG_PREFIX = 16
 SHORT_PREFIX = 8
 
 _SHORT_TRAINING_SIGNS = "+-+--+--++++"  # carriers -24, -20 ... 24
-_LONG_TRAINING_SIGNS = "++--++-+-++++++--++-+-++++" + "+--++-+-+-----++--+-+-++++"
-_HT_LONG_TRAINING_SIGNS = "++" + _LONG_TRAINING_SIGNS + "--"
-_PILOT_PATTERN = np.array([1, 1, 1, -1])
+_LEFT, _RIGHT = "++--++-+-++++++--++-+-++++", "+--++-+-+-----++--+-+-++++"
+_PART = _LEFT + "+" + _RIGHT
+# These two are by the FFT's size.
+_LATER_TRAINING_SIGNS = {
+    64: "++" + _LEFT + _RIGHT + "--",
+    128: _PART + "---+" + "-++-" + _PART,
+    256: _PART + "---++-+-++-" + _PART + "+-+-" + "+--+" + _PART + "---++-+-++-" + _PART,
+}
+_ROTATIONS = {64: (1,), 128: (1, 1j), 256: (1, -1, -1, -1)}  # of each 20 MHz, from the lowest
+#: What each stream multiplies each training symbol by.
+TRAINING_MATRIX = np.array([[1, -1, 1, 1], [1, 1, -1, 1], [1, 1, 1, -1], [-1, 1, 1, 1]])
 
 
-def _training_symbol(carriers: Sequence[int], signs: str) -> Complex:
-    symbol = np.zeros((1, FFT_SIZE), complex)
+def _training_symbol(carriers: Sequence[int], signs: str, size: int = FFT_SIZE) -> Complex:
+    symbol = np.zeros((1, size), complex)
     symbol[0, carriers] = [1 if sign == "+" else -1 for sign in signs]
     return symbol
+
+
+def later_training(plan: CarrierPlan, stream: int = 0, streams: int = 1) -> Complex:
+    """The long training symbols of HT or VHT, as one of so many space-time streams sends them."""
+    symbol = _training_symbol(plan.used, _LATER_TRAINING_SIGNS[plan.fft_size], plan.fft_size)
+    signs = TRAINING_MATRIX[:, : (1, 2, 4, 4)[streams - 1], None]
+    symbols: Complex = signs[stream] * symbol
+    if not plan.stbc_pilot_patterns:
+        symbols[:, plan.pilots] = signs[0] * symbol[:, plan.pilots]
+    return symbols
 
 
 SHORT_TRAINING = (1 + 1j) * _training_symbol(
     [k for k in range(-24, 25, 4) if k != 0], _SHORT_TRAINING_SIGNS
 )
-LONG_TRAINING = _training_symbol(NON_HT_PLAN.used, _LONG_TRAINING_SIGNS)
-HT_LONG_TRAINING = _training_symbol(HT_PLAN.used, _HT_LONG_TRAINING_SIGNS)
+LONG_TRAINING = _training_symbol(NON_HT_PLAN.used, _LEFT + _RIGHT)
+HT_LONG_TRAINING = later_training(HT_PLAN)
 
 
 def constellation_points(rows: Bits, mode: Mode) -> Complex:
@@ -46,33 +64,52 @@ def constellation_points(rows: Bits, mode: Mode) -> Complex:
     return points
 
 
-def with_pilots(points: Complex, plan: CarrierPlan, first_symbol: int) -> Complex:
+def with_pilots(
+    points: Complex, plan: CarrierPlan, first_symbol: int, stbc_stream: int | None = None
+) -> Complex:
     """Puts `points` and the pilots in FFT order. `first_symbol` is 0 for L-SIG."""
     count = len(points)
     polarity = 1.0 - 2.0 * scrambler_sequence(0x7F, first_symbol + count)[first_symbol:, None]
-    # HT data symbols turn the pattern by one pilot each.
-    turns = np.arange(count)[:, None] if plan == HT_PLAN else 0
-    symbols = np.zeros((count, FFT_SIZE), complex)
+    pattern = plan.pilot_pattern
+    if stbc_stream is not None and plan.stbc_pilot_patterns:
+        pattern = plan.stbc_pilot_patterns[stbc_stream]
+    # From HT on, data symbols turn the pattern by one pilot each.
+    turns = 0 if plan == NON_HT_PLAN else np.arange(count)[:, None]
+    symbols = np.zeros((count, plan.fft_size), complex)
     symbols[:, plan.data] = points
-    symbols[:, PILOT_CARRIERS] = polarity * _PILOT_PATTERN[(np.arange(4) + turns) % 4]
+    symbols[:, plan.pilots] = polarity * np.take(
+        pattern, np.arange(len(pattern)) + turns, mode="wrap"
+    )
     return symbols
 
 
-def field(symbols: Complex, power: float, prefix: int = LONG_PREFIX, periods: int = 1) -> Complex:
+def duplicated(symbols: Complex, width_mhz: int) -> Complex:
+    """Symbols of 20 MHz, on each 20 MHz of a channel."""
+    return np.fft.ifftshift(np.tile(np.fft.fftshift(symbols, axes=1), width_mhz // 20), axes=1)
+
+
+def field(
+    symbols: Complex, power: float, prefix: int = LONG_PREFIX, periods: int = 1, early: int = 0
+) -> Complex:
     """The samples of `symbols`, whose carriers' mean powers sum to `power`, at unit power.
 
-    Each symbol runs on for one sample, and its two ends are halved and overlap its neighbours':
-    the window of the standard's worked example.
+    The prefix, and the cyclic shift `early`, are in samples of 20 MHz. Each symbol runs on for one
+    sample, and its two ends are halved and overlap its neighbours': the window of the standard's
+    worked example.
     """
-    period = np.fft.ifft(symbols) * (FFT_SIZE / np.sqrt(power))
-    samples = period[:, np.arange(-prefix, periods * FFT_SIZE) % FFT_SIZE]
+    size = symbols.shape[1]
+    parts = size // FFT_SIZE
+    rotation = np.fft.ifftshift(np.repeat(_ROTATIONS[size], FFT_SIZE))
+    period = np.roll(np.fft.ifft(symbols * rotation), -early * parts, 1) * (size / np.sqrt(power))
+    samples = period[:, np.arange(-prefix * parts, periods * size) % size]
     samples[:, 0] /= 2
     samples[1:, 0] += period[:-1, 0] / 2
     return np.append(samples, period[-1, 0] / 2)
 
 
-def training_field(symbol: Complex, periods: int = 1) -> Complex:
-    return field(symbol, float(np.sum(np.abs(symbol) ** 2)), periods * LONG_PREFIX, periods)
+def training_field(symbols: Complex, periods: int = 1, early: int = 0) -> Complex:
+    power = float(np.sum(np.abs(symbols[0]) ** 2))
+    return field(symbols, power, periods * LONG_PREFIX, periods, early)
 
 
 def join(fields: Sequence[Complex]) -> NDArray[np.complex64]:

@@ -24,6 +24,27 @@ py::object to_python(const std::vector<phy::sample>& value)
     return sample_array(static_cast<py::ssize_t>(value.size()), value.data());
 }
 
+using carrier_numbers = std::optional<std::vector<std::int16_t>>;
+
+py::object to_python(const carrier_numbers& value)
+{
+    if (!value)
+        return py::none();
+    return py::array_t<std::int16_t>(static_cast<py::ssize_t>(value->size()), value->data());
+}
+
+/// Those of a frame of 20 MHz, which its record leaves out, too.
+py::object csi_carriers(const phy::frame& record)
+{
+    if (record.csi_carriers)
+        return to_python(record.csi_carriers);
+    carrier_numbers numbers(std::in_place);
+    const auto size = static_cast<int>(record.csi.size());
+    for (int i = 0; i < size; ++i)
+        numbers->push_back(static_cast<std::int16_t>(i - size / 2 + (i < size / 2 ? 0 : 1)));
+    return to_python(numbers);
+}
+
 template <typename type>
 void from_python(const py::handle& value, type& member)
 {
@@ -102,8 +123,12 @@ void bind_frame(py::module& module)
         module, "Frame", "One received MPDU, or the header of a frame that is not decoded.");
     frame.attr("__module__") = "gnuradio.wlan";
     phy::for_each_frame_field([&](const char* name, auto member, const char* meaning) {
-        frame.def_property_readonly(
-            name, [member](const phy::frame& self) { return to_python(self.*member); }, meaning);
+        if constexpr (std::is_same_v<decltype(member), carrier_numbers phy::frame::*>)
+            frame.def_property_readonly(name, &csi_carriers, meaning);
+        else
+            frame.def_property_readonly(
+                name, [member](const phy::frame& self) { return to_python(self.*member); },
+                meaning);
     });
     frame.def(py::init([](const py::kwargs& fields) { return with_fields({}, fields); }))
         .def(

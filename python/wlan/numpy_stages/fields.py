@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._transmit import ofdm
-from .._transmit.modes import HT_PLAN, NON_HT_PLAN, PILOT_CARRIERS
+from .._transmit.modes import NON_HT_PLAN, PILOT_CARRIERS, PLANS
 
 CARRIERS = np.arange(-32, 32)
-_BITS = {"bpsk": 1, "qbpsk": 1, "qpsk": 2, "qam16": 4, "qam64": 6}
+_BITS = {"bpsk": 1, "qbpsk": 1, "qpsk": 2, "qam16": 4, "qam64": 6, "qam256": 8}
+_PLANS = {"non-ht": NON_HT_PLAN, **{name: plans[20] for name, plans in PLANS.items()}}
 
 
 class Field(NamedTuple):
@@ -31,7 +32,12 @@ class Field(NamedTuple):
     used: NDArray[np.bool_]
     data: NDArray[np.bool_]
     known: NDArray[np.float64]
-    """For each symbol, the training values or the pilots that were sent, and 0 elsewhere."""
+    """For each symbol, the training values or the pilots that were sent, and 0 elsewhere.
+
+    Training values are the first stream's, and pilots are as an equalizer leaves them.
+    """
+    known_by_stream: tuple[NDArray[np.float64], ...] = ()
+    """With STBC, the same as each of the two space-time streams sent them."""
 
 
 def row_counts(tag: Mapping[str, Any]) -> tuple[int, int]:
@@ -45,18 +51,31 @@ def _bits_per_carrier(entry: Mapping[str, Any]) -> int:
     return _BITS[entry["modulation"]] if entry["kind"] in ("header", "data") else 0
 
 
+def _known(entry: Mapping[str, Any], stream: int | None) -> NDArray[np.float64]:
+    count, plan = entry["symbols"], _PLANS[entry["carriers"]]
+    if _bits_per_carrier(entry):
+        points = np.zeros((count, len(plan.data)), complex)
+        known = ofdm.with_pilots(points, plan, entry["first_pilot"], stream)
+    elif entry["kind"] != "long_training":
+        known = np.zeros((count, len(CARRIERS)), complex)
+    elif plan == NON_HT_PLAN:
+        known = ofdm.LONG_TRAINING
+    else:
+        known = ofdm.later_training(plan, stream or 0, min(entry.get("space_time_streams", 1), 4))
+    return np.fft.fftshift(np.resize(known.real, (count, len(CARRIERS))), axes=1)
+
+
+def last_with_bits(tag: Mapping[str, Any]) -> Field:
+    """The data field, or else the last of the header."""
+    return [field for field in fields_of(tag) if field.bits_per_carrier][-1]
+
+
 def fields_of(tag: Mapping[str, Any]) -> list[Field]:
     fields, first = [], 0
     for entry in tag["fields"]:
-        count, is_ht = entry["symbols"], entry["carriers"] == "ht"
-        plan = HT_PLAN if is_ht else NON_HT_PLAN
-        if bits_per_carrier := _bits_per_carrier(entry):
-            known = ofdm.with_pilots(
-                np.zeros((count, len(plan.data)), complex), plan, entry["first_pilot"]
-            )
-        else:
-            training = ofdm.HT_LONG_TRAINING if is_ht else ofdm.LONG_TRAINING
-            known = np.repeat(training * (entry["kind"] == "long_training"), count, axis=0)
+        count, plan = entry["symbols"], _PLANS[entry["carriers"]]
+        streams = entry.get("space_time_streams", 1)
+        bits_per_carrier = _bits_per_carrier(entry)
         used = np.isin(CARRIERS, plan.used)
         fields.append(
             Field(
@@ -68,7 +87,8 @@ def fields_of(tag: Mapping[str, Any]) -> list[Field]:
                 advance=entry["advance"],
                 used=used,
                 data=used & ~np.isin(CARRIERS, PILOT_CARRIERS),
-                known=np.fft.fftshift(known.real, axes=1),
+                known=_known(entry, None),
+                known_by_stream=(_known(entry, 0), _known(entry, 1)) if streams == 2 else (),
             )
         )
         first += count

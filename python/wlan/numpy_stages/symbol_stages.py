@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .base import ROW, SYMBOL, FrameStage, Tag
-from .fields import CARRIERS, fields_of
+from .fields import CARRIERS, Field, fields_of
 
 
 class fft(FrameStage):
@@ -37,10 +37,42 @@ class equalizer(FrameStage):
                 gain = np.mean(received[field.rows] * field.known, axis=0)
                 csi = gain * np.exp(2j * np.pi * CARRIERS * field.advance / 64)
                 tag["csi"] = csi[field.used] * np.sqrt(field.used.sum()) / 64
+                gains = [np.mean(received[field.rows] * x, axis=0) for x in field.known_by_stream]
+                gain = received[field.rows][0] * field.known[0] if gains else gain
             np.divide(received[field.rows], gain, out=carriers[field.rows], where=gain != 0)
             weights[field.rows] = abs(gain) ** 2 / noise
+            if field.kind == "data" and gains:
+                slopes = _shift_slopes(tag, len(received))[field.rows]
+                points, power = _combine(received[field.rows] / slopes, field, gains, gain)
+                carriers[field.rows], weights[field.rows] = points * slopes, power / noise
         tag.update(noise_power=noise / 64, weighted=False, equalizer_method="numpy")
         return carriers, weights
+
+
+def _shift_slopes(tag: Tag, count: int) -> Any:
+    """What the Framer's moving of the windows has done to each carrier of each symbol."""
+    shifts = np.zeros((count, 1))
+    for symbol, samples in np.reshape(tag.get("window_shifts", []), (-1, 2)):
+        shifts[symbol:] = samples
+    return np.exp(2j * np.pi * CARRIERS * shifts / 64)
+
+
+def _combine(received: Any, field: Field, gains: list[Any], summed: Any) -> tuple[Any, Any]:
+    """STBC: the points of each pair of symbols, and the power that they came with.
+
+    The pair is parted at the channel's own phase, which is then put back for the Pilot Tracker.
+    """
+    first, second = field.known_by_stream
+    # Where the streams send the same pilot, the first training symbol showed its gain.
+    pilots = np.where(first == second, first * summed, first * gains[0] + second * gains[1])
+    phases = np.exp(1j * np.angle(np.sum(received * pilots.conj(), axis=1, keepdims=True)))
+    early, late = (received / phases)[0::2], (received / phases)[1::2]
+    g, h = gains
+    pairs = np.stack([g.conj() * early + h * late.conj(), g.conj() * late - h * early.conj()], 1)
+    points = pairs.reshape(received.shape) * phases
+    matched = np.where(field.data, points, received * pilots.conj() * field.known)
+    power = np.where(field.data, abs(g) ** 2 + abs(h) ** 2, abs(pilots) ** 2)
+    return matched / (power + 1e-30), power
 
 
 class pilot_tracker(FrameStage):
@@ -51,10 +83,7 @@ class pilot_tracker(FrameStage):
 
     def process(self, tag: Tag, *inputs: Any) -> tuple[Any, ...]:
         carriers, weights = inputs
-        shifts = np.zeros((len(carriers), 1))
-        for symbol, samples in np.reshape(tag.get("window_shifts", []), (-1, 2)):
-            shifts[symbol:] = samples
-        carriers = carriers * np.exp(-2j * np.pi * CARRIERS * shifts / 64)
+        carriers = carriers / _shift_slopes(tag, len(carriers))
         weighted = carriers if tag["weighted"] else carriers * weights
         for field in fields_of(tag):
             if field.bits_per_carrier:

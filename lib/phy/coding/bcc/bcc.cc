@@ -4,6 +4,7 @@
 
 #include "code_word.h"
 #include "phy/coding/crc.h"
+#include "phy/coding/scrambler.h"
 #include "phy/expect.h"
 
 #include <array>
@@ -23,43 +24,52 @@ constexpr auto code_table = [] {
     return table;
 }();
 
-/// The longest MPDU that HT allows. The list's memory grows with the length.
-constexpr int longest_listed = 7990;
+/// The longest MPDU that VHT allows. The list's memory grows with the length.
+constexpr int longest_listed = 11454;
 /// What trying a whole list costs, in steps of the trellis, however short the MPDU is.
 constexpr double steps_per_list = 64 * list_viterbi::most_paths;
 
 } // namespace
 
-void bcc::decode(const std::int8_t* soft, code_rate rate, int bits, std::uint8_t* out)
+void bcc::decode(const std::int8_t* soft, const code_block& block, std::uint8_t* out)
 {
-    if (bits % 8 != 0 || !read_code_word(soft, rate, bits / 8, out))
-        d_viterbi.decode(soft, bits, out);
+    d_block = block;
+    decode_again(soft, out);
 }
 
-void bcc::encode(const bytes& padded, std::size_t size, bytes& code_bits) const
+void bcc::decode_again(const std::int8_t* soft, std::uint8_t* out)
 {
-    expect(size < padded.size(), "room for the tail");
-    code_bits.resize(16 * padded.size());
+    if (!read_code_word(soft, d_block.rate, d_block.payload_bits, out))
+        d_viterbi.decode(soft, d_block.payload_bits, out);
+}
+
+void bcc::encode_again(const bytes& payload, bytes& code_bits)
+{
+    // The padding is scrambled zeros, but the tail is not scrambled.
+    const int tail = d_block.payload_bits, all = at_rate(d_block.rate, d_block.coded_bits);
+    expect(tail + tail_bits <= all, "room for the tail");
+    d_padded = payload;
+    d_padded.resize((all + 7) / 8);
+    scramble(scrambler_seed_of(payload[0]), payload.size(), d_padded.data() + payload.size(),
+             d_padded.size() - payload.size());
+    for (int bit = tail; bit < tail + tail_bits; ++bit)
+        d_padded[bit / 8] &= ~(1U << bit % 8);
+
+    code_bits.resize(16 * d_padded.size());
     unsigned recent = 0;
-    for (std::size_t i = 0; i < padded.size(); ++i) {
-        const unsigned byte = i == size ? padded[i] & 0xffU << tail_bits : padded[i];
-        recent = recent >> 8 | byte << tail_bits;
+    for (std::size_t i = 0; i < d_padded.size(); ++i) {
+        recent = recent >> 8 | d_padded[i] << tail_bits;
         std::memcpy(&code_bits[16 * i], code_table[recent & 1023].data(), 8);
         std::memcpy(&code_bits[16 * i + 8], code_table[recent >> 4].data(), 8);
     }
 }
 
-bool bcc::repair(const std::int8_t* soft,
-                 int bits,
-                 int seed,
-                 int position,
-                 int length,
-                 std::uint8_t* mpdu,
-                 double& cost)
+bool bcc::repair(
+    const std::int8_t* soft, int seed, int position, int length, std::uint8_t* mpdu, double& cost)
 {
     if (length <= fcs_bytes || length > longest_listed)
         return false;
-    const bool found = d_list.search(soft, bits, seed, position, length, mpdu);
+    const bool found = d_list.search(soft, d_block.payload_bits, seed, position, length, mpdu);
     cost += found ? 0 : steps_per_list;
     return found;
 }

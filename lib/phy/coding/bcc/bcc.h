@@ -10,11 +10,11 @@ namespace gr::wlan::phy {
 class bcc : public code
 {
 public:
-    void decode(const std::int8_t* soft, code_rate rate, int bits, std::uint8_t* out) override;
-    void encode(const bytes& padded, std::size_t size, bytes& code_bits) const override;
-    double cost(int bits) const override { return bits; }
+    void decode(const std::int8_t* soft, const code_block& block, std::uint8_t* out) override;
+    void decode_again(const std::int8_t* soft, std::uint8_t* out) override;
+    void encode_again(const bytes& payload, bytes& code_bits) override;
+    double cost() const override { return d_block.payload_bits; }
     bool repair(const std::int8_t* soft,
-                int bits,
                 int seed,
                 int position,
                 int length,
@@ -22,6 +22,8 @@ public:
                 double& cost) override;
 
 private:
+    code_block d_block{};
+    bytes d_padded;
     viterbi d_viterbi;
     list_viterbi d_list;
 };

@@ -54,28 +54,42 @@ const std::vector<inverse_tables>& inverse_of(code_rate rate)
 
 } // namespace
 
-bool read_code_word(const std::int8_t* soft, code_rate rate, int count, std::uint8_t* out)
+bool read_code_word(const std::int8_t* soft, code_rate rate, int bits, std::uint8_t* out)
 {
     constexpr int batch = 64; // bytes
-    constexpr unsigned tail_and_its_checks = ((1U << tail_bits) - 1) * 0x101;
     const std::vector<inverse_tables>& cycle = inverse_of(rate);
     auto tables = cycle.begin();
     unsigned last = 0;
-    for (int first = 0;; first += batch) {
-        std::uint8_t signs[2 * batch];
-        const int size = std::min(batch, count + 1 - first);
+    const auto undo = [&](const std::uint8_t* signs) {
+        last = tables->by_state[last] ^ (tables->by_low[signs[0]] ^ tables->by_high[signs[1]]);
+        tables = tables + 1 == cycle.end() ? cycle.begin() : tables + 1;
+    };
+    std::uint8_t signs[2 * batch];
+    const int count = bits / 8;
+    for (int first = 0; first < count; first += batch) {
+        const int size = std::min(batch, count - first);
         kernels().harden(soft + 16 * first, (size + 1) / 2 * 32, signs);
         for (int i = 0; i < size; ++i) {
-            last = tables->by_state[last] ^
-                   (tables->by_low[signs[2 * i]] ^ tables->by_high[signs[2 * i + 1]]);
-            if (first + i == count)
-                return (last & tail_and_its_checks) == 0;
+            undo(signs + 2 * i);
             if (last > 0xff)
                 return false;
             out[first + i] = last;
-            tables = tables + 1 == cycle.end() ? cycle.begin() : tables + 1;
         }
     }
+
+    // The odd bits and the tail lie in the next two bytes.
+    const int odd = bits % 8;
+    unsigned steps = 0, checks = 0;
+    kernels().harden(soft + 16 * count, 32, signs);
+    for (int i = 0; i < 2; ++i, last &= 0xff) {
+        undo(signs + 2 * i);
+        steps |= (last & 0xff) << 8 * i;
+        checks |= last >> 8 << 8 * i;
+    }
+    if (odd > 0)
+        out[count] = steps & ((1U << odd) - 1);
+    return (steps >> odd & ((1U << tail_bits) - 1)) == 0 &&
+           (checks & ((1U << (odd + tail_bits)) - 1)) == 0;
 }
 
 } // namespace gr::wlan::phy

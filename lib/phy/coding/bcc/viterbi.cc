@@ -2,6 +2,9 @@
 
 #include "viterbi.h"
 
+#include "code_word.h"
+#include "phy/expect.h"
+
 #include <algorithm>
 
 namespace gr::wlan::phy {
@@ -45,6 +48,18 @@ void viterbi::decode(const std::int8_t* code_bits, int bits, std::uint8_t* out)
         trace(0, bits / 8, state, out);
     else
         trace_in_lanes(bits / 8, state, out);
+}
+
+std::uint64_t viterbi::decode_word(const std::int8_t* code_bits, int bits)
+{
+    expect(bits <= 64, "a header field that fits a word");
+    std::uint8_t decoded[8] = {};
+    if (!read_code_word(code_bits, code_rate::half, bits, decoded))
+        decode(code_bits, bits, decoded);
+    std::uint64_t word = 0;
+    for (int i = 0; i < 8; ++i)
+        word |= std::uint64_t{ decoded[i] } << 8 * i;
+    return word;
 }
 
 std::uint64_t

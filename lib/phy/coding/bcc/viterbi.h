@@ -24,6 +24,8 @@ public:
     /// Writes `bits` bits, first bit lowest, that were followed by the six zeros of the tail.
     /// `code_bits` has two for each step, and then `overrun` zeros.
     void decode(const std::int8_t* code_bits, int bits, std::uint8_t* out);
+    /// The same for the up to 64 bits of a header, at rate 1/2.
+    std::uint64_t decode_word(const std::int8_t* code_bits, int bits);
 
 private:
     std::uint64_t trace(int first_byte, int end_byte, std::uint64_t state, std::uint8_t* out) const;

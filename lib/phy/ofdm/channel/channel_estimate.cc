@@ -5,19 +5,83 @@
 #include "phy/kernels/kernels.h"
 
 #include <algorithm>
+#include <cstring>
+#include <numeric>
 
 namespace gr::wlan::phy {
+namespace {
 
-symbol least_squares(const symbol* training, const field& part)
+/// What each of the first two streams multiplies each training symbol by (19.3.9.4.6).
+constexpr float training_signs[2][8] = { { 1, -1, 1, 1, 1, -1, 1, 1 }, { 1, 1, -1, 1 } };
+/// The second stream is sent 400 ns early (Table 19-10), in samples of 20 MHz.
+constexpr int cyclic_shift = 8;
+/// The noise of two tiles is measured within this factor of each other, or it is not the same.
+constexpr float same_noise = 2;
+
+float noise_between(const symbol& a, const symbol& b)
 {
-    const carrier_values& sent = plan_of(part.carriers).training;
+    const tile_plan& tones = legacy_tones();
+    const carrier_values& used = tones.training;
+    const float difference = sum_over(used, [&](int i) {
+        const float re = a.re[i] - b.re[i], im = a.im[i] - b.im[i];
+        return re * re + im * im;
+    });
+    const float level =
+        sum_over(used, [&](int i) { return a.re[i] * a.re[i] + a.im[i] * a.im[i]; });
+    // A simulation may have no noise at all.
+    return std::max({ difference / 2, 1e-7F * level, 1e-33F }) /
+           static_cast<float>(tones.used.size());
+}
+
+/// Far from a wide frame's centre, the clocks' drift turns a whole tile, and would pass for noise.
+symbol in_phase_with(const symbol& a, symbol b)
+{
+    const carrier_values& used = legacy_tones().training;
+    const sample turn{ sum_over(used, [&](int i) { return a.re[i] * b.re[i] + a.im[i] * b.im[i]; }),
+                       sum_over(used,
+                                [&](int i) { return a.im[i] * b.re[i] - a.re[i] * b.im[i]; }) };
+    turn_symbol(&b, 1, unit(turn), 0);
+    return b;
+}
+
+/// The gain on a carrier, from those on the two on either side, about their mean delay.
+sample interpolated(const symbol& gain, const tile_plan& tones, int index)
+{
+    sample turn;
+    for (int i = 0; i + 1 < fft_size; ++i)
+        turn += gain.get(i + 1) * std::conj(gain.get(i)) *
+                (tones.data_mask[i] * tones.data_mask[i + 1]);
+    turn = unit(turn);
+    const auto pair = [&](int apart, sample by) {
+        return gain.get(index - apart) * by + gain.get(index + apart) * std::conj(by);
+    };
+    return (4.0F * pair(1, turn) - pair(2, turn * turn)) / 6.0F;
+}
+
+} // namespace
+
+void channel_estimate::smooth(const field& part, int symbols, int delay)
+{
+    for (int stream = 0; stream < streams; ++stream)
+        for (int t = 0; t < tiles; ++t)
+            smoothers[stream][t].emplace(gain[stream][t], part.carriers, t,
+                                         noise[t] / static_cast<float>(symbols),
+                                         delay / tiles - stream * cyclic_shift);
+}
+
+symbol least_squares(const symbol* training, const field& part, int tile, int stream)
+{
+    const carrier_values& sent = plan_of(part.carriers).tiles[tile].training;
     const float share = 1 / static_cast<float>(part.symbols);
-    symbol gain = training[0];
-    for (int n = 1; n < part.symbols; ++n)
+    symbol gain = training[tile];
+    for (int n = 1; n < part.symbols; ++n) {
+        const symbol& next = training[n * part.tiles() + tile];
+        const float sign = part.space_time_streams > 1 ? training_signs[stream][n % 8] : 1;
         for (int i = 0; i < fft_size; ++i) {
-            gain.re[i] += training[n].re[i];
-            gain.im[i] += training[n].im[i];
+            gain.re[i] += sign * next.re[i];
+            gain.im[i] += sign * next.im[i];
         }
+    }
     for (int i = 0; i < fft_size; ++i) {
         gain.re[i] *= share * sent[i];
         gain.im[i] *= share * sent[i];
@@ -25,30 +89,120 @@ symbol least_squares(const symbol* training, const field& part)
     return gain;
 }
 
-float training_noise(const symbol* training)
+tile_noise training_noise(const symbol* training, int tiles)
 {
-    const tone_plan& tones = plan_of(carrier_plan::non_ht);
-    float difference = 0, level = 0;
-    for (const int i : tones.used) {
-        difference += power_of(training[0].get(i) - training[1].get(i));
-        level += power_of(training[0].get(i));
+    if (tiles == 1)
+        return { noise_between(training[0], training[1]) };
+    tile_noise noise{};
+    for (int t = 0; t < tiles; ++t)
+        noise[t] = noise_between(training[t], in_phase_with(training[t], training[tiles + t]));
+    // The quiet tiles share one better estimate. A tile under another signal keeps its own.
+    const float quiet = same_noise * *std::min_element(noise.begin(), noise.begin() + tiles);
+    float sum = 0, count = 0;
+    for (int t = 0; t < tiles; ++t) {
+        sum += noise[t] <= quiet ? noise[t] : 0;
+        count += noise[t] <= quiet ? 1 : 0;
     }
-    // A simulation may have no noise at all.
-    return std::max({ difference / 2, 1e-7F * level, 1e-33F }) /
-           static_cast<float>(tones.used.size());
+    for (int t = 0; t < tiles; ++t)
+        noise[t] = noise[t] <= quiet ? sum / count : noise[t];
+    return noise;
 }
 
-void record_channel(frame_tag& tag, const symbol& gain, const field& part, float noise)
+channel_estimate
+estimate_channel(const symbol* training, const field& part, const tile_noise& noise, bool smooth)
+{
+    channel_estimate channel;
+    channel.tiles = part.tiles();
+    channel.streams = part.space_time_streams == 2 ? 2 : 1;
+    channel.noise = noise;
+    for (int stream = 0; stream < channel.streams; ++stream)
+        for (int t = 0; t < channel.tiles; ++t)
+            channel.gain[stream][t] = least_squares(training, part, t, stream);
+    part_shared_pilots(channel, part);
+    if (smooth)
+        channel.smooth(part, part.symbols, part.advance);
+    return channel;
+}
+
+void part_shared_pilots(channel_estimate& channel, const field& part)
 {
     const tone_plan& tones = plan_of(part.carriers);
-    symbol centred = gain;
-    const sample scale = std::sqrt(static_cast<float>(tones.used.size())) / fft_size;
-    const auto slope = static_cast<float>(two_pi * part.advance / fft_size);
-    kernels().turn(&centred, 1, &scale, &slope);
-    tag.csi.resize(tones.used.size());
-    for (std::size_t i = 0; i < tones.used.size(); ++i)
-        tag.csi[i] = centred.get(tones.used[i]);
-    tag.noise_power = noise / fft_size;
+    if (part.space_time_streams == 1 || !tones.shares_pilots())
+        return;
+    for (const auto& [carrier, t, index] : tones.pilots) {
+        sample guesses[2], rest = channel.gain[0][t].get(index);
+        for (int stream = 0; stream < channel.streams; ++stream)
+            rest -= guesses[stream] = interpolated(channel.gain[stream][t], tones.tiles[t], index);
+        for (int stream = 0; stream < channel.streams; ++stream)
+            channel.gain[stream][t].set(index,
+                                        guesses[stream] + (channel.streams == 2 ? rest / 2.0F : 0));
+    }
+}
+
+void record_channel(frame_tag& tag,
+                    const channel_estimate& channel,
+                    const symbol* training,
+                    const field& part)
+{
+    const tone_plan& tones = plan_of(part.carriers);
+    const auto points = static_cast<float>(part.fft_points());
+    const auto used = static_cast<float>(tones.used.size());
+    tag.second_csi.clear();
+    for (int stream = 0; stream < channel.streams; ++stream) {
+        wide_symbol centred;
+        std::copy_n(channel.gain[stream].begin(), channel.tiles, centred.begin());
+        turn_symbol(centred.data(), channel.tiles, std::sqrt(used) / points,
+                    two_pi * part.advance / points);
+        std::vector<sample>& csi = stream == 0 ? tag.csi : tag.second_csi;
+        csi.resize(tones.used.size());
+        auto next = csi.begin();
+        for (int t = 0; t < channel.tiles; ++t) {
+            if (t > 0)
+                turn_symbol(&centred[t], 1, std::conj(tones.tiles[t].rotation), 0);
+            for (const int i : tones.tiles[t].used)
+                *next++ = centred[t].get(i);
+        }
+    }
+    tag.noise_power = std::accumulate(channel.noise.begin(), channel.noise.end(), 0.0F) /
+                      static_cast<float>(channel.tiles) / points;
+
+    tag.signal_power.reset();
+    if (part.space_time_streams == 1)
+        return;
+    float power = 0;
+    for (int n = 0; n < part.symbols; ++n)
+        for (const tone& each : tones.used)
+            power += power_of(value_at(training + n * channel.tiles, each) / points);
+    tag.signal_power =
+        std::max(power / static_cast<float>(part.symbols) - tag.noise_power * used / points, 0.0F);
+}
+
+channel_estimate recorded_channel(const frame_tag& tag, const field& part)
+{
+    const std::vector<tone>& used = plan_of(part.carriers).used;
+    channel_estimate channel;
+    channel.tiles = part.tiles();
+    channel.streams = part.space_time_streams;
+    channel.noise.fill(tag.noise_power * static_cast<float>(used.size()) /
+                       static_cast<float>(part.fft_points()));
+    for (int stream = 0; stream < channel.streams; ++stream) {
+        const std::vector<sample>& csi = stream == 0 ? tag.csi : tag.second_csi;
+        expect(csi.size() == used.size(), "a gain for each carrier");
+        std::memset(static_cast<void*>(channel.gain[stream].data()), 0,
+                    channel.tiles * sizeof(symbol));
+        for (std::size_t k = 0; k < used.size(); ++k)
+            channel.gain[stream][used[k].tile].set(used[k].index, csi[k]);
+    }
+    return channel;
+}
+
+void replace_csi(frame_tag& tag, const channel_estimate& channel, const field& part)
+{
+    const std::vector<tone>& used = plan_of(part.carriers).used;
+    for (int stream = 0; stream < channel.streams; ++stream)
+        for (std::size_t k = 0; k < used.size(); ++k)
+            (stream == 0 ? tag.csi : tag.second_csi)[k] =
+                value_at(channel.gain[stream].data(), used[k]);
 }
 
 void invert(const symbol& gain, float noise, symbol& factor, carrier_values& weights)

@@ -2,8 +2,8 @@
 
 #include "channel_smoother.h"
 
-#include "phy/expect.h"
 #include "phy/kernels/kernels.h"
+#include "phy/ofdm/lazy_table.h"
 
 #include <algorithm>
 #include <numeric>
@@ -11,21 +11,19 @@
 namespace gr::wlan::phy {
 namespace {
 
-/// One for each carrier of the widest plan.
-constexpr int most_rows = 56;
 /// Radians at the outermost carrier: short of a quarter turn, where the sine would go flat.
 constexpr double edge_warp = 1.1;
 /// The mean delay of an indoor channel, in samples after its first path.
 constexpr int usual_delay = 2;
-using basis = std::array<carrier_values, most_rows>;
+/// A row for each carrier that is used, and then zeros.
+using basis = std::array<carrier_values, fft_size>;
 
 /// Polynomials in sin(warp * carrier) are close to the functions of least delay spread.
-basis make_basis(carrier_plan plan)
+basis make_basis(const tile_plan& tones)
 {
-    const tone_plan& tones = plan_of(plan);
-    const double warp = edge_warp / tones.edge;
+    const double middle = (tones.used.front() + tones.used.back()) / 2.0;
+    const double warp = edge_warp / (tones.used.back() - middle);
     const std::size_t size = tones.used.size();
-    expect(size <= most_rows, "a row of the basis for each carrier");
     std::vector<std::vector<double>> rows;
     basis result;
     for (carrier_values& row : result)
@@ -44,21 +42,25 @@ basis make_basis(carrier_plan plan)
             result[rows.size()][tones.used[i]] = static_cast<float>(row[i] /= length);
         rows.push_back(row);
         for (std::size_t i = 0; i < size; ++i)
-            row[i] *= std::sin(warp * (tones.used[i] - centre));
+            row[i] *= std::sin(warp * (tones.used[i] - middle));
     }
     return result;
 }
 
-const carrier_values* basis_of(carrier_plan plan)
+const carrier_values* basis_of(carrier_plan plan, int tile)
 {
-    static const basis bases[] = { make_basis(carrier_plan::non_ht), make_basis(carrier_plan::ht) };
-    return bases[static_cast<int>(plan)].data();
+    static lazy_table<basis, carrier_plan_count * most_tiles> bases;
+    const auto make = [&] { return make_basis(plan_of(plan).tiles[tile]); };
+    return bases.at(static_cast<int>(plan) * most_tiles + tile, make).data();
 }
+
+int in_eights(int rows) { return (rows + 7) / 8 * 8; }
 
 } // namespace
 
-channel_smoother::channel_smoother(symbol& gain, carrier_plan plan, float variance, int delay)
-    : d_plan(plan)
+channel_smoother::channel_smoother(
+    symbol& gain, carrier_plan plan, int tile, float variance, int delay)
+    : d_basis(basis_of(plan, tile)), d_rows(static_cast<int>(plan_of(plan).tiles[tile].used.size()))
 {
     // The turn over four carriers tells the mean delay within 8 samples of the expected one.
     constexpr int lag = 4;
@@ -70,27 +72,27 @@ channel_smoother::channel_smoother(symbol& gain, carrier_plan plan, float varian
 
     turn(gain, -1);
     symbol terms;
-    kernels().project(gain, basis_of(plan), most_rows, terms);
+    kernels().project(gain, d_basis, in_eights(d_rows), terms);
     // Akaike's rule: a term is worth keeping if it holds twice the power of its error.
     float worth = 0, best = 0;
-    for (int rank = 2; rank <= most_rows; ++rank) {
+    for (int rank = 2; rank <= d_rows; ++rank) {
         worth += power_of(terms.get(rank - 1)) - 2 * variance;
         if (worth > best) {
             best = worth;
             d_rank = rank;
         }
     }
-    kernels().expand(terms, basis_of(plan), d_rank, gain);
+    kernels().expand(terms, d_basis, d_rank, gain);
     turn(gain, 1);
 }
 
 void channel_smoother::apply(symbol& gain, int spare) const
 {
-    const int rank = std::min(d_rank + spare, most_rows);
+    const int rank = std::min(d_rank + spare, d_rows);
     turn(gain, -1);
     symbol terms;
-    kernels().project(gain, basis_of(d_plan), (rank + 7) / 8 * 8, terms);
-    kernels().expand(terms, basis_of(d_plan), rank, gain);
+    kernels().project(gain, d_basis, in_eights(rank), terms);
+    kernels().expand(terms, d_basis, rank, gain);
     turn(gain, 1);
 }
 

@@ -1,56 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "channel_estimate.h"
 #include "channel_follower.h"
-#include "phy/kernels/kernels.h"
 #include "phy/ofdm/default_methods.h"
-
-#include <algorithm>
+#include "pilot_fit.h"
+#include "stream_detector.h"
 
 namespace gr::wlan::phy {
 namespace {
 
 enum class following { never, when_moving, always };
-
-/// What one long training field shows.
-struct channel_estimate {
-    symbol gain;
-    float noise = 0;
-    std::optional<channel_smoother> smoother;
-};
-
-channel_estimate estimate(const symbol* symbols, const field& training, float noise, bool smooth)
-{
-    channel_estimate channel{ least_squares(symbols, training), noise, std::nullopt };
-    if (smooth)
-        channel.smoother.emplace(channel.gain, training.carriers,
-                                 noise / static_cast<float>(training.symbols), training.advance);
-    return channel;
-}
-
-/// Detects one stream from one antenna, in a channel that stays as it is.
-void divide(const channel_estimate& channel, int count, symbol* symbols, carrier_values* weights)
-{
-    symbol factor;
-    invert(channel.gain, channel.noise, factor, weights[0]);
-    kernels().scale(symbols, count, factor);
-    std::fill_n(weights + 1, count - 1, weights[0]);
-}
-
-/// The same for a data field, in a channel that moves.
-void follow(const channel_estimate& channel,
-            const frame_tag& tag,
-            const field& training,
-            const placed_field& data,
-            grid<symbol>& symbols,
-            grid<carrier_values>& weights)
-{
-    channel_follower follower(channel.gain, channel.noise,
-                              channel.smoother ? &*channel.smoother : nullptr);
-    for (int n = 0, row = data.first_symbol; n < data.symbols; ++n, ++row)
-        follower.equalize(data, n, tag.shift_at(row), symbols[row], weights[row]);
-    follower.restore_drift(data, training, channel.gain, &symbols[data.first_symbol]);
-}
 
 /// Divides by the channel that each long training field shows.
 class dividing_equalizer : public equalizer
@@ -58,37 +16,79 @@ class dividing_equalizer : public equalizer
 public:
     dividing_equalizer(bool smoothing, following when) : d_smoothing(smoothing), d_follow(when) {}
 
+    bool takes_wide_frames() const override { return true; }
+
     void equalize(frame_tag& tag, grid<symbol>& symbols, grid<carrier_values>& weights) override
     {
-        symbols.expect_single(symbol_count(tag.layout));
+        symbols.expect_shape(symbol_count(tag.layout), tag.layout[0].tiles());
         weights.resize_as(symbols);
         tag.weighted = tag.followed = false;
-        const float noise = training_noise(symbols.data());
+        const tile_noise noise = training_noise(symbols.data(), symbols.tiles());
         const std::optional<placed_field> data = data_field(tag.layout);
         for_each_training(tag.layout, [&](const field& training, int first, int end) {
+            if (first == 0 && symbols.tiles() > 1)
+                return; // it has told the noise, and serves no other field
             // The header's word on smoothing is about the training field that follows it.
             const bool smooth = d_smoothing && (first == 0 || tag.header.smoothing);
-            const channel_estimate channel = estimate(&symbols[first], training, noise, smooth);
-            record_channel(tag, channel.gain, training, noise);
-            if (data && data->first_symbol + data->symbols == end &&
-                follows(*data, &symbols[data->first_symbol], channel.gain, noise)) {
-                follow(channel, tag, training, *data, symbols, weights);
-                tag.followed = true;
-                end = data->first_symbol;
-            }
-            divide(channel, end - first, &symbols[first], &weights[first]);
+            const channel_estimate channel =
+                estimate_channel(&symbols[first], training, noise, smooth);
+            record_channel(tag, channel, &symbols[first], training);
+
+            const bool has_data = data && data->first_symbol + data->symbols == end;
+            tag.followed = has_data && follows(*data, &symbols[data->first_symbol], channel);
+            const bool is_apart = tag.followed || (has_data && channel.streams == 2);
+            divide(channel, (is_apart ? data->first_symbol : end) - first, &symbols[first],
+                   &weights[first]);
+            if (!is_apart)
+                return;
+            fit_pilots(channel, tag, { training, first, 0 }, *data, symbols, weights);
+            if (tag.followed)
+                follow_channel(channel, tag, training, *data, symbols, weights);
+            else
+                detect_stbc(channel, *data, symbols, weights);
         });
     }
 
 private:
-    bool follows(const field& data, const symbol* symbols, const symbol& gain, float noise) const
+    bool follows(const field& data, const symbol* symbols, const channel_estimate& channel) const
     {
         return d_follow == following::always ||
-               (d_follow == following::when_moving && channel_moves(data, symbols, gain, noise));
+               (d_follow == following::when_moving && channel_moves(data, symbols, channel));
+    }
+
+    /// The Pilot Tracker's fit, ahead of its turn. Decisions need the clock from the first symbol
+    /// on, and an STBC pair can be parted only at the right phase.
+    void fit_pilots(const channel_estimate& channel,
+                    frame_tag& tag,
+                    const placed_field& training,
+                    const placed_field& data,
+                    const grid<symbol>& symbols,
+                    grid<carrier_values>& weights)
+    {
+        const int first = data.first_symbol;
+        d_pilots = symbols;
+        for (int n = 0; n < data.symbols; ++n)
+            detect_pilots(channel, data, n, &d_pilots[first + n], &weights[first + n]);
+        d_fit.run(tag, d_pilots, weights, training, training.first_symbol + training.symbols,
+                  first + data.symbols);
+    }
+
+    void detect_stbc(const channel_estimate& channel,
+                     const placed_field& data,
+                     grid<symbol>& symbols,
+                     grid<carrier_values>& weights)
+    {
+        const int first = data.first_symbol;
+        d_fit.correct(symbols);
+        for (int n = 0; n < data.symbols; n += 2)
+            detect(channel, data, n, &symbols[first + n], &weights[first + n]);
+        d_fit.restore(symbols);
     }
 
     bool d_smoothing;
     following d_follow;
+    grid<symbol> d_pilots;
+    pilot_fit d_fit;
 };
 
 } // namespace

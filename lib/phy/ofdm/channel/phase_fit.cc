@@ -8,7 +8,6 @@
 namespace gr::wlan::phy {
 namespace {
 
-constexpr double radians_per_sample = two_pi / fft_size;
 /// So many symbols settle the first estimate of the offset, and the choice of smoothing.
 constexpr int enough_symbols = 384;
 
@@ -22,6 +21,10 @@ constexpr double largest_clock = 1e-3;
 constexpr int fewest_to_refine = 24;
 /// With unequal tones, the clock's drift was part of the first estimate, by about this variance.
 constexpr double drift_variance = 1e-4;
+
+/// The phase jitters if it is foretold this many times worse than noise explains, which allows for
+/// the error of the noise's estimate, and by so many standard deviations more.
+constexpr float least_jitter = 1.5F, jitter_deviations = 5;
 
 /// The information about an angle in the product of two views of this SNR.
 float product_information(float snr) { return snr * snr / (snr + 0.5F); }
@@ -59,12 +62,18 @@ void phase_fit::run(const setting& given)
     const float anchor = std::min(
         4 * snr,
         static_cast<float>(0.5 / (d_turn_variance * start * start + training_phase_variance)));
-    const float pole = best_pole(anchor);
+    const auto [pole, miss] = best_pole(anchor);
+    const float most_belief = belief_in_neighbours(given, snr, miss);
     sample before = anchor, after = 0;
     for (int n = 0; n < count; ++n)
         views[n][0] = before = before * pole + d_common[n];
     for (int n = count - 1; n >= 0; --n) {
-        corrections[n] *= std::conj(unit(views[n][0] + after));
+        sample sum = views[n][0] + after;
+        if (most_belief > 0) {
+            const sample others = sum - d_common[n];
+            sum = d_common[n] + unit(others) * std::min(std::abs(others), most_belief);
+        }
+        corrections[n] *= std::conj(unit(sum));
         after = (after + d_common[n]) * pole;
     }
 }
@@ -85,11 +94,11 @@ void phase_fit::fit_turn(const setting& given)
     for (int lag = 1; lag <= 16 && 3 * lag <= 2 * count; lag *= 4) {
         view sums{};
         for (int n = lag; n < count; ++n)
-            for (int k = 0; k < tones; ++k)
+            for (int k = 0; k < given.tones; ++k)
                 sums[k] += views[n][k] * std::conj(views[n - lag][k]);
         sample correlation;
         double information = 0;
-        for (int k = 0; k < tones; ++k) {
+        for (int k = 0; k < given.tones; ++k) {
             correlation += sums[k] / (given.snr[k] + 0.5F);
             information += product_information(given.snr[k]);
         }
@@ -102,12 +111,12 @@ void phase_fit::fit_clock(const setting& given)
     constexpr int group = 8;
     clock = given.clock;
     double all = 1e-9, middle = 0, spread = 1e-9;
-    for (int k = 0; k < tones; ++k) {
+    for (int k = 0; k < given.tones; ++k) {
         all += given.snr[k];
         middle += given.snr[k] * given.carriers[k];
     }
     middle /= all;
-    for (int k = 0; k < tones; ++k)
+    for (int k = 0; k < given.tones; ++k)
         spread += given.snr[k] * (given.carriers[k] - middle) * (given.carriers[k] - middle);
 
     // A Kalman filter for the clock, and for a fixed slope that the channel estimate's error
@@ -121,13 +130,14 @@ void phase_fit::fit_clock(const setting& given)
         view sums{};
         for (int n = first; n < first + size; ++n) {
             const sample now = back.next();
-            for (int k = 0; k < tones; ++k)
+            for (int k = 0; k < given.tones; ++k)
                 sums[k] += views[n][k] * now;
         }
         const double slope_per_clock =
-            radians_per_sample * (given.first_time + given.spacing * (first + (size - 1) / 2.0));
+            two_pi / given.fft_points *
+            (given.first_time + given.spacing * (first + (size - 1) / 2.0));
         sample common, moment;
-        for (int k = 0; k < tones; ++k) {
+        for (int k = 0; k < given.tones; ++k) {
             const sample level =
                 sums[k] * phasor(-(bias + clock * slope_per_clock) * given.carriers[k]);
             common += level;
@@ -150,13 +160,13 @@ void phase_fit::fit_clock(const setting& given)
 void phase_fit::combine(const setting& given)
 {
     const auto count = static_cast<int>(views.size());
-    const double first_slope = -radians_per_sample * clock * given.first_time;
-    const double slope_step = -radians_per_sample * clock * given.spacing;
+    const double first_slope = -two_pi / given.fft_points * clock * given.first_time;
+    const double slope_step = -two_pi / given.fft_points * clock * given.spacing;
     d_common.assign(count, 0);
     slopes.resize(count);
     for (int n = 0; n < count; ++n)
         slopes[n] = static_cast<float>(first_slope + slope_step * n);
-    for (int k = 0; k < tones; ++k) {
+    for (int k = 0; k < given.tones; ++k) {
         rotor level(first_slope * given.carriers[k], slope_step * given.carriers[k]);
         for (int n = 0; n < count; ++n)
             d_common[n] += views[n][k] * level.next();
@@ -182,7 +192,7 @@ void phase_fit::refine_turn(float snr)
 
 /// The pole of the two-sided average that best foretells each symbol from the others. So the phase
 /// wanders only as far as the data bear out.
-float phase_fit::best_pole(float anchor)
+phase_fit::prediction phase_fit::best_pole(float anchor)
 {
     constexpr std::array<float, poles> choices{ 0.99F, 0.97F, 0.93F, 0.85F,
                                                 0.72F, 0.55F, 0.35F, 0.15F };
@@ -209,7 +219,30 @@ float phase_fit::best_pole(float anchor)
             sums.im[p] = sums.im[p] * choices[p] + im;
         }
     }
-    return choices[std::min_element(misses.begin(), misses.end()) - misses.begin()];
+    const auto best = std::min_element(misses.begin(), misses.end()) - misses.begin();
+    return { choices[best], 4 * misses[best] / static_cast<float>(count) };
+}
+
+/// A PLL's phase may jump between symbols in a way that no average foretells. If it does, this is
+/// how far its neighbours can be believed, as an SNR; else 0. Echoes and interference would spoil
+/// the foretelling too, but they also set one symbol's tones against each other.
+float phase_fit::belief_in_neighbours(const setting& given, float snr, float miss) const
+{
+    const int count = std::min(static_cast<int>(views.size()), enough_symbols);
+    const float threshold = least_jitter + jitter_deviations / std::sqrt(static_cast<float>(count));
+    if (!(miss > threshold))
+        return 0;
+    float scatter = 0;
+    for (int n = 0; n < count; ++n) {
+        const sample back = std::conj(unit(d_common[n])) * corrections[n];
+        for (int k = 0; k < given.tones; ++k) {
+            const float across =
+                (views[n][k] * phasor(slopes[n] * given.carriers[k]) * back).imag();
+            scatter += across * across / (given.snr[k] + 1e-6F);
+        }
+    }
+    const float noise = 2 * scatter / static_cast<float>(count * (given.tones - 1));
+    return miss > threshold * noise ? snr * noise / (miss - noise) + 1e-6F : 0;
 }
 
 } // namespace gr::wlan::phy

@@ -6,20 +6,21 @@
 namespace gr::wlan::phy {
 
 /// Fits a carrier offset, a clock error and a wandering phase to evenly spaced symbols, each seen
-/// at four frequencies: on the pilots, or on four bands of decoded carriers.
+/// at a few frequencies: on the pilots, or on bands of decoded carriers.
 class phase_fit
 {
 public:
-    static constexpr int tones = 4;
-    using view = std::array<sample, tones>;
+    using view = std::array<sample, most_pilots>;
 
     struct setting {
         double first_time; ///< of the first symbol, in samples since the channel was estimated
         double spacing;    ///< samples from one symbol to the next
-        std::array<float, tones> carriers;
-        std::array<float, tones> snr; ///< of one view
-        double turn_variance;         ///< of the carrier offset, in radians per symbol
-        double clock;                 ///< the error expected, as a fraction
+        int fft_points;
+        int tones; ///< how many of a view's are used
+        std::array<float, most_pilots> carriers;
+        std::array<float, most_pilots> snr; ///< of one view
+        double turn_variance;               ///< of the carrier offset, in radians per symbol
+        double clock;                       ///< the error expected, as a fraction
         double clock_variance;
     };
 
@@ -40,7 +41,12 @@ private:
     void combine(const setting& given);
     void refine_turn(float snr);
     void fuse_turn(sample correlation, int lag, double information);
-    float best_pole(float anchor);
+    struct prediction {
+        float pole;
+        float miss; ///< the power of what it fails to foretell, over that of the noise
+    };
+    prediction best_pole(float anchor);
+    float belief_in_neighbours(const setting& given, float snr, float miss) const;
 
     double d_turn_variance = 0;
     std::vector<sample> d_common;

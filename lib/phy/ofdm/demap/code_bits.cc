@@ -4,8 +4,8 @@
 
 #include "phy/coding/bcc/viterbi.h"
 #include "phy/coding/interleaver.h"
-#include "phy/expect.h"
-#include "phy/kernels/kernels.h"
+#include "phy/ofdm/lazy_table.h"
+#include "phy/ofdm/tiles.h"
 
 #include <algorithm>
 
@@ -19,73 +19,97 @@ constexpr int overrun = viterbi::overrun;
 std::vector<std::uint16_t> make_places(const field& part)
 {
     const tone_plan& tones = plan_of(part.carriers);
-    expect(tones.tiles() == 1, "one tile in a row of soft bits");
     const int bits = bits_per_carrier(part.modulation), size = part.coded_bits_per_symbol();
-    std::vector<std::uint16_t> places(2 * part.data_bits_per_symbol() + fft_size);
-    for (int n = 0, k = 0; n < 2 * part.data_bits_per_symbol() && k < size; ++n)
-        if (is_sent(part.code_rate, n)) {
-            const int j = interleaved_place(k++, size, tones.interleaver_columns, bits);
-            places[n] = j % bits * fft_size + tones.data[j / bits];
-        }
+    std::vector<std::uint16_t> places(code_bits_per_symbol(part) + fft_size);
+    for (int n = 0, k = 0; n < code_bits_per_symbol(part) && k < size; ++n) {
+        if (part.code == code_kind::bcc && !is_sent(part.code_rate, n))
+            continue;
+        const int j =
+            part.code == code_kind::bcc
+                ? interleaved_place(k, size, tones.interleaver_columns, bits)
+                : mapped_tone(k / bits, size / bits, tones.tone_distance) * bits + k % bits;
+        const tone& carrier = tones.data[j / bits];
+        places[n] = (carrier.tile * bits + j % bits) * fft_size + carrier.index;
+        ++k;
+    }
     return places;
 }
 
-/// The mean of `measure(|ratio|)` over the data carriers of up to `most` symbols of a field.
+/// The mean of `measure(|ratio|)` over the data carriers of up to `most` symbols of a field, and
+/// over each carrier's bits from `first_bit` on.
 template <typename function>
-float sampled_mean(const field& part, const carrier_values* soft, int most, function measure)
+float sampled_mean(
+    const field& part, const carrier_values* soft, int most, int first_bit, function measure)
 {
     const int bits = bits_per_carrier(part.modulation), count = std::min(part.symbols, most);
-    std::array<float, fft_size> sums{};
-    for (int n = 0; n < count; ++n) {
-        const carrier_values* const rows = soft + (2 * n + 1) * part.symbols / (2 * count) * bits;
-        for (int bit = 0; bit < bits; ++bit)
-            for (int i = 0; i < fft_size; ++i)
-                sums[i] += measure(std::abs(rows[bit][i]));
-    }
+    const tone_plan& tones = plan_of(part.carriers);
     float total = 0;
-    for (const int i : plan_of(part.carriers).data)
-        total += sums[i];
-    return total / static_cast<float>(count * part.coded_bits_per_symbol());
+    for (const tile_plan& tile : tones.tiles) {
+        std::array<float, fft_size> sums{};
+        for (int n = 0; n < count; ++n) {
+            const carrier_values* const rows =
+                soft + (2 * n + 1) * part.symbols / (2 * count) * part.rows_per_symbol();
+            for (int bit = first_bit; bit < bits; ++bit)
+                for (int i = 0; i < fft_size; ++i)
+                    sums[i] += measure(std::abs(rows[bit][i]));
+        }
+        total += sum_over(tile.data_mask, [&](int i) { return sums[i]; });
+        soft += bits;
+    }
+    return total / static_cast<float>(count * (bits - first_bit) * tones.data.size());
+}
+
+/// What a field's ratios are multiplied by to become small integers.
+float scale_for(const field& part, const carrier_values* soft)
+{
+    // The weak bits decide, so the scale follows a mean that the strong ones cannot sway much.
+    const bool is_ldpc = part.code == code_kind::ldpc;
+    const int first_bit = is_ldpc ? bits_per_carrier(part.modulation) - 1 : 0;
+    const float root = sampled_mean(part, soft, std::max(3 / part.tiles(), 1), first_bit,
+                                    [](float size) { return std::sqrt(size); });
+    if (!(root > 0 && std::isfinite(root)))
+        return 1;
+    // For a trellis that mean becomes 0.4 of max_soft, which leaves room for bits well above it.
+    constexpr float typical_size = 26;
+    // LDPC needs true ratios, and the mean is that of a carrier's weakest bit. Above the most,
+    // errors are not the noise's doing, and must not be clipped to the size of the right bits.
+    // Below the least no word decodes, unless the ratios are too small.
+    constexpr float least_mean = 1, most_mean = 16;
+    const float mean = root * root;
+    return (is_ldpc ? ldpc_soft_unit * std::clamp(mean, least_mean, most_mean) : typical_size) /
+           mean;
 }
 
 } // namespace
 
+int code_bits_per_symbol(const field& part)
+{
+    return part.code == code_kind::bcc ? 2 * part.data_bits_per_symbol()
+                                       : part.coded_bits_per_symbol();
+}
+
 const std::vector<std::uint16_t>& code_bit_places(const field& part)
 {
-    static const auto all = [] {
-        std::vector<std::vector<std::uint16_t>> tables(std::size_t{ plans } * modulations * rates);
-        for (int i = 0; i < plans * modulations * rates; ++i) {
-            field kind{};
-            kind.carriers = static_cast<carrier_plan>(i / (modulations * rates));
-            kind.modulation = static_cast<modulation>(i / rates % modulations);
-            kind.code_rate = static_cast<code_rate>(i % rates);
-            if (i % rates != 0)
-                tables[i] = make_places(kind);
-        }
-        return tables;
-    }();
+    static lazy_table<std::vector<std::uint16_t>, plans * modulations * rates> tables;
     const int kind =
         static_cast<int>(part.carriers) * modulations + static_cast<int>(part.modulation);
-    return all[kind * rates + static_cast<int>(part.code_rate)];
+    // No rate is 0, and LDPC's places are the same for all.
+    const int rate = part.code == code_kind::bcc ? static_cast<int>(part.code_rate) : 0;
+    return tables.at(kind * rates + rate, [&] { return make_places(part); });
 }
 
 const std::vector<std::int8_t>& code_bit_reader::read(const field& part, const carrier_values* soft)
 {
-    // The weak bits decide, so the scale follows a mean that the strong ones cannot sway much.
-    // That mean becomes 0.4 of max_soft, which leaves room for bits that are well above it.
-    constexpr float typical_size = 26;
-    const float root = sampled_mean(part, soft, 3, [](float size) { return std::sqrt(size); });
-    const float scale = root > 0 && std::isfinite(root) ? typical_size / (root * root) : 1;
-
-    const int bits = bits_per_carrier(part.modulation), size = 2 * part.data_bits_per_symbol();
+    const int rows = part.rows_per_symbol(), size = code_bits_per_symbol(part);
     const auto symbols = static_cast<std::size_t>(part.symbols);
-    d_rows.resize(std::max(d_rows.size(), symbols * bits * fft_size));
+    d_rows.resize(std::max(d_rows.size(), symbols * rows * fft_size));
     d_code_bits.resize(std::max(d_code_bits.size(), symbols * size + overrun));
+
     const kernel_set& simd = kernels();
-    simd.quantise(soft, part.symbols * bits, scale, d_rows.data());
+    simd.quantise(soft, part.symbols * rows, scale_for(part, soft), d_rows.data());
     for (std::size_t n = 0; n < symbols; ++n)
-        d_rows[n * bits * fft_size] = 0;
-    simd.gather(d_rows.data(), bits, code_bit_places(part).data(), size, part.symbols,
+        d_rows[n * rows * fft_size] = 0;
+    simd.gather(d_rows.data(), rows, code_bit_places(part).data(), size, part.symbols,
                 d_code_bits.data());
     std::fill_n(&d_code_bits[symbols * size], overrun, 0);
     return d_code_bits;
@@ -98,7 +122,7 @@ float information_per_bit(const field& part, const carrier_values* soft)
         const float square = size * size;
         return 1 / (1 + square * (0.185F + square * (0.008F + square * 0.0004F)));
     };
-    return 1 - sampled_mean(part, soft, 32 / bits_per_carrier(part.modulation), doubt);
+    return 1 - sampled_mean(part, soft, 32 / part.rows_per_symbol(), 0, doubt);
 }
 
 } // namespace gr::wlan::phy

@@ -5,17 +5,19 @@
 
 namespace gr::wlan::phy {
 
+/// Those of one symbol, which for the convolutional code include the punctured ones.
+int code_bits_per_symbol(const field& part);
+
 /// Where each code bit of one symbol is sent, as row * 64 + carrier index in the symbol's rows of a
-/// soft_grid. That undoes the interleaver and the puncturing; a punctured bit has place 0, which no
-/// carrier plan uses. Zeros pad the list for the kernels.
+/// soft_grid. That undoes the interleaver and the puncturing, or LDPC's tone mapping; a punctured
+/// bit has place 0, which no carrier plan uses. Zeros pad the list for the kernels.
 const std::vector<std::uint16_t>& code_bit_places(const field& part);
 
-/// Turns the soft rows of a field into the trellis's input.
+/// Turns the soft rows of a field into its code's input.
 class code_bit_reader
 {
 public:
-    /// Two small integers for each step, 0 where punctured, and then zeros to let stretches
-    /// overrun.
+    /// A small integer for each code bit, and then zeros to let a trellis overrun.
     const std::vector<std::int8_t>& read(const field& part, const carrier_values* soft);
     const std::vector<std::int8_t>& last() const { return d_code_bits; }
 

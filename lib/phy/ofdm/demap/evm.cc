@@ -2,7 +2,7 @@
 
 #include "evm.h"
 
-#include "phy/kernels/kernels.h"
+#include "phy/ofdm/tiles.h"
 
 #include <algorithm>
 #include <numeric>
@@ -16,6 +16,12 @@ void remove_weights(symbol& carriers, const carrier_values& weights)
         carriers.re[i] *= inverse;
         carriers.im[i] *= inverse;
     }
+}
+
+void remove_weights(grid<symbol>& symbols, const grid<carrier_values>& weights)
+{
+    for (int n = 0; n < symbols.symbols() * symbols.tiles(); ++n)
+        remove_weights(symbols.data()[n], weights.data()[n]);
 }
 
 float measure_evm_db(const frame_tag& tag,
@@ -34,22 +40,23 @@ float measure_evm_db(const frame_tag& tag,
         return 0;
 
     const tone_plan& tones = plan_of(last->carriers);
-    const int count = std::min(last->symbols, 16);
-    std::array<float, fft_size> errors{};
-    for (int n = 0; n < count; ++n) {
-        const int row = start + (2 * n + 1) * last->symbols / (2 * count);
-        symbol seen = symbols[row], nearest;
-        if (tag.weighted)
-            remove_weights(seen, weights[row]);
-        kernels().slice(seen, last->modulation, nearest);
-        for (int i = 0; i < fft_size; ++i) {
-            const float re = seen.re[i] - nearest.re[i], im = seen.im[i] - nearest.im[i];
-            errors[i] += re * re + im * im;
-        }
-    }
+    const int count = std::min(last->symbols, 16 / last->tiles());
     float total = 0;
-    for (const int i : tones.data)
-        total += errors[i];
+    for (int t = 0; t < last->tiles(); ++t) {
+        std::array<float, fft_size> errors{};
+        for (int n = 0; n < count; ++n) {
+            const int row = start + (2 * n + 1) * last->symbols / (2 * count);
+            symbol seen = (&symbols[row])[t], nearest;
+            if (tag.weighted)
+                remove_weights(seen, (&weights[row])[t]);
+            kernels().slice(seen, last->modulation, nearest);
+            for (int i = 0; i < fft_size; ++i) {
+                const float re = seen.re[i] - nearest.re[i], im = seen.im[i] - nearest.im[i];
+                errors[i] += re * re + im * im;
+            }
+        }
+        total += sum_over(tones.tiles[t].data_mask, [&](int i) { return errors[i]; });
+    }
     return decibels(std::min(1e9F, total / static_cast<float>(count * tones.data.size())));
 }
 

@@ -7,9 +7,10 @@ namespace gr::wlan::phy {
 
 /// Turns carriers that hold Y/H times their weight into Y/H.
 void remove_weights(symbol& carriers, const carrier_values& weights);
+void remove_weights(grid<symbol>& symbols, const grid<carrier_values>& weights);
 
 /// The mean squared distance from the data carriers to the nearest constellation points, over up to
-/// 16 symbols spread evenly over the last field that has bits.
+/// 16 tiles, of symbols spread evenly over the last field that has bits.
 float measure_evm_db(const frame_tag& tag,
                      const grid<symbol>& symbols,
                      const grid<carrier_values>& weights);

@@ -12,17 +12,18 @@ namespace {
 class max_log_demapper : public soft_demapper
 {
 public:
+    bool takes_wide_frames() const override { return true; }
+
     void demap(frame_tag& tag,
                const grid<symbol>& symbols,
                const grid<carrier_values>& weights,
                soft_grid& soft) override
     {
-        symbols.expect_single(symbol_count(tag.layout));
+        symbols.expect_shape(symbol_count(tag.layout), tag.layout[0].tiles());
         tag.evm_db = measure_evm_db(tag, symbols, weights);
         if (tag.weighted) {
             d_plain = symbols;
-            for (int n = 0; n < symbols.symbols(); ++n)
-                remove_weights(d_plain[n], weights[n]);
+            remove_weights(d_plain, weights);
         }
         const grid<symbol>& plain = tag.weighted ? d_plain : symbols;
         soft.resize(soft_row_count(tag.layout));
@@ -30,9 +31,9 @@ public:
         for_each_field(tag.layout, [&](const field& part, int first) {
             if (!part.has_bits())
                 return;
-            kernels().demap(&plain[first], &weights[first], part.symbols, part.modulation,
-                            &soft[row]);
-            row += part.symbols * bits_per_carrier(part.modulation);
+            kernels().demap(&plain[first], &weights[first], part.symbols * part.tiles(),
+                            part.modulation, &soft[row]);
+            row += part.symbols * part.rows_per_symbol();
         });
     }
 

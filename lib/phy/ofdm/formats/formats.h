@@ -36,8 +36,6 @@ enum class verdict { other_format, damaged, read };
 
 constexpr int signal_bits = 18; ///< before the tail
 
-/// The long training field and SIGNAL, which every format starts with.
-frame_layout legacy_preamble();
 /// Sets the tag's header and layout, or returns false if the bits are not a SIGNAL field.
 bool read_non_ht(std::uint64_t bits, frame_tag& tag);
 
@@ -47,6 +45,14 @@ verdict read_ht(header_source& source, frame_tag& tag);
 verdict read_vht(header_source& source, frame_tag& tag);
 verdict read_he(header_source& source, frame_tag& tag);
 
+/// HT greenfield has HT-SIG in SIGNAL's place. Returns whether the frame is one.
+bool read_greenfield(header_source& source, frame_tag& tag);
+
+/// The bits before the tail of VHT-SIG-B, which is repeated to fill its symbol.
+int vht_sig_b_bits(int tiles);
+/// The bytes before the padding, as VHT-SIG-B tells them, if `crc` from SERVICE bears it out.
+std::optional<int> read_vht_sig_b(std::uint64_t bits, int tiles, std::uint8_t crc);
+
 // What the formats are built from.
 
 struct coding_scheme {
@@ -54,12 +60,44 @@ struct coding_scheme {
     phy::code_rate code_rate;
 };
 
-/// A field of BPSK at rate 1/2 with long prefixes, `start` samples into the frame.
+/// A field of BPSK at rate 1/2 with long prefixes, `start` samples of 20 MHz into the frame.
 field make_field(
     field_kind kind, int symbols, int start, carrier_plan carriers, int first_pilot = 0);
-/// Keeps only the duration of what SIGNAL said.
+
+/// The long training field that every frame starts with, on each 20 MHz of these carriers.
+field legacy_training(carrier_plan carriers);
+
+/// Keeps only the duration of what SIGNAL said, and the fields up to it.
 frame_header& start_header(const char* format, frame_tag& tag);
-/// Appends `data`, as long as the PSDU needs, and sets the rate and the duration.
-void add_data(field data, const coding_scheme& coding, frame_tag& tag);
+
+/// Adds a reason why the payload is not decoded.
+void add_unsupported(frame_header& header, const std::string& reason);
+
+/// For such a reason: a wide frame's width, at the tag's bandwidth.
+std::string width_in_mhz(const frame_tag& tag);
+
+/// Gives `data` as many symbols as a PSDU of this length needs.
+field fitted(field data, const coding_scheme& coding, int psdu_length);
+
+/// Appends `data` to the tag's layout of its width, and sets the rate and the duration.
+void add_data(const field& data, frame_tag& tag);
+
+// What HT and VHT share.
+
+constexpr const char* sounding_reason = "sounding with no payload";
+
+/// For one stream: MCS 0 to 7 of both, and 8 and 9 of VHT (19.5 and 21.5).
+const coding_scheme& scheme_of(int mcs);
+
+/// The long training symbols for so many space-time streams.
+constexpr int training_symbols(int streams) { return streams == 1 ? 1 : (streams + 1) / 2 * 2; }
+
+/// Adds the training fields that follow the header, to the tag's layout of that width, and returns
+/// that layout.
+frame_layout& add_training(carrier_plan carriers, int streams, bool short_gi, frame_tag& tag);
+
+/// A field of no symbols yet, `skipped` long symbols after the end of `layout`, on the same
+/// carriers and with the same windows.
+field next_field(const frame_layout& layout, field_kind kind, bool short_gi, int skipped = 0);
 
 } // namespace gr::wlan::phy

@@ -69,8 +69,11 @@ bool header_reader::read(frame_source& source, frame_tag& tag)
 {
     d_source = &source;
     d_tag = &tag;
-    if (!read_signal(tag))
+    if (!equalize_signal(tag))
         return false;
+    d_signal = decode(0, { modulation::bpsk }, signal_bits);
+    if (!is_plausible_signal() || !read_non_ht(d_signal, tag))
+        return read_greenfield(*this, tag);
     const std::optional<placed_field> data = data_field(tag.layout);
     if (!data || data->modulation != modulation::bpsk || data->code_rate != code_rate::half)
         return true;
@@ -80,19 +83,20 @@ bool header_reader::read(frame_source& source, frame_tag& tag)
     return true;
 }
 
-bool header_reader::read_signal(frame_tag& tag)
+/// Estimates the channel, and fails if that is no frame's.
+bool header_reader::equalize_signal(const frame_tag& tag)
 {
-    static const field training = legacy_preamble().front();
+    static const field training = legacy_training(carrier_plan::non_ht);
     symbol long_symbols[2];
     cut(training, 0, long_symbols[0]);
     cut(training, 1, long_symbols[1]);
-    const float noise = training_noise(long_symbols);
+    const float noise = training_noise(long_symbols, 1)[0];
     symbol gain = least_squares(long_symbols, training);
     if (is_narrow(gain, noise))
         return false;
     const bool weak = tag.timing_metric < strong_metric;
     if (weak) [[maybe_unused]]
-        const channel_smoother smoothed(gain, training.carriers, noise / 2, training.advance);
+        const channel_smoother smoothed(gain, training.carriers, 0, noise / 2, training.advance);
     invert(gain, noise, d_factor, d_weights);
 
     symbol& carriers = d_symbols[0];
@@ -102,7 +106,7 @@ bool header_reader::read_signal(frame_tag& tag)
     if (weak) {
         // Every data carrier is a pilot too, as far as its sign is sure.
         const sample back = std::conj(unit(sum));
-        for (const int i : plan_of(carrier_plan::non_ht).data) {
+        for (const int i : legacy_tones().data) {
             const sample weighted = carriers.get(i) * d_weights[i];
             sum += weighted * std::clamp(soft_sign_slope * (weighted * back).real(), -1.0F, 1.0F);
         }
@@ -110,8 +114,7 @@ bool header_reader::read_signal(frame_tag& tag)
     d_phase = unit(sum);
     turn_back(carriers, d_phase);
     d_equalized = 1;
-    d_signal = decode(0, { modulation::bpsk }, signal_bits);
-    return is_plausible_signal() && read_non_ht(d_signal, tag);
+    return true;
 }
 
 const symbol& header_reader::equalized(int number)
@@ -130,18 +133,16 @@ const symbol& header_reader::equalized(int number)
 axis_powers header_reader::powers(int number)
 {
     const symbol& carriers = equalized(number);
-    axis_powers sums{};
-    for (const int i : plan_of(carrier_plan::non_ht).data) {
-        sums.real += carriers.re[i] * carriers.re[i] * d_weights[i];
-        sums.imaginary += carriers.im[i] * carriers.im[i] * d_weights[i];
-    }
-    return sums;
+    const auto power = [&](const carrier_values& axis) {
+        return sum_over(legacy_tones().data_mask,
+                        [&](int i) { return axis[i] * axis[i] * d_weights[i]; });
+    };
+    return { power(carriers.re), power(carriers.im) };
 }
 
 std::uint64_t
 header_reader::decode(int first, std::initializer_list<modulation> modulations, int bits)
 {
-    expect(bits <= 64, "a header field that fits a word");
     carrier_values soft[most_symbols];
     field part = header_symbols();
     part.symbols = 0;
@@ -150,12 +151,7 @@ header_reader::decode(int first, std::initializer_list<modulation> modulations, 
         kernels().demap(&equalized(first + part.symbols), &d_weights, 1, kind, soft + part.symbols);
         ++part.symbols;
     }
-    std::uint8_t decoded[8] = {};
-    d_viterbi.decode(d_reader.read(part, soft).data(), bits, decoded);
-    std::uint64_t word = 0;
-    for (int i = 0; i < 8; ++i)
-        word |= std::uint64_t{ decoded[i] } << 8 * i;
-    return word;
+    return d_viterbi.decode_word(d_reader.read(part, soft).data(), bits);
 }
 
 bool header_reader::repeats_signal(int number)
@@ -168,9 +164,9 @@ bool header_reader::repeats_signal(int number)
 /// itself away by being neither BPSK nor a code word, beyond what the noise explains.
 bool header_reader::is_plausible_signal()
 {
-    float ratios = 0;
-    for (const int i : plan_of(carrier_plan::non_ht).data)
-        ratios += 4 * std::abs(d_symbols[0].re[i]) * d_weights[i];
+    const float ratios = sum_over(legacy_tones().data_mask, [&](int i) {
+        return 4 * std::abs(d_symbols[0].re[i]) * d_weights[i];
+    });
     const axis_powers axes = powers(0);
     return axes.imaginary < most_imaginary_noise + most_imaginary_share * axes.real &&
            (contradicted_share() - tolerated_contradiction) * ratios < most_contradiction;
@@ -200,8 +196,8 @@ void header_reader::cut(const field& part, int number, symbol& carriers) const
 sample header_reader::pilot_sum(int number) const
 {
     sample sum;
-    header_symbols().for_each_pilot(number, [&](int /*place*/, int carrier, float sent) {
-        sum += d_symbols[number].get(centre + carrier) * (d_weights[centre + carrier] * sent);
+    header_symbols().for_each_pilot(number, [&](int /*place*/, tone pilot, float sent) {
+        sum += d_symbols[number].get(pilot.index) * (d_weights[pilot.index] * sent);
     });
     return sum;
 }

@@ -26,7 +26,7 @@ private:
     decode(int first, std::initializer_list<modulation> modulations, int bits) override;
     bool repeats_signal(int number) override;
 
-    bool read_signal(frame_tag& tag);
+    bool equalize_signal(const frame_tag& tag);
     void cut(const field& part, int number, symbol& carriers) const;
     const symbol& equalized(int number);
     sample pilot_sum(int number) const;

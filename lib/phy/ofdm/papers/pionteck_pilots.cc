@@ -21,8 +21,8 @@ pilot_values pilots_of(const symbol& carriers, const field& part, int number, do
 {
     expect(plan_of(part.carriers).pilots.size() == pilot_count, "four pilots");
     pilot_values values;
-    part.for_each_pilot(number, [&](int p, int carrier, float sent) {
-        values[p] = carriers.get(centre + carrier) * sent * phasor(-slope * carrier);
+    part.for_each_pilot(number, [&](int p, tone pilot, float sent) {
+        values[p] = carriers.get(pilot.index) * sent * phasor(-slope * pilot.carrier);
     });
     return values;
 }

@@ -3,6 +3,7 @@
 #include "papers.h"
 #include "phy/kernels/kernels.h"
 #include "phy/ofdm/channel/channel_estimate.h"
+#include "phy/ofdm/default_methods.h"
 #include "phy/ofdm/demap/evm.h"
 
 #include <algorithm>
@@ -17,14 +18,22 @@ class division_free_equalizer : public equalizer
 public:
     void equalize(frame_tag& tag, grid<symbol>& symbols, grid<carrier_values>& weights) override
     {
-        symbols.expect_single(symbol_count(tag.layout));
+        // The paper has no STBC.
+        if (tag.layout.back().space_time_streams > 1) {
+            d_for_stbc->equalize(tag, symbols, weights);
+            return;
+        }
+        symbols.expect_shape(symbol_count(tag.layout), 1);
         weights.resize_as(symbols);
         tag.weighted = true;
         tag.followed = false;
-        const float noise = training_noise(symbols.data()), per_noise = 1 / noise;
+        const tile_noise noise = training_noise(symbols.data(), 1);
+        const float per_noise = 1 / noise[0];
         for_each_training(tag.layout, [&](const field& training, int first, int end) {
-            const symbol gain = least_squares(&symbols[first], training);
-            record_channel(tag, gain, training, noise);
+            const channel_estimate channel =
+                estimate_channel(&symbols[first], training, noise, false);
+            record_channel(tag, channel, &symbols[first], training);
+            const symbol& gain = channel.gain[0][0];
             symbol factor;
             for (int i = 0; i < fft_size; ++i) {
                 factor.set(i, std::conj(gain.get(i)) * per_noise);
@@ -34,6 +43,9 @@ public:
             std::fill(weights.data() + first + 1, weights.data() + end, weights[first]);
         });
     }
+
+private:
+    std::unique_ptr<equalizer> d_for_stbc = make_least_squares_equalizer();
 };
 
 /// Tosato and Bisaglia's ratios: each bit's is the distance to its nearest boundary.

@@ -132,7 +132,7 @@ private:
     /// Products of neighbouring carriers turn a timing error into a phase that they all share.
     int whole_spacings(const symbol& carriers) const
     {
-        const carrier_values& sent = plan_of(carrier_plan::non_ht).training;
+        const carrier_values& sent = legacy_tones().training;
         int best = 0;
         double best_score = -1;
         for (const int shift : { 0, -1, 1 }) {

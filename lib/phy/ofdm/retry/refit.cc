@@ -2,9 +2,7 @@
 
 #include "refit.h"
 
-#include "phy/kernels/kernels.h"
 #include "phy/ofdm/channel/channel_estimate.h"
-#include "phy/ofdm/channel/channel_smoother.h"
 
 #include <algorithm>
 
@@ -28,46 +26,41 @@ void refit_channel(frame_tag& tag,
                    symbol* symbols,
                    carrier_values* weights)
 {
-    const tone_plan& tones = plan_of(data.carriers);
-    // The training field counts as one more symbol, which agrees with the estimate in use.
-    per_carrier re, im{}, energy;
-    re.fill(1);
-    energy.fill(1);
-    for (int n = 0; n < data.symbols; ++n)
-        for (int i = 0; i < fft_size; ++i) {
-            re[i] += symbols[n].re[i] * sent[n].re[i] + symbols[n].im[i] * sent[n].im[i];
-            im[i] += symbols[n].im[i] * sent[n].re[i] - symbols[n].re[i] * sent[n].im[i];
-            energy[i] += sent[n].re[i] * sent[n].re[i] + sent[n].im[i] * sent[n].im[i];
-        }
-
-    symbol gain, factor;
-    for (int i = 0; i < fft_size; ++i) {
-        gain.set(i, 0);
-        factor.set(i, 0);
-    }
-    for (std::size_t k = 0; k < tones.used.size(); ++k) {
-        const int i = tones.used[k];
-        gain.set(i, tag.csi[k] * sample(re[i], im[i]) / energy[i]);
-    }
-    const float noise = tag.noise_power * static_cast<float>(tones.used.size()) / fft_size;
-    if (tag.header.smoothing) [[maybe_unused]]
-        const channel_smoother smoothed(gain, data.carriers,
-                                        noise / static_cast<float>(data.symbols + 1), 0);
-
-    per_carrier change{};
-    for (std::size_t k = 0; k < tones.used.size(); ++k) {
-        const int i = tones.used[k];
-        if (!(power_of(gain.get(i)) > 1e-6F * noise && power_of(tag.csi[k]) > 1e-6F * noise))
-            continue;
-        const sample ratio = tag.csi[k] / gain.get(i);
-        factor.set(i, ratio);
-        change[i] = 1 / power_of(ratio);
-        tag.csi[k] = gain.get(i);
-    }
-    kernels().scale(symbols, data.symbols, factor);
-    for (int n = 0; n < data.symbols; ++n)
+    const channel_estimate before = recorded_channel(tag, data);
+    channel_estimate after = recorded_channel(tag, data);
+    const int tiles = data.tiles(), rows = data.symbols * tiles;
+    for (int t = 0; t < tiles; ++t) {
+        // The training field counts as one more symbol, which agrees with the estimate in use.
+        per_carrier re, im{}, energy;
+        re.fill(1);
+        energy.fill(1);
+        for (int n = t; n < rows; n += tiles)
+            for (int i = 0; i < fft_size; ++i) {
+                re[i] += symbols[n].re[i] * sent[n].re[i] + symbols[n].im[i] * sent[n].im[i];
+                im[i] += symbols[n].im[i] * sent[n].re[i] - symbols[n].re[i] * sent[n].im[i];
+                energy[i] += sent[n].re[i] * sent[n].re[i] + sent[n].im[i] * sent[n].im[i];
+            }
         for (int i = 0; i < fft_size; ++i)
-            weights[n][i] *= change[i];
+            after.gain[0][t].set(i, before.gain[0][t].get(i) * sample(re[i], im[i]) / energy[i]);
+    }
+    after.smooth(data, data.symbols + 1, 0);
+    replace_csi(tag, after, data);
+
+    wide_symbol factor;
+    for (int t = 0; t < tiles; ++t) {
+        per_carrier change;
+        for (int i = 0; i < fft_size; ++i) {
+            const sample old_gain = before.gain[0][t].get(i), gain = after.gain[0][t].get(i);
+            const bool is_used =
+                std::min(power_of(old_gain), power_of(gain)) > 1e-6F * after.noise[t];
+            factor[t].set(i, is_used ? old_gain / gain : 0);
+            change[i] = is_used ? power_of(gain) / power_of(old_gain) : 0;
+        }
+        for (int n = t; n < rows; n += tiles)
+            for (int i = 0; i < fft_size; ++i)
+                weights[n][i] *= change[i];
+    }
+    scale_symbols(symbols, tiles, data.symbols, factor.data());
 }
 
 /// Lowers the weight of carriers and symbols that are plainly noisier than the rest: a spur, a
@@ -77,11 +70,14 @@ void refit_noise(const field& data,
                  const symbol* symbols,
                  carrier_values* weights)
 {
-    const std::vector<int>& used = plan_of(data.carriers).used;
-    const auto carriers = static_cast<float>(used.size()), count = static_cast<float>(data.symbols);
-    per_carrier by_carrier{};
-    std::vector<float> by_symbol(data.symbols);
-    for (int n = 0; n < data.symbols; ++n) {
+    const int tiles = data.tiles(), rows = data.symbols * tiles;
+    const auto count = static_cast<float>(data.symbols);
+    const auto carriers =
+        static_cast<float>(plan_of(data.carriers).used.size()) / static_cast<float>(tiles);
+    std::array<per_carrier, most_tiles> by_carrier{};
+    std::vector<float> by_symbol(rows); // for each of its tiles
+    for (int n = 0; n < rows; ++n) {
+        per_carrier& own = by_carrier[n % tiles];
         std::array<float, 8> parts{};
         for (int first = 0; first < fft_size; first += 8)
             for (int lane = 0; lane < 8; ++lane) {
@@ -89,15 +85,15 @@ void refit_noise(const field& data,
                 const float re = symbols[n].re[i] - sent[n].re[i];
                 const float im = symbols[n].im[i] - sent[n].im[i];
                 const float error = (re * re + im * im) * weights[n][i];
-                by_carrier[i] += error;
+                own[i] += error;
                 parts[lane] += error;
             }
         for (const float part : parts)
             by_symbol[n] += part / carriers;
     }
     std::vector<float> sorted = by_symbol;
-    std::nth_element(sorted.begin(), sorted.begin() + data.symbols / 2, sorted.end());
-    const float usual = sorted[data.symbols / 2];
+    std::nth_element(sorted.begin(), sorted.begin() + rows / 2, sorted.end());
+    const float usual = sorted[rows / 2];
     if (!(usual > 0))
         return;
 
@@ -106,13 +102,14 @@ void refit_noise(const field& data,
                    ? usual / error
                    : 1;
     };
-    for (float& error : by_carrier)
-        error = discount(error / count, count);
-    for (int n = 0; n < data.symbols; ++n) {
+    for (int t = 0; t < tiles; ++t)
+        for (float& error : by_carrier[t])
+            error = discount(error / count, count);
+    for (int n = 0; n < rows; ++n) {
         const float overall =
             by_symbol[n] > symbol_excess * usual ? symbol_excess * usual / by_symbol[n] : 1;
         for (int i = 0; i < fft_size; ++i)
-            weights[n][i] *= by_carrier[i] * overall;
+            weights[n][i] *= by_carrier[n % tiles][i] * overall;
     }
 }
 
@@ -124,8 +121,12 @@ void refitter::run(frame_tag& tag,
                    symbol* symbols,
                    carrier_values* weights)
 {
-    refit_phase(tag, data, sent, symbols, weights);
-    refit_channel(tag, data, sent, symbols, weights);
+    if (data.space_time_streams == 2) {
+        refit_stbc(tag, data, sent, symbols, weights);
+    } else {
+        refit_phase(tag, data, sent, symbols, weights);
+        refit_channel(tag, data, sent, symbols, weights);
+    }
     refit_noise(data, sent, symbols, weights);
 }
 
@@ -135,9 +136,11 @@ void refitter::refit_phase(frame_tag& tag,
                            symbol* symbols,
                            const carrier_values* weights)
 {
-    constexpr int band = fft_size / phase_fit::tones;
-    d_fit.views.resize(data.symbols);
-    for (int n = 0; n < data.symbols; ++n) {
+    // The carriers are summed in four bands, of one or more quarters of a tile.
+    constexpr int bands = 4, quarter = fft_size / bands;
+    const int tiles = data.tiles();
+    d_fit.views.assign(data.symbols, {});
+    for (int n = 0; n < data.symbols * tiles; ++n) {
         per_carrier re, im;
         for (int i = 0; i < fft_size; ++i) {
             re[i] = (symbols[n].re[i] * sent[n].re[i] + symbols[n].im[i] * sent[n].im[i]) *
@@ -145,28 +148,31 @@ void refitter::refit_phase(frame_tag& tag,
             im[i] = (symbols[n].im[i] * sent[n].re[i] - symbols[n].re[i] * sent[n].im[i]) *
                     weights[n][i];
         }
-        phase_fit::view sums{};
-        for (int i = 0; i < band; ++i)
-            for (int b = 0; b < phase_fit::tones; ++b)
-                sums[b] += sample(re[b * band + i], im[b * band + i]);
-        d_fit.views[n] = sums;
+        std::array<sample, bands> sums{};
+        for (int i = 0; i < quarter; ++i)
+            for (int q = 0; q < bands; ++q)
+                sums[q] += sample(re[q * quarter + i], im[q * quarter + i]);
+        for (int q = 0; q < bands; ++q)
+            d_fit.views[n / tiles][(n % tiles * bands + q) / tiles] += sums[q];
     }
 
     phase_fit::setting given{};
-    given.spacing = fft_size + data.prefix;
+    given.fft_points = data.fft_points();
+    given.tones = bands;
+    given.spacing = data.fft_points() + data.prefix;
     given.first_time = given.spacing;
     given.turn_variance = left_turn_variance;
     given.clock_variance = left_clock_spread * left_clock_spread;
-    for (int i = 0; i < fft_size; ++i) {
-        const float weight = weights[data.symbols / 2][i];
-        given.snr[i / band] += weight;
-        given.carriers[i / band] += weight * static_cast<float>(i - centre);
+    for (const auto& [carrier, t, i] : plan_of(data.carriers).used) {
+        const int row = data.symbols / 2 * tiles + t, band = (t * fft_size + i) / (quarter * tiles);
+        const float snr = weights[row][i] * power_of(sent[row].get(i));
+        given.snr[band] += snr;
+        given.carriers[band] += snr * static_cast<float>(carrier);
     }
-    for (int b = 0; b < phase_fit::tones; ++b)
+    for (int b = 0; b < bands; ++b)
         given.carriers[b] /= given.snr[b] + 1e-9F;
-
     d_fit.run(given);
-    kernels().turn(symbols, data.symbols, d_fit.corrections.data(), d_fit.slopes.data());
+    turn_symbols(symbols, tiles, data.symbols, d_fit.corrections.data(), d_fit.slopes.data());
     tag.residual_cfo_hz += d_fit.turn / given.spacing * tag.bandwidth_hz / two_pi;
     tag.clock_ppm += d_fit.clock * 1e6;
 }

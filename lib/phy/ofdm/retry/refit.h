@@ -25,7 +25,15 @@ private:
                      symbol* symbols,
                      const carrier_values* weights);
 
+    void refit_stbc(frame_tag& tag,
+                    const field& data,
+                    const symbol_grid& sent,
+                    symbol* symbols,
+                    carrier_values* weights);
+
     phase_fit d_fit;
+    symbol_grid d_received, d_expected;
+    weight_grid d_per_noise;
 };
 
 } // namespace gr::wlan::phy

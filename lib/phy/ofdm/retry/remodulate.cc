@@ -2,7 +2,6 @@
 
 #include "remodulate.h"
 
-#include "phy/coding/scrambler.h"
 #include "phy/ofdm/demap/code_bits.h"
 
 namespace gr::wlan::phy {
@@ -29,31 +28,29 @@ void set_axis(const std::uint8_t* rows,
 
 } // namespace
 
-const symbol_grid& remodulator::run(const field& data, const code& coder, const bytes& scrambled)
+const symbol_grid& remodulator::run(const field& data, code& coder, const bytes& scrambled)
 {
-    // The padding is scrambled zeros.
-    const int per_symbol = data.data_bits_per_symbol();
-    const std::size_t known = scrambled.size();
-    d_bits = scrambled;
-    d_bits.resize((data.symbols * per_symbol + 7) / 8);
-    scramble(scrambler_seed_of(scrambled[0]), known, &d_bits[known], d_bits.size() - known);
-    coder.encode(d_bits, known, d_code_bits);
-
+    coder.encode_again(scrambled, d_code_bits);
     const std::uint16_t* const places = code_bit_places(data).data();
-    const carrier_values& mask = plan_of(data.carriers).data_mask;
     const int bits = bits_per_carrier(data.modulation), axis_bits = (bits + 1) / 2;
+    const int size = code_bits_per_symbol(data);
     const float step = level_step(data.modulation);
-    std::array<std::uint8_t, std::size_t{ most_bits_per_carrier } * fft_size> rows{};
-    d_symbols.resize(data.symbols);
+    std::array<std::uint8_t, std::size_t{ most_tiles } * most_bits_per_carrier * fft_size> rows{};
+    d_symbols.resize(static_cast<std::size_t>(data.symbols) * data.tiles());
     const std::uint8_t* code = d_code_bits.data();
-    for (int n = 0; n < data.symbols; ++n, code += 2 * per_symbol) {
-        for (int i = 0; i < 2 * per_symbol; ++i)
+    for (int n = 0; n < data.symbols; ++n, code += size) {
+        for (int i = 0; i < size; ++i)
             rows[places[i]] = code[i];
-        symbol& sent = d_symbols[n];
-        set_axis(rows.data(), axis_bits, step, mask, sent.re);
-        set_axis(rows.data() + axis_bits * fft_size, axis_bits, bits > 1 ? step : 0, mask, sent.im);
-        data.for_each_pilot(
-            n, [&](int /*place*/, int carrier, float value) { sent.re[centre + carrier] = value; });
+        symbol* const sent = &d_symbols[n * data.tiles()];
+        for (int t = 0; t < data.tiles(); ++t) {
+            const carrier_values& mask = plan_of(data.carriers).tiles[t].data_mask;
+            const std::uint8_t* const own = &rows[t * bits * fft_size];
+            set_axis(own, axis_bits, step, mask, sent[t].re);
+            set_axis(own + axis_bits * fft_size, axis_bits, bits > 1 ? step : 0, mask, sent[t].im);
+        }
+        data.for_each_pilot(n, [&](int /*place*/, tone pilot, float value) {
+            sent[pilot.tile].re[pilot.index] = value;
+        });
     }
     return d_symbols;
 }

@@ -9,11 +9,12 @@ namespace gr::wlan::phy {
 class remodulator
 {
 public:
-    /// `scrambled` is the SERVICE field and the PSDU. The result is valid until the next call.
-    const symbol_grid& run(const field& data, const code& coder, const bytes& scrambled);
+    /// `coder` has just decoded `scrambled`. The result, tile by tile, is valid until the next
+    /// call.
+    const symbol_grid& run(const field& data, code& coder, const bytes& scrambled);
 
 private:
-    bytes d_bits, d_code_bits;
+    bytes d_code_bits;
     symbol_grid d_symbols;
 };
 

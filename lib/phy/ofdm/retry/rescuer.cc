@@ -5,32 +5,68 @@
 #include "phy/coding/scrambler.h"
 #include "phy/ofdm/default_methods.h"
 #include "phy/ofdm/demap/evm.h"
+#include "phy/ofdm/tiles.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::wlan::phy {
 namespace {
 
-/// Below its rate no code works, and ours needs this share of the rest,
-constexpr float needed_margin = 0.2F;
+/// Below its rate no code works, and the convolutional one needs this share of the rest,
+constexpr float bcc_margin = 0.2F;
 /// unless the PSDU has no more than these bytes, and so may be lucky.
 constexpr int lucky_length = 100;
+/// LDPC comes so near its rate that better estimates can make up for this much of it.
+constexpr float ldpc_shortfall = 0.1F;
+/// Smoothing, or a truer measure of the noise, may give a frame this share of what it needs.
+constexpr float most_gained = 0.2F;
+/// So many pilots tell the noise within 20%, and these symbols as well as matters.
+constexpr float fewest_pilots = 24;
+constexpr int most_symbols_measured = 32;
 /// The error at a frame's end over that at its start: four times the spread of that ratio.
 constexpr float drift_ratio = 1.3F;
+/// An LDPC word that fails is still mostly right, so rounds of estimating again go on helping.
+constexpr int bcc_rounds = 2, ldpc_rounds = 6;
 /// If fewer bytes than one in so many change, another round would see the same again.
 constexpr int bytes_per_change = 100;
 /// The work of a whole pass over a frame, and of looking for its next-best paths, in decodings.
 constexpr double pass_cost = 3, repair_cost = 2;
 
-int bits_of(const frame_tag& tag) { return service_bits + 8 * tag.header.psdu_length; }
-
-/// Whether the soft bits hold enough information for this code.
-bool has_a_chance(const frame_grids& grids, const placed_field& data)
+/// The information in the soft bits, over what this code needs.
+float chance_of(const frame_grids& grids, const placed_field& data)
 {
+    const code_block block = data.block_for(grids.tag.header.psdu_length);
+    const float information = information_per_bit(data, &grids.soft[data.first_row]);
+    // Shortening and repeating lower an LDPC code's rate.
+    if (data.code == code_kind::ldpc)
+        return information * static_cast<float>(block.coded_bits) /
+               ((1 - ldpc_shortfall) * static_cast<float>(block.payload_bits));
     const auto k = static_cast<float>(data.code_rate);
     const float rate = k / (k + 1);
-    const float margin = grids.tag.header.psdu_length > lucky_length ? needed_margin : 0;
-    return information_per_bit(data, &grids.soft[data.first_row]) > rate + margin * (1 - rate);
+    const float margin = grids.tag.header.psdu_length > lucky_length ? bcc_margin : 0;
+    return information / (rate + margin * (1 - rate));
+}
+
+/// Raises the weights if the pilots show less noise than the preamble did, which a burst may
+/// have hit. Ratios that are too small ruin an LDPC decoder. Returns whether it did.
+bool correct_noise(frame_grids& grids, const placed_field& data)
+{
+    float error = 0, count = 0;
+    for (int n = 0; n < std::min(data.symbols, most_symbols_measured); ++n)
+        data.for_each_pilot(n, [&](int /*place*/, tone pilot, float sent) {
+            const int row = data.first_symbol + n;
+            error += power_of(value_at(&grids.symbols[row], pilot) - sent) *
+                     (&grids.weights[row])[pilot.tile][pilot.index];
+            ++count;
+        });
+    if (count < fewest_pilots || !(error > 0 && error < count))
+        return false;
+    grids.tag.noise_power *= error / count;
+    for (int row = 0; row < grids.weights.symbols() * grids.weights.tiles(); ++row)
+        for (float& weight : grids.weights.data()[row].at)
+            weight *= count / error;
+    return true;
 }
 
 /// Whether the carriers of a frame's last quarter lie further from any point than its noise
@@ -42,11 +78,14 @@ bool drifts_from_estimate(const frame_grids& grids, const placed_field& data)
     for (int end = 0; end < 2; ++end)
         for (int n = 0; n < count; ++n) {
             const int row = data.first_symbol + (end == 0 ? n : data.symbols - 1 - n);
-            symbol nearest;
-            kernels().slice(grids.symbols[row], data.modulation, nearest);
-            for (const int i : plan_of(data.carriers).data)
-                errors[end] +=
-                    power_of(grids.symbols[row].get(i) - nearest.get(i)) * grids.weights[row][i];
+            for (int t = 0; t < data.tiles(); ++t) {
+                const symbol& seen = (&grids.symbols[row])[t];
+                symbol nearest;
+                kernels().slice(seen, data.modulation, nearest);
+                for (const int i : plan_of(data.carriers).tiles[t].data)
+                    errors[end] +=
+                        power_of(seen.get(i) - nearest.get(i)) * (&grids.weights[row])[t][i];
+            }
         }
     return errors[1] > drift_ratio * errors[0];
 }
@@ -64,6 +103,8 @@ void merge(psdu& payload, const psdu& next)
         }
     const std::vector<mpdu_span> before = payload.mpdus;
     std::swap(payload.data, data);
+    if (next.padding_start)
+        payload.padding_start = next.padding_start;
     payload.split();
     // A wrong delimiter in the new bits must not hide an MPDU that we had.
     const auto found_again = [&](const mpdu_span& old) {
@@ -81,14 +122,14 @@ void merge(psdu& payload, const psdu& next)
 }
 
 /// Tries the next-best decodings for each bad MPDU, and returns the work that it took.
-double repair(const frame_tag& tag, decoder& last, psdu& payload)
+double repair(decoder& last, psdu& payload)
 {
-    double cost = repair_cost * last.code().cost(bits_of(tag));
+    double cost = repair_cost * last.code().cost();
     for (mpdu_span& span : payload.mpdus)
         if (!span.fcs_ok)
-            span.fcs_ok = last.code().repair(last.code_bits().data(), bits_of(tag),
-                                             payload.scrambler_seed, service_bytes + span.offset,
-                                             span.length, &payload.data[span.offset], cost);
+            span.fcs_ok = last.code().repair(last.code_bits().data(), payload.scrambler_seed,
+                                             service_bytes + span.offset, span.length,
+                                             &payload.data[span.offset], cost);
     return cost;
 }
 
@@ -102,30 +143,40 @@ rescuer::rescuer()
 {
 }
 
-void rescuer::rescue(frame_grids& grids, decoder& first_pass, psdu& payload, double& credit)
+void rescuer::rescue(frame_grids& grids, decoder& last, psdu& payload, double& credit)
 {
     const std::optional<placed_field> data = data_field(grids.tag.layout);
-    if (credit <= 0 || !data || !has_a_chance(grids, *data))
+    if (credit <= 0 || !data)
+        return;
+    const auto has_a_chance = [&](float needed) {
+        return payload.any_good() || chance_of(grids, *data) > needed;
+    };
+    const bool may_gain = !grids.tag.header.smoothing || data->code == code_kind::ldpc;
+    if (!has_a_chance(may_gain ? 1 - most_gained : 1))
         return;
     if (grids.tag.weighted) {
-        for (int n = 0; n < grids.symbols.symbols(); ++n)
-            remove_weights(grids.symbols[n], grids.weights[n]);
+        remove_weights(grids.symbols, grids.weights);
         grids.tag.weighted = false;
     }
+
+    // A sender that forbids smoothing often has no need to, and the smoother sees which it is.
     const std::vector<mpdu_span> before = payload.mpdus;
     const bool followed = grids.tag.followed;
-    const bool other_may_help = followed || drifts_from_estimate(grids, *data);
+    const bool was_rough = !std::exchange(grids.tag.header.smoothing, true);
+    if (was_rough)
+        equalize_again(grids, followed);
+    if ((data->code == code_kind::ldpc && correct_noise(grids, *data)) || was_rough)
+        decode_again(grids, last, payload, credit);
 
-    if (!re_estimate(grids, *data, first_pass, payload, credit) && other_may_help && credit > 0) {
-        grids.symbols = grids.received;
-        (followed ? d_steady : d_moving)->equalize(grids.tag, grids.symbols, grids.weights);
-        d_tracker->correct(grids.tag, grids.symbols, grids.weights);
-        decode_again(grids, payload);
-        credit -= pass_cost * d_decoder.code().cost(bits_of(grids.tag));
-        if (!payload.all_good() && has_a_chance(grids, *data))
-            re_estimate(grids, *data, d_decoder, payload, credit);
+    if (!payload.all_good() && (!may_gain || has_a_chance(1))) {
+        const bool other_may_help = followed || drifts_from_estimate(grids, *data);
+        if (!re_estimate(grids, *data, last, payload, credit) && other_may_help && credit > 0) {
+            equalize_again(grids, !followed);
+            decode_again(grids, last, payload, credit);
+            if (!payload.all_good() && has_a_chance(1))
+                re_estimate(grids, *data, last, payload, credit);
+        }
     }
-
     for (mpdu_span& span : payload.mpdus)
         span.rescued =
             span.fcs_ok && std::none_of(before.begin(), before.end(), [&](const mpdu_span& old) {
@@ -138,31 +189,38 @@ bool rescuer::re_estimate(
     frame_grids& grids, const placed_field& data, decoder& last, psdu& payload, double& credit)
 {
     const int first = data.first_symbol;
-    decoder* latest = &last;
-    for (int round = 0; round < 2 && credit > 0; ++round) {
-        const bytes bits = latest->scrambled();
-        d_refitter.run(grids.tag, data, d_remodulator.run(data, latest->code(), bits),
+    for (int round = 0;
+         round < (data.code == code_kind::ldpc ? ldpc_rounds : bcc_rounds) && credit > 0; ++round) {
+        const bytes bits = last.scrambled();
+        d_refitter.run(grids.tag, data, d_remodulator.run(data, last.code(), bits),
                        &grids.symbols[first], &grids.weights[first]);
-        decode_again(grids, payload);
-        latest = &d_decoder;
-        credit -= pass_cost * d_decoder.code().cost(bits_of(grids.tag));
+        decode_again(grids, last, payload, credit);
         if (payload.all_good())
             return true;
         int changed = 0;
         for (std::size_t i = 0; i < bits.size(); ++i)
-            changed += bits[i] != d_decoder.scrambled()[i] ? 1 : 0;
+            changed += bits[i] != last.scrambled()[i] ? 1 : 0;
         if (bytes_per_change * changed < static_cast<int>(bits.size()))
             break;
     }
     if (credit > 0)
-        credit -= repair(grids.tag, *latest, payload);
+        credit -= repair(last, payload);
     return payload.all_good();
 }
 
-void rescuer::decode_again(frame_grids& grids, psdu& payload)
+void rescuer::equalize_again(frame_grids& grids, bool follow)
+{
+    grids.symbols = grids.received;
+    (follow ? d_moving : d_steady)->equalize(grids.tag, grids.symbols, grids.weights);
+    d_tracker->correct(grids.tag, grids.symbols, grids.weights);
+}
+
+void rescuer::decode_again(frame_grids& grids, decoder& last, psdu& payload, double& credit)
 {
     d_demapper->demap(grids.tag, grids.symbols, grids.weights, grids.soft);
-    merge(payload, d_decoder.decode(grids.tag, grids.soft));
+    last.decode_again(grids.tag, grids.soft, d_next);
+    merge(payload, d_next);
+    credit -= pass_cost * last.code().cost();
 }
 
 } // namespace gr::wlan::phy

@@ -25,19 +25,20 @@ class rescuer
 public:
     rescuer();
 
-    /// `first_pass` has just decoded `grids` into `payload`. Improves that, in steps that go on
+    /// `last` has just decoded `grids` into `payload`. Improves that, in steps that go on
     /// while `credit` is positive, and takes their work, counted in trellis steps, off it.
-    void rescue(frame_grids& grids, decoder& first_pass, psdu& payload, double& credit);
+    void rescue(frame_grids& grids, decoder& last, psdu& payload, double& credit);
 
 private:
     bool re_estimate(
         frame_grids& grids, const placed_field& data, decoder& last, psdu& payload, double& credit);
-    void decode_again(frame_grids& grids, psdu& payload);
+    void equalize_again(frame_grids& grids, bool follow);
+    void decode_again(frame_grids& grids, decoder& last, psdu& payload, double& credit);
 
     std::unique_ptr<equalizer> d_steady, d_moving;
     std::unique_ptr<pilot_tracker> d_tracker;
     std::unique_ptr<soft_demapper> d_demapper;
-    decoder d_decoder;
+    psdu d_next;
     remodulator d_remodulator;
     refitter d_refitter;
 };

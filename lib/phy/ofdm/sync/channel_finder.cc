@@ -28,6 +28,8 @@ constexpr std::array long_field_offsets{ short_field_end - 24, short_field_end +
 /// A preamble fits the comb in part up to this share of the bandwidth away.
 constexpr double shadow = 0.7;
 
+/// A frame between two channels gives one of them at most half its lines, and so less than this.
+constexpr float lending_share = 0.75F;
 /// Bins beyond the spectrum's ends that the comb's rounding and the shifts may read.
 constexpr int wrapped_bins = 96;
 
@@ -40,18 +42,30 @@ int spectrum_size(double ratio)
     });
 }
 
-/// The spectrum's phase between its bins, as at the middle of the window. Phases alone are used,
-/// so that a tone spoils only the carriers that it lies on.
-sample phase_at(split_span bins, double bin)
+/// The spectrum's phase between its bins, as at the middle of the window, at `first` and then every
+/// `spacing`. Phases alone are used, so that a tone spoils only the carriers that it lies on.
+template <std::size_t count>
+void phases_at(split_span bins, double first, double spacing, std::array<sample, count>& phases)
 {
     constexpr int taps = 3;
-    const auto below = static_cast<int>(std::floor(bin));
-    const float fraction = std::clamp(static_cast<float>(bin - below), 0.01F, 0.99F);
-    sample sum;
-    for (int k = 1 - taps; k <= taps; ++k)
-        sum += sample(bins.re[below + k], bins.im[below + k]) *
-               (1 / (fraction - static_cast<float>(k)));
-    return below % 2 == 0 ? unit(sum) : -unit(sum);
+    std::array<int, count> below;
+    std::array<float, count> fractions, re{}, im{}, weights;
+    for (std::size_t n = 0; n < count; ++n) {
+        const double bin = first + spacing * static_cast<double>(n);
+        below[n] = static_cast<int>(bin) - (bin < 0 ? 1 : 0);
+        fractions[n] = std::clamp(static_cast<float>(bin - below[n]), 0.01F, 0.99F);
+    }
+    for (int k = 1 - taps; k <= taps; ++k) {
+        for (std::size_t n = 0; n < count; ++n)
+            weights[n] =
+                (below[n] % 2 == 0 ? 1.0F : -1.0F) / (fractions[n] - static_cast<float>(k));
+        for (std::size_t n = 0; n < count; ++n) {
+            re[n] += bins.re[below[n] + k] * weights[n];
+            im[n] += bins.im[below[n] + k] * weights[n];
+        }
+    }
+    for (std::size_t n = 0; n < count; ++n)
+        phases[n] = unit({ re[n], im[n] });
 }
 
 } // namespace
@@ -87,9 +101,8 @@ channel_finder::scan(const sample_window& stream, std::int64_t end, std::optiona
     d_centre_hz = centre_hz;
     d_sightings.clear();
     for (; input_at(long_field_offsets.back()) + d_fft.size() <= end; d_start += hop)
-        if (const float peak = measure(d_fft.centred(stream.at(input_at(0))));
-            peak > comb_threshold)
-            examine(peak, stream);
+        if (measure(d_fft.centred(stream.at(input_at(0)))) > comb_threshold)
+            examine(stream);
     return d_sightings;
 }
 
@@ -117,19 +130,18 @@ float& channel_finder::score(int half_bin)
 }
 
 /// Takes the combs that stand out, the best first.
-void channel_finder::examine(float peak, const sample_window& stream)
+void channel_finder::examine(const sample_window& stream)
 {
     if (const std::int64_t start = floor_to(d_start, period); start != d_period_start) {
         d_period_start = start;
         d_heard_hz.clear();
     }
-    while (peak > comb_threshold) {
-        const auto index =
-            static_cast<int>(std::find(d_scores.begin(), d_scores.end(), peak) - d_scores.begin());
+    const auto best = [&] { return kernels().largest_at(d_scores.data(), 2 * d_centres); };
+    for (int index = best(); d_scores[index] > comb_threshold; index = best()) {
         const double tried = refined_bin(2 * (index % d_centres) + index / d_centres);
         std::optional<double> found = tried;
         if (d_heard_hz.count(channel_at(tried).offset_hz) == 0)
-            found = confirm(stream, tried);
+            found = is_borrowed(tried, d_scores[index]) ? std::nullopt : confirm(stream, tried);
         if (found && d_heard_hz.insert(channel_at(*found).offset_hz).second)
             d_sightings.push_back({ d_start, channel_at(*found).offset_hz });
 
@@ -140,9 +152,23 @@ void channel_finder::examine(float peak, const sample_window& stream)
         const int end = std::min(static_cast<int>(middle + settled) + 1, d_centres);
         for (const int half : { 0, d_centres })
             std::fill(d_scores.data() + half + first, d_scores.data() + half + end, 0.0F);
-        const int itself = 0;
-        peak = kernels().comb(d_scores.data(), &itself, 1, 2 * d_centres, d_scores.data());
     }
+}
+
+/// Whether a comb is made of the lines of channels that are known. The parts of a wide frame join
+/// theirs into one long comb, which fits anywhere.
+bool channel_finder::is_borrowed(double bin, float peak)
+{
+    const double offset_hz = bin / d_channel_bins * d_bandwidth_hz;
+    const auto lends = [&](double heard_hz) {
+        const auto half_bin = static_cast<int>(
+            std::lround(2 * (heard_hz / d_bandwidth_hz * d_channel_bins + d_reach)));
+        return std::abs(heard_hz - offset_hz) < d_bandwidth_hz && half_bin >= 0 &&
+               half_bin < 2 * d_centres && score(half_bin) > lending_share * peak;
+    };
+    const auto above = d_heard_hz.lower_bound(offset_hz);
+    return above != d_heard_hz.begin() && above != d_heard_hz.end() && lends(*above) &&
+           lends(*std::prev(above));
 }
 
 /// The top of the parabola through a score and its neighbours.
@@ -167,21 +193,17 @@ std::optional<double> channel_finder::confirm(const sample_window& stream, doubl
 /// Each carrier is taken against its neighbour, so neither the timing nor the channel matters.
 void channel_finder::match_long_field(split_span bins, double bin, match& best) const
 {
-    const tone_plan& tones = plan_of(carrier_plan::non_ht);
-    const int edge = tones.edge + most_shift * carriers_per_line;
+    const tile_plan& tones = legacy_tones();
+    constexpr int edge = legacy_edge + most_shift * carriers_per_line;
     const double spacing = d_channel_bins / fft_size;
-    std::array<sample, fft_size + 2 * most_shift * carriers_per_line> turns;
-    sample previous = phase_at(bins, bin - edge * spacing);
-    for (int k = -edge; k < edge; ++k) {
-        const sample next = phase_at(bins, bin + (k + 1) * spacing);
-        turns[k + edge] = next * std::conj(previous);
-        previous = next;
-    }
-
+    std::array<sample, 2 * edge + 1> turns;
+    phases_at(bins, bin - edge * spacing, spacing, turns);
+    for (int k = 0; k < 2 * edge; ++k)
+        turns[k] = turns[k + 1] * std::conj(turns[k]);
     for (int shift = -most_shift; shift <= most_shift; ++shift) {
         const double moved = bin + shift * carriers_per_line * spacing;
         sample sum;
-        for (int k = -tones.edge; k < tones.edge; ++k)
+        for (int k = -legacy_edge; k < legacy_edge; ++k)
             sum += turns[k + edge + shift * carriers_per_line] *
                    (tones.training[centre + k] * tones.training[centre + k + 1]);
         const float excess =

@@ -45,8 +45,9 @@ private:
 
     std::int64_t input_at(int offset) const;
     float measure(split_span bins);
-    void examine(float peak, const sample_window& stream);
+    void examine(const sample_window& stream);
     float& score(int half_bin);
+    bool is_borrowed(double bin, float peak);
     double refined_bin(int half_bin);
     std::optional<double> confirm(const sample_window& stream, double bin);
     void match_long_field(split_span bins, double bin, match& best) const;

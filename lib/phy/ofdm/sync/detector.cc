@@ -19,6 +19,13 @@ constexpr float long_threshold = 0.6F;
 /// and only if it repeats far less every 16 samples, as a tone would.
 constexpr float most_short_share = 0.7F;
 
+/// HT and VHT have a second short training field of half the length, which repeats no better than
+/// this over the whole,
+constexpr float half_field_metric = 0.65F;
+/// and this well over some three blocks. A frame so clean would have a long field that repeats
+/// better than this.
+constexpr float clean_metric = 0.85F, least_clean_long_metric = 0.5F;
+
 /// How well a training field repeats, for each start on the grid. Every block of 16 samples is
 /// normalised alone, so neither the scale nor a step in gain matters.
 class repetition
@@ -52,6 +59,16 @@ public:
         return std::sqrt(d_power[d_before + start]) / static_cast<float>(d_window);
     }
 
+    /// The same for the three blocks of that field that repeat best.
+    float best_part_at(int start) const
+    {
+        float best = 0;
+        for (int i = d_before + start; i + 3 <= d_before + start + d_window; ++i)
+            best = std::max(best, power_of({ d_re[i] + d_re[i + 1] + d_re[i + 2],
+                                             d_im[i] + d_im[i + 1] + d_im[i + 2] }));
+        return std::sqrt(best) / 3;
+    }
+
     bool peaks_at(int start, float threshold, int reach) const
     {
         const float* const power = &d_power[d_before + start];
@@ -80,14 +97,14 @@ public:
               std::vector<candidate>& found,
               float* metric) override
     {
-        constexpr int short_reach = 4, long_reach = 3, fall = 6, field = 10;
+        constexpr int long_reach = 3, fall = 6, field = 10;
         const int starts = count / short_period;
         d_short.measure(samples.at(first), short_reach, starts + field);
-        d_long.measure(samples.at(first), long_reach, starts + long_reach);
+        d_long.measure(samples.at(first), short_reach, starts + short_reach);
         for (int i = 0; i < starts; ++i) {
             const std::int64_t start = first + std::int64_t{ i } * short_period;
             if (d_short.peaks_at(i, short_threshold, short_reach) &&
-                d_short.at(i + fall) < fallen_share * d_short.at(i))
+                d_short.at(i + fall) < fallen_share * d_short.at(i) && !is_second_short_field(i))
                 found.push_back({ start, d_short.at(i) });
             else if (d_long.peaks_at(i, long_threshold, long_reach) &&
                      std::max(d_short.at(i), d_short.at(i + field)) <
@@ -100,6 +117,18 @@ public:
     }
 
 private:
+    static constexpr int short_reach = 4;
+
+    bool is_second_short_field(int start) const
+    {
+        if (d_short.at(start) > half_field_metric || d_short.best_part_at(start) < clean_metric)
+            return false;
+        for (int near = start - short_reach; near <= start + short_reach; ++near)
+            if (d_long.at(near) > least_clean_long_metric)
+                return false;
+        return true;
+    }
+
     repetition d_short{ 0, short_period };
     repetition d_long{ short_field_end, fft_size };
 };

@@ -11,17 +11,13 @@ namespace {
 constexpr int slack = 16;
 /// A triggered recording drops the silence between frames, and often the short training field too.
 constexpr int harmless_overlap = short_field_end + slack;
-/// How far past a frame's end its windows, and the NCO's grid around them, may reach.
-constexpr int read_margin = symbol_cutter::max_shift + nco::block;
-
+constexpr int read_margin = frame_source::read_margin;
 /// A preamble with this timing metric is stronger than all else that is on the air.
 constexpr float dominant_metric = 0.5F;
 /// If the power has fallen to this share, the frame before has ended, whatever its header said.
 constexpr float ended_share = 0.25F;
 /// A preamble with this share of a frame's power leaves too little of that frame to decode.
 constexpr float drowning_share = 0.7F;
-
-std::int64_t end_of(const frame_tag& tag) { return tag.start_sample + layout_end(tag.layout); }
 
 /// Whether a preamble inside `current` means that it has ended early or is drowned.
 bool takes_over(const frame_tag& preamble, const frame_tag& current)
@@ -107,11 +103,27 @@ void framer::stamp(frame_tag& tag)
     tag.frequency_hz = d_timeline.frequency_hz();
 }
 
-std::int64_t framer::oldest_needed(std::int64_t settled) const
+bool framer::waits_for_wide(const frame_tag& tag) const
 {
-    if (d_current)
+    return !tag.wide_layout.empty() && tag.wide_layout[0].tiles() <= tiles_in_input;
+}
+
+std::int64_t framer::end_of(const frame_tag& tag) const
+{
+    return tag.start_sample +
+           (waits_for_wide(tag) ? tag.header.duration_samples : layout_end(tag.layout));
+}
+
+std::int64_t framer::oldest_wide(std::int64_t settled) const
+{
+    if (d_current && waits_for_wide(*d_current))
         return d_current->start_sample;
     return d_waiting.empty() ? settled : std::min(settled, d_waiting.front().start_sample);
+}
+
+std::int64_t framer::oldest_needed(std::int64_t settled) const
+{
+    return d_current ? d_current->start_sample : oldest_wide(settled);
 }
 
 } // namespace gr::wlan::phy

@@ -29,6 +29,11 @@ public:
     /// Is told the start of each frame whose header fails, which is then not counted here.
     std::function<void(std::int64_t)> on_bad_header;
 
+    /// A wide frame of up to this many tiles is given at its end, for the caller to cut from a
+    /// wider stream. Any other is given after its header.
+    int tiles_in_input = 1;
+    bool waits_for_wide(const frame_tag& tag) const;
+
     /// Preambles come in order.
     void add(frame_tag preamble) { d_waiting.push_back(std::move(preamble)); }
     /// Marks come in order too. A frame that spans one is dropped.
@@ -53,8 +58,11 @@ public:
 
     /// No sample before this will be read again.
     std::int64_t oldest_needed(std::int64_t settled) const;
+    /// No such wide frame that is still to come starts before this.
+    std::int64_t oldest_wide(std::int64_t settled) const;
 
 private:
+    std::int64_t end_of(const frame_tag& tag) const;
     void read_header(frame_source& source, frame_tag preamble);
     void drop_if_cut(std::int64_t known);
     void stamp(frame_tag& tag);

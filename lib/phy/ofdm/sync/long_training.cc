@@ -24,17 +24,18 @@ constexpr int echo_margin = 12;
 
 } // namespace
 
-double refined_cfo_hz(const sample_window& samples, const frame_tag& tag)
+double refined_cfo_hz(const sample_window& samples, const frame_tag& tag, int tiles)
 {
     const kernel_set& simd = kernels();
+    const int lag = fft_size * tiles, count = 80 * tiles;
     const auto repeat = [&](int offset) {
-        const sample* const x = samples.at(tag.start_sample + offset);
-        const float energy = simd.correlate(x, x, 80 + fft_size).real();
+        const sample* const x = samples.at(tag.start_sample + offset * tiles);
+        const float energy = simd.correlate(x, x, count + lag).real();
         // Each field counts by how well it repeats, as the first may be clipped or missing.
-        const sample turn = energy > 0 ? simd.correlate(x + fft_size, x, 80) / energy : 0;
+        const sample turn = energy > 0 ? simd.correlate(x + lag, x, count) / energy : 0;
         return turn * std::sqrt(power_of(turn));
     };
-    const double to_radians = two_pi * fft_size / tag.bandwidth_hz;
+    const double to_radians = two_pi * lag / tag.bandwidth_hz;
     const sample turn = repeat(echo_margin) + repeat(short_field_end + echo_margin);
     return tag.cfo_hz + std::arg(turn * phasor(-tag.cfo_hz * to_radians)) / to_radians;
 }

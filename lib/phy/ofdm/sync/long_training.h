@@ -7,8 +7,8 @@
 namespace gr::wlan::phy {
 
 /// The carrier offset nearest to tag.cfo_hz under which both training fields repeat every 64
-/// samples.
-double refined_cfo_hz(const sample_window& samples, const frame_tag& tag);
+/// samples, for each tile.
+double refined_cfo_hz(const sample_window& samples, const frame_tag& tag, int tiles = 1);
 
 /// Writes exp(j * step * n) for n below 64.
 void fill_phasors(double step, sample* table);

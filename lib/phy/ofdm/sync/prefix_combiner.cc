@@ -6,27 +6,45 @@
 
 namespace gr::wlan::phy {
 
+template <int tiles>
+void prefix_combiner::note_tiles(frame_source& source, const frame_tag& tag, int start)
+{
+    const auto take = [](const sample* from, places& re, places& im) {
+        for (int j = 0; j < long_prefix; ++j) {
+            re[j] = from[j * tiles].real();
+            im[j] = from[j * tiles].imag();
+        }
+    };
+    // A short prefix fills the last places only.
+    const std::size_t first = d_noted.size();
+    const sample* const early = source.read(tag, start - long_prefix * tiles);
+    for (int t = 0; t < tiles; ++t) {
+        copies& both = d_noted.emplace_back();
+        take(early + t, both.early_re, both.early_im);
+    }
+    const sample* const late = source.read(tag, start) + (fft_size - long_prefix) * tiles;
+    for (int t = 0; t < tiles; ++t)
+        take(late + t, d_noted[first + t].late_re, d_noted[first + t].late_im);
+}
+
 void prefix_combiner::note(frame_source& source,
                            const frame_tag& tag,
                            const field& part,
                            int offset)
 {
-    const auto take = [&](const sample* from, places& re, places& im) {
-        for (int j = 0; j < long_prefix; ++j) {
-            re[j] = from[j].real();
-            im[j] = from[j].imag();
-        }
-    };
-    // A short prefix fills the last places only.
-    const int start = offset + part.advance;
-    copies& both = d_noted.emplace_back();
-    take(source.read(tag, start - long_prefix), both.early_re, both.early_im);
-    take(source.read(tag, start) + fft_size - long_prefix, both.late_re, both.late_im);
+    if (part.tiles() == 1)
+        note_tiles<1>(source, tag, offset + part.advance);
+    else if (part.tiles() == 2)
+        note_tiles<2>(source, tag, offset + part.advance);
+    else
+        note_tiles<4>(source, tag, offset + part.advance);
 }
 
 void prefix_combiner::combine(const field& part, symbol* symbols)
 {
-    const int first = long_prefix - part.prefix, inside = long_prefix - part.advance;
+    // Each tile holds every second or fourth sample, and so is like a symbol of 20 MHz.
+    const int prefix = part.prefix / part.tiles();
+    const int first = long_prefix - prefix, inside = long_prefix - part.advance / part.tiles();
     places product_re{}, product_im{}, energy{};
     for (const copies& x : d_noted)
         for (int j = 0; j < long_prefix; ++j) {
@@ -47,7 +65,7 @@ void prefix_combiner::combine(const field& part, symbol* symbols)
         unlike[j] = std::max(1e-6F * energy[j], energy[j] - 2 * (product_re[j] * turn.real() +
                                                                  product_im[j] * turn.imag()));
     places sorted = unlike;
-    const int rank = first + part.prefix / 5;
+    const int rank = first + prefix / 5;
     std::nth_element(&sorted[first], &sorted[rank], sorted.data() + long_prefix);
     // The cleanest places stand for the noise. Their rank puts them about a tenth under its mean.
     constexpr float equal_share = 0.5F, raised_share = 0.55F;

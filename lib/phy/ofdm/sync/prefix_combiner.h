@@ -18,8 +18,8 @@ public:
 
     static bool suits(const field& part)
     {
-        return part.symbols >= fewest_symbols && part.prefix <= long_prefix &&
-               part.advance < part.prefix;
+        return part.symbols * part.tiles() >= fewest_symbols &&
+               part.prefix <= long_prefix * part.tiles() && part.advance < part.prefix;
     }
 
 private:
@@ -29,8 +29,12 @@ private:
     /// A value for each place in the prefix.
     using places = std::array<float, long_prefix>;
     struct copies {
+        copies() {} // NOLINT: overwritten at once
         places early_re, early_im, late_re, late_im;
     };
+
+    template <int tiles>
+    void note_tiles(frame_source& source, const frame_tag& tag, int start);
 
     std::vector<copies> d_noted;
 };

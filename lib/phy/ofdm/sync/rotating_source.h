@@ -2,10 +2,9 @@
 #pragma once
 
 #include "phy/ofdm/formats/header_reader.h"
-#include "phy/ofdm/stages.h"
+#include "phy/ofdm/methods.h"
 
 #include <algorithm>
-#include <memory>
 
 namespace gr::wlan::phy {
 
@@ -13,30 +12,51 @@ namespace gr::wlan::phy {
 class rotating_source : public frame_source
 {
 public:
-    explicit rotating_source(const sample_window& samples) : d_samples(samples) {}
+    rotating_source(const sample_window& samples, stage_methods& methods)
+        : d_samples(&samples), d_methods(methods)
+    {
+    }
+
+    /// For a frame of another stream.
+    void turn_to(const sample_window& samples)
+    {
+        d_samples = &samples;
+        d_end = 0;
+    }
 
     const sample* read(const frame_tag& tag, int offset) override
     {
-        if (tag.start_sample != d_start || offset < d_first || offset + fft_size > d_end) {
+        const int tiles = tag.layout.empty() ? 1 : tag.layout[0].tiles();
+        if (tag.start_sample != d_start || offset < d_first || offset + fft_size * tiles > d_end) {
             d_start = tag.start_sample;
             d_first = offset / nco::block * nco::block;
-            const int wanted = tag.layout.empty() ? header_reader::span : layout_end(tag.layout);
+            const int wanted = wanted_end(tag, offset);
             const int count =
-                std::max(offset + fft_size, std::min(wanted, d_first + capacity)) - d_first;
+                std::max(offset + fft_size * tiles, std::min(wanted, d_first + capacity * tiles)) -
+                d_first;
             d_end = d_first + (count + nco::block - 1) / nco::block * nco::block;
-            oscillator->rotate(tag, d_first, d_end - d_first, d_samples.at(d_start + d_first),
-                               d_rotated.data());
+            d_methods.get<nco>().rotate(tag, d_first, d_end - d_first,
+                                        d_samples->at(d_start + d_first), d_rotated.data());
         }
         return &d_rotated[offset - d_first];
     }
 
-    std::unique_ptr<nco> oscillator;
-
 private:
+    /// A wide frame's layout skips from its first field to those after the header.
+    static int wanted_end(const frame_tag& tag, int offset)
+    {
+        if (tag.layout.empty())
+            return header_reader::span;
+        const field& first = tag.layout[0];
+        const int first_end = first.offset_of(first.symbols);
+        return first.tiles() > 1 && offset < first_end ? first_end : layout_end(tag.layout);
+    }
+
     static constexpr int capacity = 16 * nco::block;
 
-    const sample_window& d_samples;
-    std::array<sample, capacity> d_rotated;
+    const sample_window* d_samples;
+    stage_methods& d_methods;
+    std::array<sample, std::size_t{ capacity } * most_tiles> d_rotated;
     std::int64_t d_start = 0;
     int d_first = 0, d_end = 0;
 };

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "phy/kernels/kernels.h"
 #include "phy/ofdm/default_methods.h"
+#include "phy/ofdm/tiles.h"
 #include "prefix_combiner.h"
 
 #include <algorithm>
@@ -9,16 +9,45 @@
 namespace gr::wlan::phy {
 namespace {
 
+/// A sender with several antennas shifts all but the first by up to 200 ns early in the preamble.
+/// That passes for the first path, and leaves a short prefix no room for echoes. So this is how
+/// much later the windows of `part` start where the two copies of their prefix are most alike.
+int cleanest_shift(frame_source& source, const frame_tag& tag, const field& part)
+{
+    constexpr int places = 8, most_samples = 12; // for each place
+    const int tiles = part.tiles(), span = places * tiles;
+    const int count = std::min(part.symbols, most_samples / tiles);
+    std::array<float, places> unlike{};
+    for (int n = 0; n < count; ++n) {
+        const int start = part.offset_of(n) - part.advance - tiles;
+        sample early[places * most_tiles];
+        std::copy_n(source.read(tag, start), span, early);
+        const sample* const late = source.read(tag, start + span) + part.fft_points() - span;
+        for (int i = 0; i < span; ++i)
+            unlike[i / tiles] += power_of(late[i] - early[i]);
+    }
+    const auto around = [&](int place) { return unlike[place] + unlike[place + 1]; };
+    int best = 0;
+    for (int place = 1; place + 1 < places; ++place)
+        best = around(place) < around(best) ? place : best;
+    // Noise alone makes one place seem this much cleaner now and then, and a move is then harmless.
+    const float significant = 1 + 4 / std::sqrt(static_cast<float>(count * tiles));
+    return around(best) * significant < around(0) ? best * tiles : 0;
+}
+
 /// Keeps each window where the layout has it or, if `tracking`, follows the sender's clock.
 class pilot_cutter : public symbol_cutter
 {
 public:
     pilot_cutter(bool tracking, bool combining) : d_tracking(tracking), d_combining(combining) {}
 
+    bool takes_wide_frames() const override { return true; }
+
     void cut(frame_source& source, frame_tag& tag, grid<symbol>& symbols) override
     {
         const kernel_set& simd = kernels();
-        symbols.resize(symbol_count(tag.layout));
+        const int tiles = tag.layout[0].tiles();
+        symbols.resize(symbol_count(tag.layout), 1, tiles);
         tag.window_shifts.clear();
         int shift = 0;
         const symbol* training = symbols.data();
@@ -26,9 +55,15 @@ public:
             if (part.kind == field_kind::long_training)
                 training = &symbols[first];
             const bool combines = d_combining && prefix_combiner::suits(part);
+            const bool may_be_early = d_tracking && part.kind == field_kind::data &&
+                                      part.carriers != carrier_plan::non_ht;
+            const int late = may_be_early ? cleanest_shift(source, tag, part) : 0;
+            if (late != 0)
+                tag.window_shifts.push_back({ first, shift = late });
             for (int n = 0; n < part.symbols; ++n) {
-                if (d_tracking && n > 0 && n % check_interval == 0) {
-                    const int better = best_shift(part, n, &symbols[first + n], *training, shift);
+                if (d_tracking && n > 0 && n * tiles % check_interval == 0) {
+                    const int better = late + best_shift(part, n, &symbols[first + n], training,
+                                                         late, shift - late);
                     if (better != shift)
                         tag.window_shifts.push_back({ first + n, better });
                     shift = better;
@@ -36,7 +71,10 @@ public:
                 const int offset = part.offset_of(n) - part.advance + shift;
                 if (combines)
                     d_combiner.note(source, tag, part, offset);
-                simd.split(source.read(tag, offset), symbols[first + n]);
+                if (tiles == 1)
+                    simd.split(source.read(tag, offset), symbols[first + n]);
+                else
+                    simd.deal(source.read(tag, offset), tiles, &symbols[first + n]);
             }
             if (combines)
                 d_combiner.combine(part, &symbols[first]);
@@ -44,7 +82,7 @@ public:
     }
 
 private:
-    /// 40 ppm is 0.3 samples in this many symbols.
+    /// 40 ppm is 0.3 samples in this many symbols of one tile.
     static constexpr int check_interval = 96;
     static constexpr int symbols_checked = 8;
     /// Three times what the standard allows between two radios.
@@ -53,38 +91,55 @@ private:
     static constexpr double hysteresis = 1.1;
 
     /// Of `shift` and its neighbours, the one that would have left the pilots of the symbols
-    /// before `next` most nearly in line with the training symbol's.
-    static int
-    best_shift(const field& part, int number, const symbol* next, const symbol& training, int shift)
+    /// before `next` most nearly in line with the training symbol's, but for being `late`.
+    static int best_shift(const field& part,
+                          int number,
+                          const symbol* next,
+                          const symbol* training,
+                          int late,
+                          int shift)
     {
-        symbol spectra[symbols_checked + 1];
-        std::copy(next - symbols_checked, next, spectra);
-        spectra[symbols_checked] = training;
-        kernels().fft(spectra, symbols_checked + 1);
+        // With STBC, the first training symbol shows the streams' sum, and the second their
+        // difference.
+        const int tiles = part.tiles(), rows = symbols_checked + part.space_time_streams;
+        symbol spectra[(symbols_checked + 2) * most_tiles];
+        symbol* const shown = std::copy(next - symbols_checked * tiles, next, spectra);
+        std::copy_n(training, part.space_time_streams * tiles, shown);
+        kernels().fft(spectra, rows * tiles);
+        if (tiles > 1)
+            kernels().join_tiles(spectra, tiles, rows);
 
-        const int limit = std::min(
-            max_shift, static_cast<int>(std::lround(largest_clock_error * part.offset_of(number))));
         const tone_plan& tones = plan_of(part.carriers);
+        std::complex<double> views[symbols_checked][most_pilots];
+        for (int n = 0, at = number - symbols_checked; n < symbols_checked; ++n, ++at)
+            part.for_each_pilot(at, [&](int p, tone pilot, float sent) {
+                const float sign = part.pilot_sign(at, p, 1);
+                const symbol* const reference =
+                    shown + (part.pilot_sign(at, p, 0) == sign ? 0 : tiles);
+                views[n][p] = std::complex<double>(value_at(spectra + n * tiles, pilot)) *
+                              std::complex<double>(
+                                  std::conj(value_at(reference, pilot)) *
+                                  (sent * sign * tones.tiles[pilot.tile].training[pilot.index]));
+            });
+
+        const int limit =
+            std::min(frame_source::max_shift * tiles - late,
+                     static_cast<int>(std::lround(largest_clock_error * part.offset_of(number))));
         int best = shift;
         double best_score = 0;
         for (const int move : { 0, -1, 1 }) {
             if (std::abs(shift + move) > limit)
                 continue;
-            std::array<std::complex<double>, fft_size> reference;
-            for (const int carrier : tones.pilots)
-                reference[centre + carrier] =
-                    std::conj(spectra[symbols_checked].get(centre + carrier)) *
-                    tones.training[centre + carrier] * phasor(two_pi * carrier * move / fft_size);
-            double score = 0;
-            for (int n = 0; n < symbols_checked; ++n) {
-                std::complex<double> sum;
-                part.for_each_pilot(
-                    number - symbols_checked + n, [&](int, int carrier, float sent) {
-                        sum += reference[centre + carrier] *
-                               std::complex<double>(spectra[n].get(centre + carrier) * sent);
-                    });
-                score += std::norm(sum);
+            std::array<std::complex<double>, symbols_checked> sums{};
+            for (std::size_t p = 0; p < tones.pilots.size(); ++p) {
+                const std::complex<double> turn =
+                    phasor(two_pi * tones.pilots[p].carrier * (move - late) / part.fft_points());
+                for (int n = 0; n < symbols_checked; ++n)
+                    sums[n] += views[n][p] * turn;
             }
+            double score = 0;
+            for (const std::complex<double> sum : sums)
+                score += std::norm(sum);
             if (score > hysteresis * best_score) {
                 best = shift + move;
                 best_score = score;

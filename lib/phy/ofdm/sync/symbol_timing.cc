@@ -51,7 +51,7 @@ public:
         d_real_taps.apply(d_folded.data(), lags, d_by_real.data());
         d_imaginary_taps.apply(d_folded.data(), lags, d_by_imaginary.data());
 
-        std::array<float, lags> power;
+        path_powers power{};
         for (int n = 0; n < lags; ++n)
             power[n] = power_of({ d_by_real[n].real() + d_by_imaginary[n].imag(),
                                   d_by_real[n].imag() - d_by_imaginary[n].real() });
@@ -66,22 +66,25 @@ private:
     static constexpr int lags = 128;
     static constexpr int lags_before = 56;
     static constexpr int cluster = 8;
+    /// For each lag, and then zeros.
+    using path_powers = std::array<float, lags + cluster>;
 
-    static int first_path(const std::array<float, lags>& power)
+    static int first_path(const path_powers& power)
     {
-        std::array<float, lags - cluster> energy{};
-        for (int path = 0; path < cluster; ++path)
-            for (int n = 0; n < lags - cluster; ++n)
-                energy[n] += power[n + path];
+        static constexpr int paths_in_cluster[cluster] = { 0, 1, 2, 3, 4, 5, 6, 7 };
+        std::array<float, lags> energy;
+        const float most =
+            kernels().comb(power.data(), paths_in_cluster, cluster, lags, energy.data());
         const auto* const paths =
-            power.data() + (std::max_element(energy.begin(), energy.end()) - energy.begin());
+            power.data() +
+            (std::find(energy.begin(), energy.end() - cluster, most) - energy.begin());
         const float strong = strong_path_share * *std::max_element(paths, paths + cluster);
         const auto* const path =
             std::find_if(paths, paths + cluster, [&](float value) { return value >= strong; });
-        return static_cast<int>(path - power.data());
+        return std::min(static_cast<int>(path - power.data()), lags - 1);
     }
 
-    void fill(metric_trace& trace, std::int64_t first, const std::array<float, lags>& power) const
+    void fill(metric_trace& trace, std::int64_t first, const path_powers& power) const
     {
         const auto taps =
             static_cast<float>(d_real_taps.offsets.size() + d_imaginary_taps.offsets.size());
@@ -89,7 +92,7 @@ private:
             kernels().correlate(d_folded.data(), d_folded.data(), lags + fft_size).real() *
             fft_size / (lags + fft_size);
         trace.first = first;
-        trace.values.assign(power.begin(), power.end());
+        trace.values.assign(power.begin(), power.begin() + lags);
         for (float& value : trace.values)
             value = energy > 0 ? std::min(value / (taps * energy), 1.0F) : 0;
     }

@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "pilot_fit.h"
+
+#include "phy/ofdm/tiles.h"
+
+#include <algorithm>
+
+namespace gr::wlan::phy {
+namespace {
+
+/// The variance of the preamble's offset, in radians per symbol, times the SNR,
+constexpr double turn_variance_per_noise = 0.015;
+/// and what phase noise and an oscillator that is still settling add to it.
+constexpr double least_turn_variance = 1e-3;
+/// Multipath lowers the timing metric too, so it tells the SNR only between these: -10 and 17 dB.
+constexpr float least_metric = 0.1F, least_noise = 0.02F;
+/// Each end may be 25 ppm off (IEEE 802.11-2020, 19.3.18.4).
+constexpr double largest_clock_error = 50e-6;
+/// The spread of the clock error about the carrier's, and about 0 if that is unknown.
+constexpr double hinted_clock_spread = 25e-6, blind_clock_spread = 35e-6;
+
+phase_fit::setting prior(const frame_tag& tag)
+{
+    phase_fit::setting given{};
+    // The preamble's estimate of the offset is better the larger its share of the power.
+    const double noise = std::max(1 / std::max(tag.timing_metric, least_metric) - 1, least_noise);
+    given.turn_variance = turn_variance_per_noise * noise * (1 + noise / 2) + least_turn_variance;
+    // One crystal drives the carrier and the samples in most radios, but not in all.
+    if (tag.frequency_hz)
+        given.clock =
+            std::clamp(tag.nco_hz / *tag.frequency_hz, -largest_clock_error, largest_clock_error);
+    const double spread = tag.frequency_hz ? hinted_clock_spread : blind_clock_spread;
+    given.clock_variance = spread * spread;
+    return given;
+}
+
+} // namespace
+
+bool pilot_fit::run(frame_tag& tag,
+                    const grid<symbol>& symbols,
+                    const grid<carrier_values>& weights,
+                    const field& training,
+                    int first,
+                    int end)
+{
+    phase_fit::setting given = prior(tag);
+    given.fft_points = training.fft_points();
+    d_first = first;
+    d_fit.views.clear();
+    for_each_field(tag.layout, [&](const field& part, int start) {
+        if (start < first || start >= end || !part.has_bits())
+            return;
+        if (start == first)
+            given.first_time = part.offset - training.middle_offset();
+        // Only the last field may have short prefixes, and the one before it is one symbol.
+        given.spacing = part.fft_points() + part.prefix;
+        observe(tag, &symbols[start], &weights[start], { part, start, 0 }, given);
+    });
+    const auto count = static_cast<int>(d_fit.views.size());
+    if (count == 0)
+        return false;
+    for (float& snr : given.snr)
+        snr /= static_cast<float>(count);
+
+    d_fit.run(given);
+    for (int n = 0; n < count; ++n)
+        d_fit.slopes[n] += static_cast<float>(-two_pi * tag.shift_at(first + n) / given.fft_points);
+    tag.residual_cfo_hz = d_fit.turn / given.spacing * tag.bandwidth_hz / two_pi;
+    tag.clock_ppm = d_fit.clock * 1e6;
+    return true;
+}
+
+void pilot_fit::observe(const frame_tag& tag,
+                        const symbol* carriers,
+                        const carrier_values* weights,
+                        const placed_field& part,
+                        phase_fit::setting& given)
+{
+    given.tones = 0;
+    for (const tone& pilot : plan_of(part.carriers).pilots)
+        given.carriers[given.tones++] = static_cast<float>(pilot.carrier);
+    for (int n = 0; n < part.symbols; ++n, carriers += part.tiles(), weights += part.tiles()) {
+        const int shift = tag.shift_at(part.first_symbol + n);
+        phase_fit::view& view = d_fit.views.emplace_back();
+        part.for_each_pilot(n, [&](int p, tone pilot, float sent) {
+            const float weight = weights[pilot.tile][pilot.index];
+            given.snr[p] += weight;
+            view[p] = value_at(carriers, pilot) * (tag.weighted ? 1 : weight) * sent;
+            if (shift != 0)
+                view[p] *= phasor(-two_pi * shift * pilot.carrier / given.fft_points);
+        });
+    }
+}
+
+void pilot_fit::correct(grid<symbol>& symbols) const
+{
+    turn_symbols(&symbols[d_first], symbols.tiles(), static_cast<int>(d_fit.slopes.size()),
+                 d_fit.corrections.data(), d_fit.slopes.data());
+}
+
+void pilot_fit::restore(grid<symbol>& symbols) const
+{
+    for (int n = 0; n < static_cast<int>(d_fit.slopes.size()); ++n)
+        turn_symbol(&symbols[d_first + n], symbols.tiles(), std::conj(d_fit.corrections[n]),
+                    -d_fit.slopes[n]);
+}
+
+} // namespace gr::wlan::phy

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "methods.h"
+#include "phy/mac/transmission.h"
+#include "phy/ofdm/retry/rescuer.h"
+
+namespace gr::wlan::phy {
+
+/// How one channel is received. It may change between calls.
+struct ofdm_settings {
+    double bandwidth_hz = 20e6; ///< which is also the sample rate
+    bool retries = true;
+    bool budgeted = false; ///< whether retries stay within a fixed amount of work for each sample
+    bool keep_bad = false;
+};
+
+/// The stages from the FFT to the Decoder, and the retries, for a frame of any width.
+class frame_decoder
+{
+public:
+    /// The budget for retries is given out anew on each multiple of this many samples of 20 MHz.
+    static constexpr int budget_period = 1 << 20;
+
+    frame_decoder(const ofdm_settings& settings, stage_methods& methods)
+        : d_settings(settings), d_methods(methods)
+    {
+    }
+
+    /// For the caller to fill with a frame's tag and the samples of its symbols.
+    frame_grids grids;
+
+    transmission decode();
+
+private:
+    void retry();
+
+    const ofdm_settings& d_settings;
+    stage_methods& d_methods;
+    decoder d_decoder;
+    rescuer d_rescuer;
+    psdu d_payload;
+    std::optional<std::int64_t> d_budget_start;
+    double d_credit = 0;
+};
+
+} // namespace gr::wlan::phy

@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/kernels/kernels.h"
+#include "tone_plan.h"
+
+/// The kernels on symbols, for symbols of one tile or several.
+namespace gr::wlan::phy {
+
+/// Room for one symbol of any width.
+using wide_symbol = std::array<symbol, most_tiles>;
+
+inline sample value_at(const symbol* tiles, tone where)
+{
+    return tiles[where.tile].get(where.index);
+}
+
+/// The sum of `term(index)` where `mask` is not 0, in an order that a compiler can vectorise.
+template <typename function>
+float sum_over(const carrier_values& mask, function term)
+{
+    carrier_values terms;
+    for (int i = 0; i < fft_size; ++i) {
+        const float value = term(i);
+        terms[i] = mask[i] != 0 ? value : 0;
+    }
+    std::array<float, 16> sums;
+    for (int i = 0; i < 16; ++i)
+        sums[i] = (terms[i] + terms[i + 16]) + (terms[i + 32] + terms[i + 48]);
+    for (int i = 0; i < 4; ++i)
+        sums[i] = (sums[i] + sums[i + 4]) + (sums[i + 8] + sums[i + 12]);
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
+/// Multiplies carrier k of each symbol by common * exp(j * slope * k).
+inline void
+turn_symbols(symbol* symbols, int tiles, int count, const sample* common, const float* slope)
+{
+    if (tiles == 1) {
+        kernels().turn(symbols, count, common, slope);
+        return;
+    }
+    for (int n = 0; n < count; ++n, symbols += tiles) {
+        const sample half = phasor(slope[n] * centre), step = half * half;
+        std::array<sample, most_tiles> commons{ common[n] *
+                                                std::conj(tiles == 2 ? half : half * step) };
+        for (int t = 1; t < tiles; ++t)
+            commons[t] = commons[t - 1] * step;
+        const float slopes[most_tiles] = { slope[n], slope[n], slope[n], slope[n] };
+        kernels().turn(symbols, tiles, commons.data(), slopes);
+    }
+}
+
+inline void turn_symbol(symbol* carriers, int tiles, sample common, double slope)
+{
+    const auto narrowed = static_cast<float>(slope);
+    turn_symbols(carriers, tiles, 1, &common, &narrowed);
+}
+
+/// Multiplies each symbol by `factor`, carrier by carrier.
+inline void scale_symbols(symbol* symbols, int tiles, int count, const symbol* factor)
+{
+    if (tiles == 1) {
+        kernels().scale(symbols, count, *factor);
+        return;
+    }
+    for (int n = 0; n < count * tiles; ++n)
+        kernels().scale(symbols + n, 1, factor[n % tiles]);
+}
+
+} // namespace gr::wlan::phy

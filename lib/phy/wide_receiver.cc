@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "wide_receiver.h"
+
+#include "phy/frontend/step_clock.h"
+#include "phy/ofdm/sync/long_training.h"
+
+#include <utility>
+
+namespace gr::wlan::phy {
+namespace {
+
+/// From a frame's centre to the far side of its outermost carrier, over the width of one tile.
+double half_width(carrier_plan carriers)
+{
+    return (plan_of(carriers).used.back().carrier + 0.5) / fft_size;
+}
+
+/// The same frame in samples of its own width.
+frame_tag widened(frame_tag tag)
+{
+    const int tiles = tag.wide_layout[0].tiles();
+    tag.layout = std::exchange(tag.wide_layout, {});
+    tag.start_sample *= tiles;
+    tag.bandwidth_hz *= tiles;
+    tag.header.duration_samples *= tiles;
+    return tag;
+}
+
+} // namespace
+
+int wide_receiver::tiles_in(double ratio)
+{
+    for (const carrier_plan carriers : { carrier_plan::vht_80, carrier_plan::vht_40 })
+        if (ratio >= 2 * half_width(carriers))
+            return tiles_of(carriers);
+    return 1;
+}
+
+wide_receiver::wide_receiver(const receiver_options& options,
+                             const ofdm_settings& settings,
+                             const sample_window& input)
+    : d_input(input),
+      d_bandwidth_hz(options.bandwidth_hz),
+      d_ratio(options.input_rate_hz() / options.bandwidth_hz),
+      d_source(input, d_methods),
+      d_decoder(settings, d_methods)
+{
+    for (const auto& [stage, method] : options.methods)
+        set_method(stage, method);
+}
+
+void wide_receiver::set_method(const std::string& stage, const std::string& method)
+{
+    if (!d_methods.set(stage, method).takes_wide_frames())
+        d_methods.set(stage, "");
+}
+
+int wide_receiver::locate(const frame_tag& tag, double part_hz)
+{
+    if (!d_locator)
+        d_locator.emplace(d_ratio);
+    return d_locator->tile_of(d_input, static_cast<double>(tag.start_sample) * d_ratio,
+                              tag.wide_layout[1], part_hz / d_bandwidth_hz,
+                              tag.cfo_hz / d_bandwidth_hz);
+}
+
+transmission wide_receiver::receive(wide_part part, double part_hz, double centre_hz)
+{
+    frame_tag& tag = part.tag;
+    const std::int64_t start = std::llround(static_cast<double>(tag.start_sample) * d_ratio);
+    if (std::abs(centre_hz) / d_bandwidth_hz + half_width(tag.wide_layout[1].carriers) >
+        d_ratio / 2) {
+        d_decoder.grids.tag = std::move(tag);
+        d_decoder.grids.symbols = part.symbols;
+        transmission header = d_decoder.decode();
+        header.place(start, part_hz);
+        return header;
+    }
+    if (tag.frequency_hz)
+        *tag.frequency_hz += centre_hz - part_hz;
+    transmission whole = receive_whole(std::move(tag), centre_hz);
+    whole.place(start, centre_hz);
+    for (frame& record : whole.frames)
+        record.bandwidth_hz = d_bandwidth_hz;
+    return whole;
+}
+
+transmission wide_receiver::receive_whole(frame_tag part, double centre_hz)
+{
+    frame_tag& tag = d_decoder.grids.tag = widened(std::move(part));
+    const int tiles = tag.layout[0].tiles();
+    const sample_window& stream = stream_for(tag, centre_hz);
+    step_clock::lap(step::channelizer);
+
+    tag.nco_hz = tag.cfo_hz = refined_cfo_hz(stream, tag, tiles);
+    const sample* const training = stream.at(tag.start_sample + tag.layout[0].offset);
+    const int count = 2 * tag.layout[0].fft_points();
+    tag.power = kernels().correlate(training, training, count).real() / static_cast<float>(count);
+    d_source.turn_to(stream);
+    d_methods.get<symbol_cutter>().cut(d_source, tag, d_decoder.grids.symbols);
+    return d_decoder.decode();
+}
+
+const sample_window& wide_receiver::stream_for(const frame_tag& tag, double centre_hz)
+{
+    const int tiles = tag.layout[0].tiles();
+    if (d_ratio == tiles && centre_hz == 0)
+        return d_input;
+
+    if (d_cutters.count(tiles) == 0)
+        d_cutters.emplace(
+            tiles,
+            cutter{ channelizer(d_ratio / tiles, half_width(tag.layout[1].carriers) / tiles), {} });
+    auto& [cut, tuning] = d_cutters.at(tiles);
+    if (const double offset = centre_hz / tag.bandwidth_hz;
+        !tuning || tuning->turns_per_sample != offset)
+        tuning = cut.tune(offset);
+
+    const std::int64_t end =
+        tag.start_sample + layout_end(tag.layout) + tiles * frame_source::read_margin;
+    std::int64_t block = cut.block_of(tag.start_sample);
+    d_cut.restart(block * cut.hop());
+    for (; d_cut.end() < end; ++block)
+        d_cut.append(cut.cut(d_input, block, *tuning), cut.hop());
+    return d_cut;
+}
+
+} // namespace gr::wlan::phy
