@@ -4,15 +4,21 @@
 #include "phy/kernels/kernels.h"
 #include "phy/ofdm/default_methods.h"
 
+#include <utility>
+
 namespace gr::wlan::phy {
 namespace {
 
-/// A table of 64 phasors for each frame, and an exact phase for each 64 samples, so that no error
+/// A table of 64 phasors for each frame, and an exact phase every 1024 samples, so that no error
 /// builds up.
 class table_nco : public nco
 {
 public:
-    table_nco() { d_table.fill(1); }
+    table_nco()
+    {
+        d_table.fill(1);
+        d_by_block.fill(1);
+    }
 
     void rotate(const frame_tag& tag,
                 std::int64_t offset,
@@ -23,18 +29,29 @@ public:
         const double step = -two_pi * tag.cfo_hz / tag.bandwidth_hz;
         if (step != d_step) {
             fill_phasors(step, d_table.data());
+            std::complex<double> value = 1;
+            const std::complex<double> turn = std::polar(1.0, step * block);
+            for (sample& each : d_by_block)
+                each = std::exchange(value, value * turn);
             d_step = step;
         }
         const kernel_set& simd = kernels();
+        sample gain;
         for (int n = 0; n < count; n += block) {
-            const sample gain = phasor(step * static_cast<double>(offset + n));
-            simd.rotate(in + n, d_table.data(), gain, block, out + n);
+            const std::int64_t start = floor_to(offset + n, run);
+            if (n == 0 || start == offset + n)
+                gain = phasor(step * static_cast<double>(start));
+            simd.rotate(in + n, d_table.data(), gain * d_by_block[(offset + n - start) / block],
+                        block, out + n);
         }
     }
 
 private:
+    static constexpr int run = 16 * block;
+
     double d_step = 0;
     std::array<sample, block> d_table;
+    std::array<sample, run / block> d_by_block;
 };
 
 } // namespace
