@@ -35,7 +35,7 @@ templates:
 documentation: |-
   Gives the latest frame's channel gain on carriers -32 to 31, in dB, for a QT GUI Vector Sink of size 64. Unused carriers are filled in from their neighbours.
 
-  Width: with 40 or 80 MHz it gives carriers -64 to 63 or -128 to 127, for a Vector Sink of size 128 or 256. They count from the frame's own centre.
+  Width: with 40 or 80 MHz it gives carriers -64 to 63 or -128 to 127, for a Vector Sink of size 128 or 256. They count from the frame's own centre. Narrower frames are skipped.
 
   Sender: an address, to see only its frames, or empty for all.
 

@@ -201,12 +201,12 @@ def test_the_csi_files_hold_wide_rows_beside_the_56_columns(tmp_path, name, load
             )
 
 
-@pytest.mark.parametrize("width_mhz", [20, 80])
-def test_the_csi_probe_puts_each_carrier_in_its_place(width_mhz):
+@pytest.mark.parametrize(("width_mhz", "followers"), [(20, 0), (80, 0), (80, 1)])
+def test_the_csi_probe_puts_each_carrier_in_its_place_and_skips_narrow_frames(width_mhz, followers):
     frame, size = FRAMES[2], 64 * width_mhz // 20
     top, gains = gr.top_block(), blocks.vector_sink_f(size)
     receiver, probe = wlan.receiver(**TUNING), wlan.csi_probe(width_mhz=width_mhz)
-    top.connect(source(SAMPLES[: FRAMES[5].start_sample]), receiver)
+    top.connect(source(SAMPLES[: FRAMES[5 + followers].start_sample]), receiver)
     top.msg_connect(receiver, "frames", probe, "frames")
     top.connect(probe, gains)
     top.run()

@@ -51,10 +51,10 @@ class constellation_probe(FrameStage):
 class csi_probe(FrameHandler):
     """Gives the latest frame's channel gain on carriers -32 to 31, in dB, for a Vector Sink.
 
-    For a `width_mhz` of 40 or 80 it gives carriers -64 to 63, or -128 to 127. They count from the
-    frame's own centre. Those that it does not use are filled in from their neighbours. With
-    `sender`, only frames from that address count. Each vector comes twice, because GNU Radio
-    3.10.5's Vector Sink draws the second of those that it is given.
+    For a `width_mhz` of 40 or 80 it gives carriers -64 to 63, or -128 to 127, and skips narrower
+    frames. Carriers count from the frame's own centre, and unused ones are filled in from their
+    neighbours. With `sender`, only frames from that address count. Each vector comes twice, because
+    GNU Radio 3.10.5's Vector Sink draws the second of those that it is given.
     """
 
     def __init__(self, *, sender: str = "", width_mhz: int = 20) -> None:
@@ -72,7 +72,8 @@ class csi_probe(FrameHandler):
 
     def _handle(self, frame: Frame, pdu: Any) -> None:
         header = parse_mac(frame.mpdu) if self._sender else None
-        if len(frame.csi) and (not self._sender or (header and header.transmitter == self._sender)):
+        wide_enough = len(frame.csi) > len(self._carriers) // 2
+        if wide_enough and (not self._sender or (header and header.transmitter == self._sender)):
             self._latest = frame
 
     def general_work(self, input_items: Buffers, output_items: Buffers) -> int:
