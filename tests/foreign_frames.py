@@ -12,12 +12,13 @@ from gnuradio.wlan._transmit.headers import HtSignal, VhtSignal, covering_length
 from gnuradio.wlan._transmit.modes import HT_MODES, HT_PLAN, NON_HT_MODES, NON_HT_PLAN
 
 TAIL = [0] * 6
+HT_LONG_TRAINING = ofdm.later_training(HT_PLAN)
 
 
 def _filled(fields, symbols, long_training_fields=1):
     """`fields`, then training and QPSK symbols, up to `symbols` times 4 us after L-SIG."""
     fields = [*fields, ofdm.training_field(ofdm.SHORT_TRAINING)]
-    fields += [ofdm.training_field(ofdm.HT_LONG_TRAINING)] * long_training_fields
+    fields += [ofdm.training_field(HT_LONG_TRAINING)] * long_training_fields
     left = 5 + symbols - sum(len(field) - 1 for field in fields) // 80
     bits = np.random.default_rng(symbols).integers(0, 2, (left, 104), np.uint8)
     data = ofdm.with_pilots(ofdm.constellation_points(bits, HT_MODES[1]), HT_PLAN, 3)
@@ -41,7 +42,7 @@ def vht(symbols, **fields):
 
 def greenfield(**fields):
     """HT-SIG follows the first HT-LTF, with no legacy field before them."""
-    training = [ofdm.training_field(x, 2) for x in (ofdm.SHORT_TRAINING, ofdm.HT_LONG_TRAINING)]
+    training = [ofdm.training_field(x, 2) for x in (ofdm.SHORT_TRAINING, HT_LONG_TRAINING)]
     return _filled([*training, signal_field(HtSignal(**fields).bits(), 0, (1j, 1j))], 20)
 
 

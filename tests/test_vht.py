@@ -6,6 +6,7 @@ import itertools
 import numpy as np
 import pytest
 from flowgraphs import frames_from, numpy_models, source, stages
+from foreign_frames import HT_LONG_TRAINING
 from gnuradio import wlan
 from gnuradio.wlan._propagation import propagate, white_noise
 from gnuradio.wlan._transmit import ampdu, formats, ofdm
@@ -224,6 +225,6 @@ def test_ht_extension_streams_are_skipped():
     [mpdu] = random_mpdus([200])
     for count, symbols in ((1, 1), (2, 2), (3, 4)):
         [sent] = formats.ht(mpdu, HtSignal(5, len(mpdu), extension_streams=count))
-        extra = [ofdm.training_field(1j * ofdm.HT_LONG_TRAINING)] * symbols
+        extra = [ofdm.training_field(1j * HT_LONG_TRAINING)] * symbols
         [frame] = wlan.decode(on_air(ofdm.join([sent[:721], *extra, sent[720:]])))
         assert (frame.mpdu, frame.extension_streams) == (mpdu, count)

@@ -93,7 +93,8 @@ void decoder::unpack(const frame_tag& tag,
             payload.padding_start = read_sig_b(part, &soft[data.first_row - part.rows_per_symbol()],
                                                payload.scrambler_seed);
     });
-    payload.split();
+    if (payload.padding_start)
+        payload.split();
 }
 
 std::optional<int> decoder::read_sig_b(const field& part, const carrier_values* soft, int seed)

@@ -83,8 +83,10 @@ def find_straddled_frame(plan: Plan, activity: Activity) -> Frame | None:
 
     The halves of two parts that it does hold make one, once they have changed places.
     """
+    if plan.sample_rate_hz >= _TWO_CHANNELS * plan.bandwidth_hz:
+        return None
     bursts = list(read_bursts(plan.capture, activity, _MOST_BURSTS, _LONGEST_BURST))
-    if not bursts or plan.sample_rate_hz >= _TWO_CHANNELS * plan.bandwidth_hz:
+    if not bursts:
         return None
     middle = tune(_excerpt(bursts), plan.sample_rate_hz, plan.bandwidth_hz, 0)
     exchanged = middle * np.resize(np.array([1, -1], np.float32), len(middle))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .coding import Bits, scrambler_sequence
-from .modes import HT_PLAN, NON_HT_PLAN, CarrierPlan, Mode
+from .modes import NON_HT_PLAN, CarrierPlan, Mode
 
 Complex = NDArray[np.complex128]
 
@@ -49,7 +49,6 @@ SHORT_TRAINING = (1 + 1j) * _training_symbol(
     [k for k in range(-24, 25, 4) if k != 0], _SHORT_TRAINING_SIGNS
 )
 LONG_TRAINING = _training_symbol(NON_HT_PLAN.used, _LEFT + _RIGHT)
-HT_LONG_TRAINING = later_training(HT_PLAN)
 
 
 def constellation_points(rows: Bits, mode: Mode) -> Complex:

@@ -66,7 +66,8 @@ def _combine(received: Any, field: Field, gains: list[Any], summed: Any) -> tupl
     # Where the streams send the same pilot, the first training symbol showed its gain.
     pilots = np.where(first == second, first * summed, first * gains[0] + second * gains[1])
     phases = np.exp(1j * np.angle(np.sum(received * pilots.conj(), axis=1, keepdims=True)))
-    early, late = (received / phases)[0::2], (received / phases)[1::2]
+    aligned = received / phases
+    early, late = aligned[0::2], aligned[1::2]
     g, h = gains
     pairs = np.stack([g.conj() * early + h * late.conj(), g.conj() * late - h * early.conj()], 1)
     points = pairs.reshape(received.shape) * phases

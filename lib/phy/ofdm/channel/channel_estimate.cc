@@ -207,10 +207,10 @@ void replace_csi(frame_tag& tag, const channel_estimate& channel, const field& p
 
 void invert(const symbol& gain, float noise, symbol& factor, carrier_values& weights)
 {
-    const float floor = std::max(1e-9F * noise, 1e-37F), per_noise = 1 / noise;
+    const float per_noise = 1 / noise;
     for (int i = 0; i < fft_size; ++i) {
         const float power = gain.re[i] * gain.re[i] + gain.im[i] * gain.im[i];
-        const float inverse = 1 / (power + floor);
+        const float inverse = inverse_of(power, noise);
         factor.re[i] = gain.re[i] * inverse;
         factor.im[i] = -gain.im[i] * inverse;
         weights[i] = power * per_noise;

@@ -5,6 +5,8 @@
 #include "phy/ofdm/frame_tag.h"
 #include "phy/ofdm/tiles.h"
 
+#include <algorithm>
+
 /// What equalizers share. Gains and noise are in the units of the unscaled FFT.
 namespace gr::wlan::phy {
 
@@ -47,6 +49,12 @@ void record_channel(frame_tag& tag,
 /// The channel that the tag holds, in the units of its `csi`, and the way back.
 channel_estimate recorded_channel(const frame_tag& tag, const field& part);
 void replace_csi(frame_tag& tag, const channel_estimate& channel, const field& part);
+
+/// 1 / power, kept finite on a carrier that has no gain.
+inline float inverse_of(float power, float noise)
+{
+    return 1 / (power + std::max(1e-9F * noise, 1e-37F));
+}
 
 /// Sets `factor` to 1 / gain and `weights` to each carrier's SNR; both are 0 where the gain is.
 void invert(const symbol& gain, float noise, symbol& factor, carrier_values& weights);

@@ -7,9 +7,6 @@
 namespace gr::wlan::phy {
 namespace {
 
-/// As in invert().
-float inverse_of(float power, float noise) { return 1 / (power + std::max(1e-9F * noise, 1e-37F)); }
-
 /// Alamouti's code (IEEE 802.11-2020, 19.3.11.9.2): for the points a and b, the first stream sends
 /// a and then b, and the second -conj(b) and then conj(a).
 void combine(const symbol& first_gain,

@@ -27,7 +27,7 @@ void refit_channel(frame_tag& tag,
                    carrier_values* weights)
 {
     const channel_estimate before = recorded_channel(tag, data);
-    channel_estimate after = recorded_channel(tag, data);
+    channel_estimate after = before;
     const int tiles = data.tiles(), rows = data.symbols * tiles;
     for (int t = 0; t < tiles; ++t) {
         // The training field counts as one more symbol, which agrees with the estimate in use.

@@ -51,7 +51,7 @@ void refit_gains(channel_estimate& channel,
     }
 
     const tone_plan& tones = plan_of(data.carriers);
-    if (streams == 2 && tones.shares_pilots())
+    if (tones.shares_pilots())
         for (const auto& [carrier, t, index] : tones.pilots)
             channel.gain[0][t].set(index,
                                    channel.gain[0][t].get(index) + channel.gain[1][t].get(index));
