@@ -16,7 +16,7 @@ from _page import machine
 from _process import GR_WLAN, resident_mb
 from _traffic import BUSY, LOADS
 from gnuradio import wlan
-from replay_radio import build_replay_device
+from replay_radio import NO_INSTALLED_MODULES, build_replay_device
 from tqdm import tqdm
 
 parser = argparse.ArgumentParser(description=__doc__)
@@ -26,7 +26,8 @@ seconds = parser.parse_args().seconds
 with tempfile.TemporaryDirectory() as folder:
     piece = LOADS[BUSY]()
     (0.1 * piece).tofile(f"{folder}/busy.cf32")
-    environment = os.environ | {"SOAPY_SDR_PLUGIN_PATH": str(build_replay_device(Path(folder)))}
+    environment = os.environ | NO_INSTALLED_MODULES
+    environment["SOAPY_SDR_PLUGIN_PATH"] = str(build_replay_device(Path(folder)))
     device = f"driver=replay,file={folder}/busy.cf32,repeat=0,buffer_s=0.05"
     words = ["live", "--device", device, "--channel", "36", "--duration", str(seconds), "--json"]
     with Path(folder, "log").open("w+") as log:

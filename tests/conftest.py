@@ -6,10 +6,11 @@ from unittest import mock
 
 import gnuradio
 import pytest
-from replay_radio import build_replay_device
+from replay_radio import NO_INSTALLED_MODULES, build_replay_device
 
 # Set before Qt loads: the tests open no windows.
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+os.environ.update(NO_INSTALLED_MODULES)
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -24,6 +25,11 @@ def _collect_garbage():
 def replay_modules(tmp_path_factory):
     """A folder for SOAPY_SDR_PLUGIN_PATH, with the radio that replays a file."""
     return build_replay_device(tmp_path_factory.mktemp("soapy"))
+
+
+@pytest.fixture
+def replay_radio(replay_modules, monkeypatch):
+    monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(replay_modules))
 
 
 @pytest.fixture

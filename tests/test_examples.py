@@ -166,6 +166,20 @@ def test_live_through_soapy(tmp_path, replay_modules):
         assert run_until(lambda: tap.frames(tap.store.num_messages())[-1].frequency_hz == 2.437e9)
 
 
+@pytest.mark.parametrize(
+    ("driver", "antenna"),
+    [("plutosdr", "A_BALANCED"), ("lime", "LNAH"), ("bladerf", "RX"), ("uhd", "RX2")],
+)
+def test_live_through_soapy_takes_an_antenna_that_the_radio_has(
+    tmp_path, replay_modules, driver, antenna
+):
+    import SoapySDR
+
+    SoapySDR.loadModule(str(replay_modules / "libreplay.so"))
+    top = compile_example("live_soapy", tmp_path)(driver=driver, device=f"file={EXAMPLE}")
+    assert top.source.get_antenna(0) == antenna
+
+
 def test_live_through_uhd_gets_as_far_as_opening_the_device(tmp_path, uhd):
     uhd.usrp_source.side_effect = LookupError("no device")
     top_class = compile_example("live_uhd", tmp_path)

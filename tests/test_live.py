@@ -2,32 +2,22 @@
 """gr_wlan live, through GNU Radio's Soapy source and a radio that replays a file."""
 
 import json
-import os
+import re
 import signal
 import subprocess
 import time
-from unittest import mock
 
 import numpy as np
 import pytest
 import sigmf
 from command import GR_WLAN, gr_wlan, mpdus, on_small_disk, records, refusal, tshark
 from gnuradio import wlan
-from gnuradio.wlan._live.radio import RadioError, Settings, UhdRadio
-from gnuradio.wlan._live.status import Totals, status_line
+from live_runs import check_hops, frames_and_words, live, logged, two_busy_channels
 from scipy.signal import resample_poly
-from signals import B_AND_G, EXAMPLE, example_samples, good, traffic
+from signals import B_AND_G, EXAMPLE, ROOT, example_samples, good, traffic, wide_air
 
 EXPECTED = good(wlan.decode(example_samples()))
-
-
-@pytest.fixture(autouse=True)
-def _radio(replay_modules, monkeypatch):
-    monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(replay_modules))
-
-
-def live(device="", file=EXAMPLE, channel=36):
-    return ["live", "--device", f"driver=replay,file={file},{device}", "--channel", str(channel)]
+pytestmark = pytest.mark.usefixtures("replay_radio")
 
 
 def test_live_gives_the_same_frames_as_decode_and_sets_the_radio(tmp_path):
@@ -103,18 +93,72 @@ def test_an_overflow_costs_one_frame_and_time_follows_the_radios_clock(tmp_path)
     assert mpdus("decode", tmp_path / "rec") == good(reference)
 
 
-def test_hopping_marks_each_frame_with_its_frequency(tmp_path):
-    sent = {}
-    for seed, megahertz in enumerate((2412, 2437)):
-        sent[megahertz * 1e6], samples = traffic(5, 400, 6, seed)
-        samples.tofile(tmp_path / f"{megahertz}.cf32")
-    device = f"repeat=0,speed=0.2,file_2437={tmp_path}/2437.cf32"
-    found = records(
-        *live(device, tmp_path / "2412.cf32", "1,6"), "--dwell", 0.1, "--duration", 0.25
+def test_hopping_marks_each_frame_with_its_frequency_and_counts_them(tmp_path):
+    air, sent = two_busy_channels(tmp_path)
+    words = ["--device", f"driver=replay,{air},delay_s=0.03", "--dwell", 0.02, "--duration", 0.2]
+    found, said = frames_and_words("live", *words, "--channel", "1,6")
+    check_hops(found, sent, visits=10)
+    on_1, on_6 = (sum(r["frequency_hz"] == hz for r in found) for hz in sent)
+    assert f"channels: 1 at 2412 MHz ({on_1:,} frames), 6 at 2437 MHz ({on_6:,} frames)" in said
+    # The radio has no clock, and each hop costs its delay.
+    assert found[-1]["time_s"] > 0.19 + 8 * 0.03
+    assert "overflow" not in said
+
+
+def test_a_band_is_visited_in_order_and_what_is_out_of_reach_is_skipped(tmp_path):
+    words = [*live(f"log={tmp_path}/log,speed=10", channel="6GHz"), "--dwell", 0.02]
+    found, said = frames_and_words(*words, "--duration", 0.1)
+    assert "skipping 56 channels from 6015 to 7115 MHz: the radio tunes from 70 to 6000" in said
+    assert "listening on 5935, 5955, 5975, 5995 MHz" in said
+    assert "channels: 6GHz:2 at 5935 MHz (17 frames); none on 3 others" in said
+    assert [r["frequency_hz"] for r in found] == [5935e6] * 17
+    tuned = list(map(float, logged(tmp_path / "log")["frequency"]))
+    assert tuned[4:9] == [5935e6, 5955e6, 5975e6, 5995e6, 5935e6]
+
+
+@pytest.mark.parametrize("name", ["wide_5210MHz_80Msps", "ac_5210MHz_80Msps"])
+@pytest.mark.parametrize(
+    "tuning",
+    [["--channel", "36-48"], ["--frequency", "5210M"], ["--channel", 40, "--offset", -1e7]],
+)
+def test_a_wide_radio_gives_every_channel_and_wide_frames(tmp_path, name, tuning):
+    file = ROOT / "examples" / f"{name}.cf32"
+    words = [*live(f"log={tmp_path}/log", file)[:3], *tuning, "--sample-rate", "80M"]
+    found, said = frames_and_words(*words, "--duration", file.stat().st_size / 8 / 80e6)
+    expected = records("decode", file)
+    keys = ("mpdu", "frequency_hz", "width_mhz", "start_sample")
+    assert [[r.get(k) for k in keys] for r in found] == [[r.get(k) for k in keys] for r in expected]
+    assert len({r["frequency_hz"] for r in found}) > 1
+    assert logged(tmp_path / "log")["frequency"] == ["5.21e+09"]
+    assert re.search(r"channels: .*5180 MHz", said)
+
+
+def test_beside_other_channels_the_named_one_keeps_its_frequency_and_need_not_be_found(tmp_path):
+    sent = [traffic(1, 100, 6, seed)[0][0] for seed in range(3)]
+    first, second, other = (wlan.transmit(mpdu, rate_mbps=6) for mpdu in sent)
+    bursts = [(10e6, 400, first[130:]), (10e6, 6000, second), (-10.3e6, 12000, other)]
+    (0.2 * wide_air(40e6, bursts, 20000)).astype(np.complex64).tofile(tmp_path / "air.cf32")
+    words = [*live(file=tmp_path / "air.cf32")[:3], "--frequency", "5200.3M", "--offset", "10M"]
+    found = records(*words, "--sample-rate", "40M", "--duration", 0.001)
+    assert [(bytes.fromhex(r["mpdu"]), r["frequency_hz"]) for r in found] == list(
+        zip(sent, (5200.3e6, 5200.3e6, 5180e6))
     )
-    assert {r["frequency_hz"] for r in found} == set(sent)
-    # The Soapy source tags a retune from another thread, so a tag may be a buffer early or late.
-    assert np.mean([bytes.fromhex(r["mpdu"]) in sent[r["frequency_hz"]] for r in found]) > 0.85
+
+
+@pytest.mark.parametrize(("format", "dtype"), [("ci16", "<i2"), ("ci8", "i1")])
+def test_a_recording_in_integers_is_rounded_clipped_and_decodes_again(tmp_path, format, dtype):
+    samples = np.concatenate([example_samples(), [3 - 3j, np.nan]]).astype(np.complex64)
+    samples.tofile(tmp_path / "air.cf32")
+    words = [*live(file=tmp_path / "air.cf32"), "--duration", len(samples) / 20e6]
+    gr_wlan(*words, "--record", tmp_path / "a", "--record-format", format)
+    recording = sigmf.fromfile(tmp_path / "a.sigmf-meta")
+    recording.validate()
+    assert recording.sample_count == len(samples)
+    limits = np.iinfo(dtype)
+    values = np.fromfile(tmp_path / "a.sigmf-data", dtype)
+    assert abs(values[:-4] - samples[:-2].view("f4").astype(float) * limits.max).max() < 0.501
+    assert list(values[-4:-2]) == [limits.max, limits.min]
+    assert mpdus("decode", tmp_path / "a") == EXPECTED
 
 
 @pytest.mark.parametrize("device", ["repeat=0,speed=0.1", "repeat=3,then=hang"])
@@ -222,67 +266,18 @@ def test_a_radio_that_goes_silent_ends_the_run(how):
         ([*live(), "--sample-rate", "90M"], 1, "refuses a setting"),
         ([*live(), "--offset", "5M"], 1, "--sample-rate of 28e6"),
         ([*live()[:3], "--frequency", "7G"], 1, "tunes from 70 to 6000 MHz"),
+        ([*live(), "--gain", "IF=3"], 1, "no gain stage 'IF'; choose from LNA"),
+        ([*live(), "--gain", "LNA=61"], 1, "LNA is 0 to 60 dB"),
+        ([*live(), "--gain", "LNA="], 2, "not a number"),
+        ([*live(), "--setting", "bias=true"], 1, "no setting 'bias'; choose from biastee"),
+        ([*live(), "--setting", "biastee=maybe"], 1, "choose from true, false"),
+        ([*live(), "--setting", "biastee"], 2, "KEY=VALUE"),
+        ([*live(), "--stream-args", "size=1"], 1, "Unsupported stream argument size"),
+        ([*live(), "--record-format", "ci8"], 1, "needs --record"),
+        (live(channel="6GHz:101-233"), 1, "cannot tune to any of the channels"),
         (live(channel=37), 2, "no channel 37"),
         (live(channel="36,178"), 1, "cannot hop"),
     ],
 )
 def test_what_cannot_work_is_refused(words, status, cause):
     assert cause in refusal(*words, status=status)
-
-
-def test_the_uhd_source_gets_the_settings(uhd):
-    usrp = uhd.usrp_source.return_value
-    usrp.get_gain_range.return_value = mock.Mock(start=lambda: 0, stop=lambda: 76)
-    usrp.get_freq_range.return_value = mock.Mock(start=lambda: 70e6, stop=lambda: 6e9)
-    usrp.get_samp_rate.return_value = 20e6
-    UhdRadio(Settings("serial=1", 20e6, (5.18e9,), 30))
-    with pytest.raises(RadioError, match="gives 20 Msps when asked for 21"):
-        UhdRadio(Settings("serial=1", 21e6, (5.18e9,)))
-    assert uhd.usrp_source.call_args.args[0] == "serial=1"
-    usrp.set_gain.assert_called_once_with(30, 0)
-    usrp.set_center_freq.assert_called_once_with(5.18e9, 0)
-
-
-@pytest.mark.parametrize(
-    ("energy", "clipped", "ending"),
-    [
-        (5, 0, "-20 dBFS | 0.00% clipped | overflows: 1"),
-        (5, 10, "lower --gain"),
-        (1e-4, 0, "raise --gain"),
-    ],
-)
-def test_the_status_line(energy, clipped, ending):
-    line = status_line(
-        Totals(), Totals(2, {"good": 50, "bad_fcs": 8}, 1000, energy, clipped, 1), 5.18e9
-    )
-    assert line.startswith("5180 MHz | 25 frames/s | 4 bad/s")
-    assert line.endswith(ending)
-
-
-def test_tshark_captures_through_the_extcap(tmp_path):
-    env = os.environ | {"HOME": str(tmp_path)}
-    env.pop("XDG_CONFIG_HOME", None)
-    subprocess.run([*GR_WLAN, "doctor", "--fix"], env=env, capture_output=True)
-    [launcher] = tmp_path.rglob("extcap/*")
-    options = subprocess.check_output(
-        [launcher, "--extcap-interface", "gr-wlan", "--extcap-config"], text=True
-    )
-    assert "{call=--device}" in options
-    assert "{display=36 (5180 MHz)}{default=true}" in options
-    # tshark runs the stock extcaps too, and some of them use the network.
-    isolated = ["unshare", "--map-root-user", "--net", "--pid", "--kill-child"]
-    if subprocess.run([*isolated, "true"], capture_output=True).returncode:
-        pytest.skip("unshare is not allowed here, and tshark would run the stock extcaps")
-    command = [*isolated, "tshark", "-i", "gr-wlan", "-c", "17", "-w", tmp_path / "a.pcapng"]
-    command += [
-        "-o",
-        f"extcap.gr_wlan.device:driver=replay,file={EXAMPLE}",
-        "-o",
-        "extcap.gr_wlan.channel:6",
-    ]
-    result = subprocess.run(command, env=env, capture_output=True, text=True, timeout=60)
-    assert result.returncode == 0, result.stderr
-    assert (
-        tshark(tmp_path / "a.pcapng", "wlan.fcs.status", "radiotap.channel.freq")
-        == [["1", "2437"]] * 17
-    )

@@ -1,14 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Builds the SoapySDR module that stands in for a radio in tests and benchmarks."""
+"""Builds what stands in for radios in tests and benchmarks."""
 
 import subprocess
 from pathlib import Path
 
-_SOURCE = Path(__file__).resolve().parents[1] / "tests" / "soapy_replay" / "replay_device.cc"
+_SOURCES = Path(__file__).resolve().parents[1] / "tests" / "radios"
+#: For the environment. Some installed modules search the network, and their names clash with ours.
+NO_INSTALLED_MODULES = {"SOAPY_SDR_ROOT": str(_SOURCES)}
+
+
+def _build(source: str, library: Path, optimisation: str) -> Path:
+    options = ["-std=c++17", optimisation, "-shared", "-fPIC", "-pthread", "-lSoapySDR"]
+    subprocess.run(["c++", _SOURCES / source, "-o", library, *options], check=True)
+    return library.parent
 
 
 def build_replay_device(folder: Path) -> Path:
     """Returns `folder`, for SOAPY_SDR_PLUGIN_PATH."""
-    options = ["-std=c++17", "-O1", "-shared", "-fPIC", "-lSoapySDR"]
-    subprocess.run(["c++", _SOURCE, "-o", folder / "libreplay.so", *options], check=True)
-    return folder
+    return _build("replay_device.cc", folder / "libreplay.so", "-O1")
+
+
+def build_libhackrf(folder: Path) -> Path:
+    """Returns `folder`, for LD_LIBRARY_PATH."""
+    return _build("libhackrf.cc", folder / "libhackrf.so.0", "-O3")

@@ -9,7 +9,8 @@ declare -A packages=(
     [grc]="gir1.2-gtk-3.0"
     [test]="python3-pytest python3-pytest-xdist python3-pytest-timeout python3-soundfile
             python3-distributed tshark libsoapysdr-dev python3-soapysdr gir1.2-gtk-3.0 xvfb xauth
-            python3-jsonschema python3-defusedxml"
+            python3-jsonschema python3-defusedxml soapysdr-module-hackrf libhackrf-dev
+            uhd-soapysdr"
     [lint]="clang-format clang-tidy shellcheck git"
     [native]="g++ cmake ninja-build g++-aarch64-linux-gnu qemu-user"
     [packaging]="ccache git make file dpkg-dev"

@@ -2,6 +2,7 @@
 
 #include "channel_bank.h"
 
+#include "phy/frontend/channel_grid.h"
 #include "phy/frontend/step_clock.h"
 
 #include <algorithm>
@@ -39,9 +40,23 @@ double ratio_of(const receiver_options& options)
 /// In samples of the input.
 std::int64_t wide_reach(double ratio) { return std::llround(wide_receiver::reach * ratio); }
 
+bool names_channels(const receiver_options& options)
+{
+    return !options.offsets_hz.empty() || !options.channels_hz.empty();
+}
+
 bool finds_channels(const receiver_options& options)
 {
-    return ratio_of(options) > 1 && options.offsets_hz.empty() && options.channels_hz.empty();
+    return ratio_of(options) > 1 && (!names_channels(options) || options.finds_other_channels);
+}
+
+/// A named channel need not lie on the grid that the finders round to.
+double named_near(double offset_hz, const receiver_options& options)
+{
+    for (const double named_hz : options.offsets_hz)
+        if (std::abs(named_hz - offset_hz) <= capture_share * options.bandwidth_hz)
+            return named_hz;
+    return offset_hz;
 }
 
 /// Tones are left to each channel, as busy neighbours leave the whole stream no quiet stretch.
@@ -119,7 +134,7 @@ channel_bank::channel_bank(const receiver_options& options,
 {
     for (const double offset_hz : options.offsets_hz)
         listen(offset_hz, -for_ever, for_ever);
-    if (options.offsets_hz.empty() && options.channels_hz.empty())
+    if (!names_channels(options))
         listen(0, -for_ever, finds_channels(options) ? d_wide->period + listening_span : for_ever);
     listen_to_named_frequencies();
 }
@@ -177,22 +192,22 @@ void channel_bank::listen_to_heard_channels(wide_front_end& wide)
         for (const auto& heard : wide.dsss_finder->scan(wide.samples, input_end, is_wanted)) {
             const grid_point near =
                 nearest_channel(heard.offset_hz, dsss::sample_rate_hz, centre_hz);
-            channel& each = open(near.offset_hz, heard.start_sample);
+            channel& each = open(named_near(near.offset_hz, d_options), heard.start_sample);
             each.listens_for_dsss_until = end_for(heard.start_sample);
             each.receiver->listen_for_dsss(heard.start_sample, each.listens_for_dsss_until);
         }
     }
     if (wide.finder)
         for (const auto& heard : wide.finder->scan(wide.samples, input_end, centre_hz))
-            listen(heard.offset_hz, heard.start_sample - channel_finder::start_error,
-                   end_for(heard.start_sample));
+            listen(named_near(heard.offset_hz, d_options),
+                   heard.start_sample - channel_finder::start_error, end_for(heard.start_sample));
 }
 
 /// The centre need not be heard first, unless a channel that overlaps it has been.
 void channel_bank::listen_to_centre(wide_front_end& wide)
 {
     const std::int64_t now = wide.block * wide.channelizer.hop();
-    if (now < wide.period + channel_finder::period)
+    if (names_channels(d_options) || now < wide.period + channel_finder::period)
         return;
     wide.period += channel_finder::period;
     const auto displaces_centre = [&](const auto& entry) {

@@ -42,6 +42,9 @@ struct receiver_options {
     /// the frequency is known to be outside 2.4 GHz.
     std::vector<std::string> listen_for = {};
 
+    /// Beside the channels that are named, also receive those that are heard.
+    bool finds_other_channels = false;
+
     double input_rate_hz() const { return sample_rate_hz.value_or(bandwidth_hz); }
     bool names(const std::string& receiver) const;
     bool allows(const std::string& receiver) const { return listen_for.empty() || names(receiver); }

@@ -106,6 +106,7 @@ class StreamDecoder:
         channels_hz: Sequence[float] = (),
         listen_for: str | Sequence[str] = (),
         _piece_from: int | None = None,
+        _finds_other_channels: bool = False,
     ) -> None: ...
     @property
     def _first_sample(self) -> int: ...

@@ -7,8 +7,6 @@
 namespace gr::wlan::phy {
 namespace {
 
-/// The CFO Estimator reaches 1/32 of the bandwidth. This leaves room for the error of a sighting.
-constexpr double capture_share = 1.0 / 40;
 /// Off the standard's grid, people tune to whole megahertz for a channel of 20 MHz, and so on.
 constexpr double round_share = 1.0 / 20;
 /// Of that step: 300 kHz, which is 50 ppm at 6 GHz. Further off, the half step is taken.

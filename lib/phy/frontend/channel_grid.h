@@ -6,6 +6,8 @@
 namespace gr::wlan::phy {
 
 constexpr double channel_spacing_hz = 5e6;
+/// The CFO Estimator reaches 1/32 of the bandwidth. This leaves room for the error of a sighting.
+constexpr double capture_share = 1.0 / 40;
 
 struct grid_point {
     double offset_hz;

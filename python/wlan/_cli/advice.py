@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from .._captures.binary import BinaryStream
-from .._channels import channel_number
+from .._channels import channel_name
 from .._diagnosis.bursts import Activity, find_activity
 from .._diagnosis.mistakes import Remedy, count_unheard, find_remedy, find_straddled_frame
 from .._listening import RECEIVERS
@@ -125,7 +125,7 @@ def command(
     if args.frequency:
         words += ["--frequency", _hertz(args.frequency)]
     if plan.channels_hz:
-        words += ["--channel", ",".join(str(channel_number(hz)) for hz in plan.channels_hz)]
+        words += ["--channel", ",".join(str(channel_name(hz)) for hz in plan.channels_hz)]
     elif any(plan.offsets_hz) or (plan.offsets_hz and plan.sample_rate_hz > plan.bandwidth_hz):
         words += ["--offset", ",".join(map(_hertz, plan.offsets_hz))]
     if named := plan.options.get("listen_for"):

@@ -13,7 +13,7 @@ from .._captures.times import parse_time
 from .._listening import note_on_rate
 from .._replay.plan import Plan, default_bandwidth_hz
 from .messages import say
-from .values import channel, hertz, list_of, positive_hertz
+from .values import channels, hertz, list_of, positive_hertz
 
 
 def add_capture_options(parser: argparse.ArgumentParser) -> None:
@@ -45,7 +45,7 @@ def add_capture_options(parser: argparse.ArgumentParser) -> None:
     )
     named.add_argument(
         "--channel",
-        type=list_of(channel),
+        type=channels,
         action="extend",
         default=[],
         metavar="N",

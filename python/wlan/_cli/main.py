@@ -5,7 +5,6 @@ from __future__ import annotations
 
 import argparse
 import importlib
-import os
 import re
 import signal
 import sys
@@ -58,24 +57,18 @@ def build_parser(subcommands: Sequence[str] = tuple(SUBCOMMANDS)) -> argparse.Ar
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    args = argparse.Namespace()
     try:
         with _stopping.handled():
-            status = _run(sys.argv[1:] if argv is None else argv, args)
+            return _run(sys.argv[1:] if argv is None else argv)
     except KeyboardInterrupt:
-        status = 128 + signal.SIGINT
-    # A subcommand leaves here what cannot be deleted, such as a flowgraph with a stuck driver.
-    if getattr(args, "stuck", None):
-        sys.stderr.flush()
-        os._exit(status)
-    return status
+        return 128 + signal.SIGINT
 
 
-def _run(argv: Sequence[str], args: argparse.Namespace) -> int:
+def _run(argv: Sequence[str]) -> int:
     with _stopping.held():  # numpy takes an interrupted import for a broken installation
         parser = build_parser(argv[:1])
     _stopping.raise_if_requested()
-    if parser.parse_args(argv, args).subcommand is None:
+    if (args := parser.parse_args(argv)).subcommand is None:
         parser.print_help(sys.stderr)
         return 2
     try:

@@ -8,7 +8,7 @@ import sys
 from collections import Counter
 from collections.abc import Mapping
 
-from .._channels import channel_number, describe_place
+from .._channels import channel_name, describe_place
 from .._refusals import one_line
 
 _DROP_CAUSES = {
@@ -44,7 +44,7 @@ def describe_channels(frames: Mapping[tuple[float, float | None], int]) -> str:
     totals: Counter[str] = Counter()
     for offset_hz, frequency_hz in sorted(frames, key=lambda place: place[1] or place[0]):
         name = describe_place(offset_hz, frequency_hz)
-        if frequency_hz and (number := channel_number(frequency_hz)):
+        if frequency_hz and (number := channel_name(frequency_hz)):
             name = f"{number} at {name}"
         totals[name] += frames[offset_hz, frequency_hz]
     return ", ".join(f"{name} ({counted(n, 'frame')})" for name, n in totals.items()) or "none"

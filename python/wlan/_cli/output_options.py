@@ -53,6 +53,12 @@ def add_output_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGro
             metavar=metavar,
             help=f"only frames {meaning}",
         )
+    filters.add_argument(
+        "--capture-filter",
+        default="",
+        metavar="TEXT",
+        help="only frames that match this, as for tcpdump: 'type mgt and not subtype beacon'",
+    )
     filters.add_argument("--fcs", choices=("good", "bad"), help="only frames with such an FCS")
     filters.add_argument("--keep-bad", action="store_true", help="also give frames with a bad FCS")
     return outputs
@@ -78,6 +84,7 @@ def open_outputs(
         formats=args.phy,
         rates_mbps=args.rate,
         fcs=args.fcs or "any",
+        expression=args.capture_filter,
     )
     prints = args.json or not (args.quiet or args.pcap == STANDARD_OUTPUT)
     paths = [STANDARD_OUTPUT if prints else None, args.pcap, *other_outputs]

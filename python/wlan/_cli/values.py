@@ -9,7 +9,7 @@ from argparse import ArgumentTypeError
 from collections.abc import Callable
 from typing import TypeVar
 
-from .._channels import Channel, find_channel
+from .._channels import Channel, select_channels
 
 _Value = TypeVar("_Value")
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
@@ -53,10 +53,15 @@ def list_of(parse: Callable[[str], _Value]) -> Callable[[str], list[_Value]]:
     return parse_list
 
 
-def channel(text: str) -> Channel:
-    if not text.strip().isdecimal():
-        raise ValueError(f"{text!r} is not a channel number")
-    return find_channel(int(text))
+def channels(text: str) -> list[Channel]:
+    return [channel for some in list_of(select_channels)(text) for channel in some]
+
+
+def key_and_value(text: str) -> tuple[str, str]:
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not (key and equals):
+        raise ValueError(f"{text!r} is not of the form KEY=VALUE")
+    return key, value
 
 
 def number_between(least: float, most: float) -> Callable[[str], float]:

@@ -1,87 +1,102 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A running flowgraph from a radio to frames."""
+"""Decodes, measures and records a radio's samples, in a thread of its own."""
 
 from __future__ import annotations
 
 import threading
-from collections import deque
-from collections.abc import Mapping
-from typing import Any
+import time
+from collections import Counter, deque
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 
-from gnuradio import blocks, gr
-
-from .. import Frame, receiver
-from .._blocks.frame_handler import FrameHandler
-from .radio import Radio
+from .. import Frame, StreamDecoder
+from .._captures import Segment
+from .._captures.capture import Samples
+from .link import Arrivals, Block
+from .meter import Levels
+from .radio_process import RadioProcess
 from .recording import Recording
-from .watcher import Watcher
 
-# About 50 ms at 20 Msps: what a busy computer may keep a thread waiting.
-_BUFFERED_SAMPLES = 1 << 20
 _MOST_WAITING_FRAMES = 20_000
-
-
-class _Collector(FrameHandler):
-    def __init__(self) -> None:
-        super().__init__("WLAN Collector")
-        self.frames: deque[Frame] = deque()
-
-    def _handle(self, frame: Frame, pdu: Any) -> None:
-        if len(self.frames) < _MOST_WAITING_FRAMES:
-            self.frames.append(frame)
-        else:
-            self.dropped += 1
+# A clock that reads more than this counts from 1970. Most radios' start from zero.
+_EARLIEST_DATE_S = 1e9
 
 
 class Session:
-    """`offset_hz` is the channel's centre less the radio's. `options` are the Receiver's."""
+    """It ends after `sample_count`, when stopped, or with a `failure`. Any thread may read it."""
 
     def __init__(
         self,
-        radio: Radio,
-        sample_rate_hz: float,
-        offset_hz: float,
-        duration_s: float | None,
+        radio: RadioProcess,
+        decoder: StreamDecoder,
+        sample_count: int,
         recording: Recording | None,
-        options: Mapping[str, Any],
     ) -> None:
-        self.offset_hz = offset_hz
-        self.watcher = Watcher(sample_rate_hz, recording)
-        self.receiver = receiver(sample_rate_hz=sample_rate_hz, offsets_hz=[offset_hz], **options)
-        self._collector = _Collector()
-        self._head = blocks.head(
-            gr.sizeof_gr_complex, round(min((duration_s or 1e10) * sample_rate_hz, 1e18))
-        )
-        for block in (radio.source, self._head):
-            block.set_min_output_buffer(0, _BUFFERED_SAMPLES)
-        self._top = gr.top_block("gr_wlan live")
-        self._top.connect(radio.source, self._head, self.receiver)
-        self._top.connect(self._head, self.watcher)
-        self._top.msg_connect(self.receiver, "frames", self._collector, "frames")
-        self._ended = threading.Event()
-
-    @property
-    def dropped(self) -> int:
-        return self._collector.dropped
+        self._radio, self.decoder, self._recording = radio, decoder, recording
+        self._sample_count = sample_count
+        self.samples = self.dropped = 0
+        self.centre_hz = 0.0
+        self.clock_offset_s = 0.0
+        """What turns a frame's time into seconds since 1970."""
+        self.arrivals = Arrivals()
+        self.levels = Levels()
+        self.frames_by_frequency: Counter[float] = Counter()
+        self.failure: Exception | None = None
+        self._frames: deque[Frame] = deque()
+        self._recorder = ThreadPoolExecutor(1)
+        self._is_stopping = False
+        self._thread = threading.Thread(target=self._run, daemon=True)
 
     def start(self) -> None:
-        self._top.start()
-        threading.Thread(target=self._await_end, daemon=True).start()
-
-    def _await_end(self) -> None:
-        self._top.wait()
-        self._ended.set()
+        self._radio.start()
+        self._thread.start()
 
     def has_ended(self, within_s: float = 0) -> bool:
-        return self._ended.wait(within_s)
-
-    def take_frames(self) -> list[Frame]:
-        waiting = self._collector.frames
-        return [waiting.popleft() for _ in range(len(waiting))]
+        self._thread.join(within_s)
+        return not self._thread.is_alive()
 
     def stop(self) -> None:
-        """Ends the stream, so that held frames come out, or else gives up on a stuck driver."""
-        self._head.set_length(0)
-        if not self.has_ended(0.25):
-            self._top.stop()
-            self.has_ended(0.15)
+        """Returns once the frames that were held have come out."""
+        self._is_stopping = True
+        self._thread.join()
+
+    def take_frames(self) -> list[Frame]:
+        return [self._frames.popleft() for _ in range(len(self._frames))]
+
+    def _run(self) -> None:
+        try:
+            with self._recorder:
+                while self.samples < self._sample_count and not self._is_stopping:
+                    if arrived := self._radio.await_block():
+                        block, samples = arrived
+                        self._take(block, samples[: self._sample_count - self.samples])
+                        self._radio.release(block)
+        except Exception as error:
+            self.failure = error
+        self._collect(self.decoder.finish())
+
+    def _take(self, block: Block, samples: Samples) -> None:
+        segment = None
+        if block.time_s is not None:
+            if not self.samples and block.time_s < _EARLIEST_DATE_S:
+                self.clock_offset_s = time.time() - block.time_s
+            self.decoder.mark(block.time_s, block.centre_hz)
+            segment = Segment(self.samples, block.time_s + self.clock_offset_s, block.centre_hz)
+        recorded = self._recording and self._recorder.submit(
+            self._recording.write, samples, segment
+        )
+        self.levels = self.levels.including(samples)
+        self._collect(self.decoder.push(samples))
+        self.samples += len(samples)
+        self.centre_hz, self.arrivals = block.centre_hz, block.arrivals
+        if recorded:
+            recorded.result()
+
+    def _collect(self, frames: Iterable[Frame]) -> None:
+        for frame in frames:
+            if frame.frequency_hz and (frame.fcs_ok or frame.unsupported):
+                self.frames_by_frequency[frame.frequency_hz] += 1
+            if len(self._frames) < _MOST_WAITING_FRAMES:
+                self._frames.append(frame)
+            else:
+                self.dropped += 1

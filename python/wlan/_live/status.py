@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The line that says how reception is going."""
+"""Says how reception is going."""
 
 from __future__ import annotations
 
@@ -7,45 +7,71 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from .._diagnosis.levels import decibels
+from .link import Arrivals
+from .meter import Levels
 
-_MUCH_CLIPPING = 1e-4
+MUCH_CLIPPING = 1e-4
 _QUIET_DBFS = -55
+# Less than this may still be in the driver's buffers,
+_LEAST_LOSS_S = 0.25
+# and less than this may be the error of timing each hop.
+_LEAST_LOSS_SHARE = 0.01
 
 
 class Totals(NamedTuple):
-    """Since the start. `values`, `energy` and `clipped` are of a part of the I and Q values."""
+    """Since the start."""
 
     time_s: float = 0
     counts: Mapping[str, int] = {}
-    values: int = 0
-    energy: float = 0
-    clipped: int = 0
-    overflows: int = 0
+    levels: Levels = Levels()
+    arrivals: Arrivals = Arrivals()
     dropped: int = 0
 
 
-def status_line(before: Totals, now: Totals, frequency_hz: float) -> str:
-    """Rates and level since `before`."""
+def share_if_lossy(arrivals: Arrivals) -> float | None:
+    """The share of the samples that arrives, by the computer's clock, unless all of them do."""
+    lost_s = arrivals.elapsed_s - arrivals.samples_s
+    if lost_s < max(_LEAST_LOSS_S, _LEAST_LOSS_SHARE * arrivals.elapsed_s):
+        return None
+    return arrivals.samples_s / arrivals.elapsed_s
+
+
+def cause_of_loss(arrivals: Arrivals) -> str:
+    if arrivals.waited_s > (arrivals.elapsed_s - arrivals.samples_s) / 2:
+        return "the receiver or the disk is too slow: try --effort fast, or a lower --sample-rate"
+    return "the radio's link is too slow: try another USB port, or a lower --sample-rate"
+
+
+def status_line(before: Totals, now: Totals, frequency_hz: float, width: int | None = None) -> str:
+    """Rates and level since `before`. What matters least is left out to fit into `width`."""
 
     def per_second(*keys: str) -> float:
         change = sum(now.counts.get(key, 0) - before.counts.get(key, 0) for key in keys)
         return change / max(now.time_s - before.time_s, 1e-9)
 
-    values = max(now.values - before.values, 1)
-    level_dbfs = decibels(2 * (now.energy - before.energy) / values)
-    clipped = (now.clipped - before.clipped) / values
+    levels = now.levels.since(before.levels)
+    level_dbfs, clipped = decibels(levels.power), levels.clipped_share
+    overflows, share = now.arrivals.overflows, share_if_lossy(now.arrivals)
+    # Each with its importance.
     parts = [
-        f"{frequency_hz / 1e6:g} MHz",
-        f"{per_second('good'):,.0f} frames/s",
-        f"{per_second('bad_fcs', 'bad_header'):,.0f} bad/s",
-        f"{level_dbfs:.0f} dBFS",
-        f"{clipped:.2%} clipped",
-        f"overflows: {now.overflows:,}",
+        (5, f"{frequency_hz / 1e6:g} MHz"),
+        (6, f"{per_second('good'):,.0f} frames/s"),
+        (1, f"{per_second('bad_fcs', 'bad_header'):,.0f} bad/s"),
+        (2, f"{level_dbfs:.0f} dBFS"),
+        (4 if clipped > MUCH_CLIPPING else 0, f"{clipped:.2%} clipped"),
     ]
+    if overflows or share is None:
+        parts.append((3 if overflows else 0, f"overflows: {overflows:,}"))
+    if share is not None:
+        parts.append((8, f"{share:.0%} of samples arrive"))
     if now.dropped:
-        parts.append(f"{now.dropped:,} frames not written")
-    if clipped > _MUCH_CLIPPING:
-        parts.append("lower --gain")
+        parts.append((7, f"{now.dropped:,} frames not written"))
+    if clipped > MUCH_CLIPPING:
+        parts.append((9, "lower --gain"))
     elif level_dbfs < _QUIET_DBFS:
-        parts.append("raise --gain")
-    return " | ".join(parts)
+        parts.append((9, "raise --gain"))
+    while True:
+        line = " | ".join(text for _, text in parts)
+        if width is None or len(line) <= width or len(parts) == 1:
+            return line[:width]
+        parts.remove(min(parts))

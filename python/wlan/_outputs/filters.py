@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Chooses frames by address, type, format, rate and FCS."""
+"""Chooses frames by address, type, format, rate, FCS and capture filter."""
 
 from __future__ import annotations
 
@@ -26,6 +26,7 @@ class FrameFilter:
 
     Within one condition any value may match. `types` holds names from `mac.TYPES` and
     `mac.SUBTYPES`. A frame whose payload is not decoded has neither a good nor a bad FCS.
+    `expression` is a capture filter, as tcpdump takes it.
     """
 
     def __init__(
@@ -36,6 +37,7 @@ class FrameFilter:
         rates_mbps: Iterable[float] = (),
         fcs: str = "any",
         formats: Iterable[str] = (),
+        expression: str = "",
     ) -> None:
         self._addresses = {mac.parse_address(address) for address in addresses}
         self._types = set(map(_plain, types))
@@ -51,14 +53,21 @@ class FrameFilter:
             )
         if fcs not in FCS_CHOICES:
             raise ValueError(f"unknown FCS state {fcs!r}; choose from {', '.join(FCS_CHOICES)}")
+        self._expression = None
+        if expression.strip():
+            from .capture_filter import CaptureFilter
+
+            self._expression = CaptureFilter(expression)
 
     @property
     def is_selective(self) -> bool:
-        lists = self._addresses, self._types, self._formats, self._rates_mbps
+        lists = self._addresses, self._types, self._formats, self._rates_mbps, self._expression
         return any(lists) or self._fcs != "any"
 
     def __call__(self, frame: Frame) -> bool:
         if self._formats and frame.format not in self._formats:
+            return False
+        if self._expression and not self._expression(frame):
             return False
         return self._matches_fcs(frame) and self._matches_rate(frame) and self._matches_mac(frame)
 

@@ -16,7 +16,7 @@ BANDWIDTHS_HZ = (20e6, 10e6, 5e6)
 # The rest is for the receiver's own delay.
 LONGEST_OFDM_SAMPLES, LONGEST_DSSS_SAMPLES = 109_680 + 8192, 659_040 + 16384
 # In bandwidths: from here on a capture holds two channels of the 5 MHz grid, whatever its centre.
-_ROOM_FOR_TWO = 1.5
+ROOM_FOR_TWO = 1.5
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class Plan:
         return (
             len(self.offsets_hz + self.channels_hz) > 1
             or len({segment.frequency_hz for segment in self.capture.segments}) > 1
-            or (self.finds_channels and self.sample_rate_hz >= _ROOM_FOR_TWO * self.bandwidth_hz)
+            or (self.finds_channels and self.sample_rate_hz >= ROOM_FOR_TWO * self.bandwidth_hz)
         )
 
     @property

@@ -132,7 +132,7 @@ void bind_stream_decoder(py::module& module)
                         const std::optional<std::map<std::string, std::string>>& methods,
                         std::optional<double> sample_rate_hz, const std::vector<double>& offsets_hz,
                         const std::vector<double>& channels_hz, const one_or_more_names& listen_for,
-                        std::optional<std::int64_t> piece_from) {
+                        std::optional<std::int64_t> piece_from, bool finds_other_channels) {
                 phy::receiver_options options;
                 options.bandwidth_hz = bandwidth_hz;
                 options.frequency_hz = frequency_hz;
@@ -144,6 +144,7 @@ void bind_stream_decoder(py::module& module)
                 options.offsets_hz = offsets_hz;
                 options.channels_hz = channels_hz;
                 options.listen_for = as_list(listen_for);
+                options.finds_other_channels = finds_other_channels;
                 // A replay has checked its channels against all of the capture's retunes.
                 if (piece_from)
                     options.first_sample = phy::receiver::piece_start(options, *piece_from);
@@ -155,7 +156,8 @@ void bind_stream_decoder(py::module& module)
             py::arg("effort") = "best", py::arg("keep_bad") = false,
             py::arg("methods") = py::none(), py::arg("sample_rate_hz") = py::none(),
             py::arg("offsets_hz") = py::tuple(), py::arg("channels_hz") = py::tuple(),
-            py::arg("listen_for") = py::tuple(), py::arg("_piece_from") = py::none())
+            py::arg("listen_for") = py::tuple(), py::arg("_piece_from") = py::none(),
+            py::arg("_finds_other_channels") = false)
         .def_property_readonly("_first_sample", &stream_decoder::first_sample)
         .def_property_readonly("_frames_by_channel", &stream_decoder::frames_by_channel)
         .def("_mark_earlier", &stream_decoder::mark_earlier)

@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What each radio needs, and its driver does not say. All of it is from the drivers' source."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from .settings import Settings, parse_args
+
+
+class Stage(NamedTuple):
+    """A gain stage. It takes `share` of the gain that the stages before it have left."""
+
+    step_db: float
+    highest_db: float
+    share: float
+
+
+class Habits(NamedTuple):
+    device_args: Mapping[str, str] = {}
+    stream_args: Mapping[str, str] = {}
+    stages: Mapping[str, Stage] = {}
+    """If given, the overall gain is spread over these by us, and not by the driver."""
+    switched_by_gain: tuple[str, float] | None = None
+    """A stage that only the overall gain can set between streams, and a gain that turns it on."""
+    forgets_settings: bool = False
+    """At the end of each stream."""
+    antenna_above: tuple[float, str] | None = None
+    """The input to take from this frequency up."""
+    takes_any_filter: bool = False
+    hides_losses: bool = False
+    """It drops samples without an overflow, so they do not keep time."""
+    failure_in_log: str | None = None
+    """A pattern for a setting that failed, where the driver only logs that."""
+
+
+_KNOWN = {
+    # The driver's own spread turns on AMP from 52 dB, and a strong signal can destroy that.
+    # The firmware turns off AMP and the bias tee after a stream, and SoapyHackRF 0.3.3 sets AMP by
+    # name only during one. It reads back what it was asked for, even if the radio refused.
+    "hackrf": Habits(
+        stages={"AMP": Stage(14, 14, 0), "LNA": Stage(8, 40, 2 / 3), "VGA": Stage(2, 62, 1)},
+        switched_by_gain=("AMP", 52),
+        forgets_settings=True,
+        failure_in_log=r"(hackrf_set_\w+|setGain)\(.*\) returned",
+    ),
+    # Its list of filters ends at 10 MHz.
+    "plutosdr": Habits(takes_any_filter=True, hides_losses=True),
+    # The USB model starts on LNAL, which is matched to 700 to 900 MHz.
+    "lime": Habits(antenna_above=(1.7e9, "LNAH"), hides_losses=True),
+    # Each of these buffers 52 ms at 20 Msps, in place of 6.5 and 1.6 ms.
+    "bladerf": Habits(stream_args={"buffers": "64", "buflen": "16384", "transfers": "16"}),
+    "b200": Habits(device_args={"num_recv_frames": "512"}),
+}
+
+
+def habits_of(settings: Settings) -> Habits:
+    args = parse_args(settings.device)
+    name = "uhd" if settings.source == "uhd" else args.get("remote:driver", args.get("driver", ""))
+    if name == "uhd":
+        # One that is named by its serial may be a B200, and the others do not mind more buffers.
+        is_elsewhere = not {"addr", "mgmt_addr", "resource"}.isdisjoint(args)
+        name = args.get("type", "" if is_elsewhere else "b200")
+    return _KNOWN.get(name, Habits())

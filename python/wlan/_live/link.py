@@ -1,0 +1,98 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What passes between the driver's process and ours. Samples go through memory that both share."""
+
+from __future__ import annotations
+
+import mmap
+import time
+from multiprocessing.connection import Connection
+from typing import NamedTuple
+
+import numpy as np
+
+from .._captures.capture import Samples
+
+# How far the receiver may fall behind before the radio is kept waiting.
+_RING_S = 0.2
+_BLOCKS_IN_RING = 8
+
+
+class Step(NamedTuple):
+    """The driver is about to be called. If nothing follows within `limit_s`, it is stuck."""
+
+    action: str
+    limit_s: float
+
+
+class Opened(NamedTuple):
+    gain_db: float
+    filter_hz: float
+    description: str
+    refusals: dict[float, str]
+    """Why, for each centre that it cannot tune to."""
+
+
+class Failed(NamedTuple):
+    message: str
+
+
+class Arrivals(NamedTuple):
+    """Since the start, and without the time between hops."""
+
+    samples_s: float = 0
+    elapsed_s: float = 0
+    waited_s: float = 0
+    """For room in the ring, so for the receiver."""
+    overflows: int = 0
+
+
+class Block(NamedTuple):
+    """Samples in the ring. `time_s` is the first one's, if that follows a gap or is the first."""
+
+    first: int
+    size: int
+    centre_hz: float
+    time_s: float | None
+    arrivals: Arrivals
+
+
+Message = Step | Opened | Failed | Block
+
+
+def make_ring(sample_rate_hz: float) -> Samples:
+    """Made before the fork, it is shared."""
+    size = round(_RING_S * sample_rate_hz) * np.dtype(np.complex64).itemsize
+    return np.frombuffer(mmap.mmap(-1, size), np.complex64)
+
+
+class Sender:
+    """The driver's end. It is told the size of each block that has been used.
+
+    Its calls raise EOFError or BrokenPipeError once the other end is closed, which means stop.
+    """
+
+    def __init__(self, ring: Samples, messages: Connection, replies: Connection) -> None:
+        self._ring, self._replies = ring, replies
+        self.send = messages.send
+        self._next = self._in_use = 0
+        self.waited_s = 0.0
+
+    def await_start(self) -> None:
+        self._replies.recv()
+
+    def put(self, samples: Samples) -> tuple[int, int]:
+        """Copies some or all into the ring, and gives their place and their number."""
+        while self._replies.poll():
+            self._in_use -= self._replies.recv()
+        if not self._in_use or self._next == len(self._ring):
+            self._next = 0  # early, where it can be: that part is still in the cache
+        first = self._next
+        size = min(len(samples), len(self._ring) // _BLOCKS_IN_RING, len(self._ring) - first)
+        while self._in_use + size > len(self._ring):
+            since = time.monotonic()
+            self._in_use -= self._replies.recv()
+            self.waited_s += time.monotonic() - since
+        self._ring[first : first + size] = samples[:size]
+        self._next += size
+        self._in_use += size
+        return first, size
