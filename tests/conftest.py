@@ -2,11 +2,13 @@
 import gc
 import os
 import sys
+from pathlib import Path
 from unittest import mock
 
 import gnuradio
 import pytest
-from replay_radio import NO_INSTALLED_MODULES, build_replay_device
+from replay_radio import NO_INSTALLED_MODULES, build_libhackrf, build_replay_device
+from signals import EXAMPLE
 
 # Set before Qt loads: the tests open no windows.
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
@@ -30,6 +32,25 @@ def replay_modules(tmp_path_factory):
 @pytest.fixture
 def replay_radio(replay_modules, monkeypatch):
     monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(replay_modules))
+
+
+@pytest.fixture(scope="session")
+def libhackrf(tmp_path_factory):
+    return build_libhackrf(tmp_path_factory.mktemp("hackrf"))
+
+
+@pytest.fixture
+def hackrf(libhackrf, monkeypatch, tmp_path):
+    """The real SoapyHackRF module. A call plugs in a stand-in, and gives the path of its log."""
+    [module] = Path("/usr/lib").glob("*/SoapySDR/modules*/libHackRFSupport.so")
+    monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(module), prepend=os.pathsep)
+    monkeypatch.setenv("LD_LIBRARY_PATH", str(libhackrf), prepend=os.pathsep)
+
+    def plug_in(options=f"file={EXAMPLE}"):
+        monkeypatch.setenv("HACKRF_STAND_IN", f"{options},log={tmp_path}/log")
+        return tmp_path / "log"
+
+    return plug_in
 
 
 @pytest.fixture

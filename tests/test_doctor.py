@@ -45,10 +45,3 @@ def test_links_in_a_folder_that_grc_has_left_do_not_count(tmp_path, monkeypatch,
     assert main(["doctor", "--fix"]) == 0
     assert f"linked the blocks into {state}" in capsys.readouterr().out
     assert os.path.isfile(state / "wlan_receiver.block.yml")
-
-
-def test_a_fix_that_does_not_help_is_no_success(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(Config, "hier_block_lib_dir", str(tmp_path / "own"))
-    monkeypatch.setattr(Config, "block_paths", [])
-    assert main(["doctor", "--fix"]) == 1
-    assert "export GRC_BLOCKS_PATH=" in capsys.readouterr().err

@@ -177,7 +177,9 @@ def test_the_uhd_source_gets_a_b200s_buffers_too(device, is_b200):
 
 def test_a_filter_that_is_too_narrow_is_told():
     said = gr_wlan(*live("widest_filter=8e6"), "--duration", 0.001).stderr
-    assert "warning: the radio's filter of 8 MHz cuts into the channel" in said
+    assert "warning: the radio's filter is 8 MHz wide, and 18 MHz are needed" in said
+    said = gr_wlan(*live(channel="36-48"), "--sample-rate", "80M", "--duration", 0.001).stderr
+    assert "is 56 MHz wide, and 78 MHz are needed" in said
 
 
 @pytest.mark.parametrize(

@@ -2,35 +2,14 @@
 """gr_wlan live through the real SoapyHackRF module, over a stand-in for libhackrf."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
 from command import gr_wlan, records, refusal, tshark
 from live_runs import capture_with_tshark, check_hops, frames_and_words, logged, two_busy_channels
-from replay_radio import build_libhackrf
 from signals import B_AND_G, EXAMPLE
 
 HACKRF = ["live", "--device", "driver=hackrf"]
-
-
-@pytest.fixture(scope="module")
-def libhackrf(tmp_path_factory):
-    return build_libhackrf(tmp_path_factory.mktemp("hackrf"))
-
-
-@pytest.fixture
-def plug_in(libhackrf, monkeypatch, tmp_path):
-    """Call it with the stand-in's options. It gives the path of its log."""
-    [module] = Path("/usr/lib").glob("*/SoapySDR/modules*/libHackRFSupport.so")
-    monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(module))
-    monkeypatch.setenv("LD_LIBRARY_PATH", str(libhackrf))
-
-    def with_options(options=f"file={EXAMPLE}"):
-        monkeypatch.setenv("HACKRF_STAND_IN", f"{options},log={tmp_path}/log")
-        return tmp_path / "log"
-
-    return with_options
 
 
 def as_a_hackrf_gives(file, folder):
@@ -43,9 +22,9 @@ def as_a_hackrf_gives(file, folder):
 
 @pytest.mark.parametrize(("file", "channel", "mhz"), [(EXAMPLE, 36, 5180), (B_AND_G, 6, 2437)])
 def test_it_gives_the_same_frames_as_decode_and_records_its_own_bytes(
-    plug_in, tmp_path, file, channel, mhz
+    hackrf, tmp_path, file, channel, mhz
 ):
-    log = plug_in(f"file={file},speed=0.05")
+    log = hackrf(f"file={file},speed=0.05")
     raw, scaled = as_a_hackrf_gives(file, tmp_path)
     words = ["--duration", raw.stat().st_size / 2 / 20e6, "--record", tmp_path / "a"]
     found = records(*HACKRF, "--channel", channel, *words, "--record-format", "ci8")
@@ -72,8 +51,8 @@ def test_it_gives_the_same_frames_as_decode_and_records_its_own_bytes(
         (["VGA=8"], 40, 8),
     ],
 )
-def test_the_amplifier_stays_off(plug_in, gain, lna, vga):
-    log = plug_in()
+def test_the_amplifier_stays_off(hackrf, gain, lna, vga):
+    log = hackrf()
     words = [f"--gain={value}" for value in gain]
     said = gr_wlan(*HACKRF, "--channel", 36, *words, "--duration", 0.001).stderr
     log = logged(log)
@@ -86,8 +65,8 @@ def test_the_amplifier_stays_off(plug_in, gain, lna, vga):
 @pytest.mark.parametrize(
     "bias", [["--setting", "bias_tx=true"], ["--device=driver=hackrf,bias_tx=true"]]
 )
-def test_the_amplifier_and_the_bias_tee_stay_on_through_hops_when_asked_for(plug_in, bias):
-    log = plug_in()
+def test_the_amplifier_and_the_bias_tee_stay_on_through_hops_when_asked_for(hackrf, bias):
+    log = hackrf()
     words = ["--channel", "1,6", "--dwell", 0.02, "--duration", 0.08, "--stream-args", "buffers=30"]
     gr_wlan(*HACKRF, *words, "--gain", "LNA=16,VGA=10,AMP=14", *bias)
     log = logged(log)
@@ -95,9 +74,9 @@ def test_the_amplifier_and_the_bias_tee_stay_on_through_hops_when_asked_for(plug
     assert (log["LNA"][-1], log["VGA"][-1]) == ("16", "10")
 
 
-def test_no_frame_has_the_wrong_channel(plug_in, tmp_path):
+def test_no_frame_has_the_wrong_channel(hackrf, tmp_path):
     air, sent = two_busy_channels(tmp_path)
-    plug_in(air)
+    hackrf(air)
     found, _ = frames_and_words(*HACKRF, "--channel", "1,6", "--dwell", 0.02, "--duration", 0.2)
     check_hops(found, sent, visits=10)
 
@@ -110,8 +89,8 @@ def test_no_frame_has_the_wrong_channel(plug_in, tmp_path):
         (["--channel", 36, "--gain", "AMP=1"], "AMP goes in steps of 14 dB"),
     ],
 )
-def test_what_it_cannot_do_is_refused(plug_in, words, cause):
-    plug_in()
+def test_what_it_cannot_do_is_refused(hackrf, words, cause):
+    hackrf()
     assert cause in refusal(*HACKRF, *words)
 
 
@@ -120,19 +99,19 @@ def test_what_it_cannot_do_is_refused(plug_in, words, cause):
     ("fault", "cause"),
     [("refuses=5200", "while tuning to 5200 MHz|hackrf_set_freq"), ("amp_is_stuck", "Pipe error")],
 )
-def test_a_setting_that_the_radio_refuses_ends_the_run(plug_in, tmp_path, fault, cause):
-    plug_in(f"file={EXAMPLE},{fault}")
+def test_a_setting_that_the_radio_refuses_ends_the_run(hackrf, tmp_path, fault, cause):
+    hackrf(f"file={EXAMPLE},{fault}")
     result = gr_wlan(*HACKRF, "--channel", 40, status=1, cwd=tmp_path)
     assert re.search(cause, result.stderr.splitlines()[-1])
     assert "listening on" not in result.stderr
 
 
-def test_one_that_is_not_plugged_in(plug_in):
+def test_one_that_is_not_plugged_in(hackrf):
     assert "is it plugged in" in refusal(*HACKRF, "--channel", 36)
 
 
-def test_tshark_gets_the_same_frames_as_from_decode_and_no_error(plug_in, tmp_path):
-    plug_in(f"file={EXAMPLE},speed=0.05")
+def test_tshark_gets_the_same_frames_as_from_decode_and_no_error(hackrf, tmp_path):
+    hackrf(f"file={EXAMPLE},speed=0.05")
     said = capture_with_tshark(tmp_path, 17, device="driver=hackrf", channel=36)
     assert "extcap" not in said
     gr_wlan("decode", EXAMPLE, "--frequency", "5180M", "--pcap", tmp_path / "b.pcapng")

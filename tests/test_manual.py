@@ -23,14 +23,16 @@ def blocks(page, languages):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh|python")])
-def test_the_commands_and_the_code_run(page, tmp_path, replay_modules):
+def test_the_commands_and_the_code_run(page, tmp_path, replay_radio, hackrf):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
-    env = os.environ | {"HOME": str(tmp_path), "SOAPY_SDR_PLUGIN_PATH": str(replay_modules)}
-    radio = f"--device driver=replay,file={EXAMPLE} --duration 0.01"
+    hackrf()
+    env = os.environ | {"HOME": str(tmp_path)}
     for language, text in blocks(page, "sh|python"):
         command = [sys.executable, "-c", text]
         if language == "sh":
-            text = text.replace("--duration 2 ", "").replace("--device driver=hackrf", radio)
+            text = text.replace("--duration 2 ", "").replace("live ", "live --duration 0.01 ")
+            text = text.replace("type=b200", "type=soapy,driver=uhd")
+            text = re.sub(r"driver=(?!hackrf)\w+", rf"\g<0>,file={EXAMPLE}", text)
             script = f'gr_wlan() {{ {shlex.join(GR_WLAN)} "$@"; }}\n{text}'
             command = ["bash", "-e", "-o", "pipefail", "-c", script]
         result = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)

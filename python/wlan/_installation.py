@@ -89,50 +89,42 @@ def _our_block_folder() -> Path | None:
     return next((place for place in places if (place / _A_BLOCK).is_file()), None)
 
 
-def _grc_folders() -> tuple[Path, list[str]]:
-    """GRC's folder for the user's own blocks, and all that it searches.
-
-    GRC is asked, as the first depends on its version and on which folders exist.
-    """
-    from gnuradio import gr
-    from gnuradio.grc.core.Config import Config
-
-    config = Config(version=gr.version(), prefs=gr.prefs())
-    return Path(config.hier_block_lib_dir), config.block_paths
-
-
-def _found_by_grc() -> str | None:
-    for folder in _grc_folders()[1]:
-        for place, _, names in os.walk(folder):
-            if _A_BLOCK in names and os.path.exists(os.path.join(place, _A_BLOCK)):
-                return place
-    return None
-
-
 def _block_path() -> Finding:
+    from gnuradio import gr
+
     try:
-        own, _ = _grc_folders()
+        from gnuradio.grc.core.Config import Config
     except ImportError as error:
         return Finding(f"cannot be loaded: {error}", "install it, to use it", is_optional=True)
     except OSError as error:
         return Finding(f"cannot make its folder: {error}", "set HOME to a folder of your own")
-    if place := _found_by_grc():
-        return Finding(f"finds the blocks in {place}")
+    # GRC is asked, as from 3.10.11 this depends on which folders exist.
+    own = Path(Config.hier_block_lib_dir)
+    configured = [
+        gr.prefs().get_string("grc", f"{kind}_blocks_path", "") for kind in ("local", "global")
+    ]
+    folders = [
+        str(own),
+        f"{gr.prefix()}/share/gnuradio/grc/blocks",
+        *os.pathsep.join([os.environ.get("GRC_BLOCKS_PATH", ""), *configured]).split(os.pathsep),
+    ]
+    for folder in filter(None, folders):
+        for place, _, names in os.walk(os.path.expanduser(folder)):  # as GRC, through no links
+            if _A_BLOCK in names and os.path.exists(os.path.join(place, _A_BLOCK)):
+                return Finding(f"finds the blocks in {place}")
     ours = _our_block_folder()
     if ours is None:
         return Finding("the blocks' files are missing", "install gr-wlan again")
-    export = f"export GRC_BLOCKS_PATH={shlex.quote(str(ours))}"
 
     def link() -> str:
         own.mkdir(parents=True, exist_ok=True)
         for file in ours.glob("wlan_*.block.yml"):
             (own / file.name).unlink(missing_ok=True)
             (own / file.name).symlink_to(file)
-        if not _found_by_grc():
-            raise OSError(f"GRC does not find the blocks in {own}; {export}")
         return f"linked the blocks into {own}"
 
-    return Finding(f"does not look in {ours}", f"gr_wlan doctor --fix, or {export}", link)
+    fix = f"gr_wlan doctor --fix, or export GRC_BLOCKS_PATH={shlex.quote(str(ours))}"
+    return Finding(f"does not look in {ours}", fix, link)
 
 
 def _soapy_modules() -> Finding:

@@ -117,7 +117,10 @@ def _announce(
         say(f"tuned to {centres}; other channels in the band are received too")
     say(opened.description)
     if 0 < opened.filter_hz < listening.needed_hz:
-        say(f"warning: the radio's filter of {opened.filter_hz / 1e6:g} MHz cuts into the channel")
+        say(
+            f"warning: the radio's filter is {opened.filter_hz / 1e6:g} MHz wide, "
+            f"and {listening.needed_hz / 1e6:g} MHz are needed"
+        )
 
 
 def _in_words(frequencies_hz: Sequence[float], noun: str) -> str:

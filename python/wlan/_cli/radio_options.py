@@ -18,7 +18,7 @@ _decibels = number_between(-100, 200)
 
 
 class Listening(NamedTuple):
-    """`needed_hz` is the band around the radio's centre that each channel has to have."""
+    """`needed_hz` is the band around the radio's centre that holds the channels of any tuning."""
 
     tunings: list[Tuning]
     bandwidth_hz: float
@@ -148,7 +148,8 @@ def plan_listening(args: argparse.Namespace) -> Listening:
         tunings = side_by_side(channels_hz, bandwidth_hz, rate_hz)
     else:
         tunings = one_by_one(channels_hz, offset_hz)
-    return Listening(tunings, bandwidth_hz, rate_hz, needed_hz)
+    farthest_hz = max(abs(hz - each.centre_hz) for each in tunings for hz in each.channels_hz)
+    return Listening(tunings, bandwidth_hz, rate_hz, 2 * farthest_hz + width_hz)
 
 
 def _gain(text: str) -> tuple[str, float]:

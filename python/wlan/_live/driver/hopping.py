@@ -83,7 +83,10 @@ def _stream(radio: Radio, link: Sender, centres_hz: list[float]) -> None:
         link.send(Step("starting its stream", _CALL_LIMIT_S))
         # The last run has set a limit, with which GNU Radio would take its default size.
         radio.source.set_max_output_buffer(0, -1)
-        top.run()
+        top.start()
+        tap.is_done.wait()
+        top.stop()  # by itself, the source would first fill its buffer
+        top.wait()
         _tune(radio, link, next_hz)
         with explaining("the radio fails between two hops"):
             radio.restore()

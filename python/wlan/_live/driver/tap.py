@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import math
+import threading
 import time
 
 import numpy as np
@@ -20,7 +21,7 @@ _GATHER_S = 0.002
 
 
 class Tap(gr.sync_block):
-    """It ends the flowgraph after `dwell` samples, or when the link is closed."""
+    """It sets `is_done` after `dwell` samples, or when the link is closed."""
 
     def __init__(
         self, link: Sender, clock: StreamClock, sample_rate_hz: float, dwell: int | None
@@ -30,12 +31,14 @@ class Tap(gr.sync_block):
         self._dwell = dwell or 1 << 62
         self._samples_s = self._elapsed_s = 0.0
         self._overflows = 0
+        self.is_done = threading.Event()
 
     def expect(self, centre_hz: float, tuned_at_s: float | None) -> None:
         """Before each run. `tuned_at_s` is by the radio's clock, and what is older is dropped."""
         self._centre_hz, self._tuned_at_s = centre_hz, tuned_at_s
         self._left, self._stale = self._dwell, 0
         self._arrived, self._arrived_at_s = 0, 0.0
+        self.is_done.clear()
 
     def work(self, input_items: Buffers, output_items: Buffers) -> int:
         samples, first = input_items[0], self.nitems_read(0)
@@ -52,9 +55,10 @@ class Tap(gr.sync_block):
         try:
             count = self._drop(whole) if self._stale else self._send(samples[:whole])
         except (EOFError, BrokenPipeError):
-            return _WORK_DONE
+            count = self._left = 0
         self._clock.advance(count)
         if not self._left:
+            self.is_done.set()
             return _WORK_DONE
         if len(samples) == count < _GATHER_S * self._rate_hz:
             time.sleep(_GATHER_S)
