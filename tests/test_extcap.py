@@ -30,7 +30,7 @@ def test_the_launcher_lists_options_that_live_takes(tmp_path):
 
 
 def test_a_driver_that_prints_does_not_make_a_good_capture_an_error(tmp_path):
-    device = f"driver=lime,file={EXAMPLE},overflow_at=5,speed=0.05"
+    device = f"driver=lime,file={EXAMPLE},overflow_at=5"
     assert "extcap" not in capture_with_tshark(tmp_path, 17, device=device, channel=6)
     assert (
         tshark(tmp_path / "a.pcapng", "wlan.fcs.status", "radiotap.channel.freq")

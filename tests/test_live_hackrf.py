@@ -111,8 +111,10 @@ def test_one_that_is_not_plugged_in(hackrf):
 
 
 def test_tshark_gets_the_same_frames_as_from_decode_and_no_error(hackrf, tmp_path):
-    hackrf(f"file={EXAMPLE},speed=0.05")
-    said = capture_with_tshark(tmp_path, 17, device="driver=hackrf", channel=36)
+    log = hackrf()
+    options = {"channel": 36, "gain": "LNA=8", "streamargs": "buffers=200", "setting": "bias_tx=1"}
+    said = capture_with_tshark(tmp_path, 17, device="driver=hackrf", **options)
+    assert (logged(log)["LNA"][-1], logged(log)["streams_with_bias"]) == ("8", ["1"])
     assert "extcap" not in said
     gr_wlan("decode", EXAMPLE, "--frequency", "5180M", "--pcap", tmp_path / "b.pcapng")
     fields = ("wlan.fcs", "wlan.fcs.status", "radiotap.channel.freq", "wlan_radio.data_rate")

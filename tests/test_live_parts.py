@@ -153,6 +153,16 @@ def test_the_drivers_lines_lose_their_marks_and_repeats_in_any_chunks(seed):
     assert (log.last_complaint, log.failure) == ("usrp_source :error: 299 overflows", None)
 
 
+@pytest.mark.parametrize("size", [1000, 4096, 65537])
+def test_the_meter_agrees_with_the_formulas_for_noise(size):
+    values = np.random.default_rng(0).normal(0, 0.5, (1 << 22) // size * size * 2).astype("f4")
+    levels = Levels()
+    for block in values.view(np.complex64).reshape(-1, size):
+        levels = levels.including(block)
+    assert levels.power == pytest.approx(2 * 0.5**2, rel=0.02)
+    assert levels.clipped_share == pytest.approx(0.05, rel=0.05)  # beyond 1.96 sigma
+
+
 @pytest.mark.parametrize(
     ("energy", "clipped", "ending"),
     [

@@ -50,6 +50,12 @@ bool finds_channels(const receiver_options& options)
     return ratio_of(options) > 1 && (!names_channels(options) || options.finds_other_channels);
 }
 
+/// Whether the centre is received without being named or heard.
+bool presumes_centre(const receiver_options& options)
+{
+    return !names_channels(options) && !(options.finds_other_channels && ratio_of(options) > 1);
+}
+
 /// A named channel need not lie on the grid that the finders round to.
 double named_near(double offset_hz, const receiver_options& options)
 {
@@ -134,7 +140,7 @@ channel_bank::channel_bank(const receiver_options& options,
 {
     for (const double offset_hz : options.offsets_hz)
         listen(offset_hz, -for_ever, for_ever);
-    if (!names_channels(options))
+    if (presumes_centre(options))
         listen(0, -for_ever, finds_channels(options) ? d_wide->period + listening_span : for_ever);
     listen_to_named_frequencies();
 }
@@ -207,7 +213,7 @@ void channel_bank::listen_to_heard_channels(wide_front_end& wide)
 void channel_bank::listen_to_centre(wide_front_end& wide)
 {
     const std::int64_t now = wide.block * wide.channelizer.hop();
-    if (names_channels(d_options) || now < wide.period + channel_finder::period)
+    if (!presumes_centre(d_options) || now < wide.period + channel_finder::period)
         return;
     wide.period += channel_finder::period;
     const auto displaces_centre = [&](const auto& entry) {

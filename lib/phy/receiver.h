@@ -42,7 +42,8 @@ struct receiver_options {
     /// the frequency is known to be outside 2.4 GHz.
     std::vector<std::string> listen_for = {};
 
-    /// Beside the channels that are named, also receive those that are heard.
+    /// Beside the channels that are named, also receive those that are heard. The centre of a
+    /// wide input is then like any other frequency.
     bool finds_other_channels = false;
 
     double input_rate_hz() const { return sample_rate_hz.value_or(bandwidth_hz); }

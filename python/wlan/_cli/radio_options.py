@@ -26,7 +26,7 @@ class Listening(NamedTuple):
     needed_hz: float
 
     def decoder_options(self) -> dict[str, Any]:
-        """A channel that has a tuning to itself is not left to be found, which costs a little."""
+        """A lone channel is named, as finding loses weak frames. Many would cost too much CPU."""
         centre_hz, (channel_hz, *_) = self.tunings[0]
         is_shared = any(len(tuning.channels_hz) > 1 for tuning in self.tunings)
         return {

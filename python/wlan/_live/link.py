@@ -14,6 +14,7 @@ from .._captures.capture import Samples
 
 # How far the receiver may fall behind before the radio is kept waiting.
 _RING_S = 0.2
+_MOST_SAMPLES = 1 << 24  # that at 80 Msps
 _BLOCKS_IN_RING = 8
 
 
@@ -61,7 +62,7 @@ Message = Step | Opened | Failed | Block
 
 def make_ring(sample_rate_hz: float) -> Samples:
     """Made before the fork, it is shared."""
-    size = round(_RING_S * sample_rate_hz) * np.dtype(np.complex64).itemsize
+    size = min(round(_RING_S * sample_rate_hz), _MOST_SAMPLES) * np.dtype(np.complex64).itemsize
     return np.frombuffer(mmap.mmap(-1, size), np.complex64)
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from .._captures.capture import Samples
 
 _CLIPPED = 0.98
-# A prime, so that it keeps step with no preamble.
-_ONE_IN = 13
+# It looks at a run of samples in each period. Single ones would each cost a cache miss.
+_RUN, _PERIOD = 128, 4096
 
 
 class Levels(NamedTuple):
@@ -22,7 +22,9 @@ class Levels(NamedTuple):
     clipped: int = 0
 
     def including(self, samples: Samples) -> Levels:
-        parts = samples[::_ONE_IN].copy().view(np.float32)
+        rows = max(len(samples) // _PERIOD, 1)
+        runs = samples[: rows * _PERIOD].reshape(rows, -1)[:, :_RUN]
+        parts = runs.flatten().view(np.float32)
         if not np.isfinite(energy := np.dot(parts, parts)):
             return self
         clipped = int(np.count_nonzero(abs(parts) >= _CLIPPED))
