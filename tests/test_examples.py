@@ -178,6 +178,8 @@ def test_live_through_soapy_takes_an_antenna_that_the_radio_has(
     SoapySDR.loadModule(str(replay_modules / "libreplay.so"))
     top = compile_example("live_soapy", tmp_path)(driver=driver, device=f"file={EXAMPLE}")
     assert top.source.get_antenna(0) == antenna
+    top.set_antenna("")
+    assert top.source.get_antenna(0) == antenna
 
 
 def test_live_through_uhd_gets_as_far_as_opening_the_device(tmp_path, uhd):

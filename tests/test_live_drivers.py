@@ -175,6 +175,12 @@ def test_the_uhd_source_gets_a_b200s_buffers_too(device, is_b200):
     assert ("num_recv_frames" in habits.device_args) == is_b200
 
 
+def test_a_driver_that_cannot_tell_a_setting_still_receives():
+    found, said = frames_and_words(*live("tell=throw"), "--duration", 0.01)
+    assert "does not tell its settings: replay: tell has failed" in said
+    assert len(found) == 17
+
+
 def test_a_filter_that_is_too_narrow_is_told():
     said = gr_wlan(*live("widest_filter=8e6"), "--duration", 0.001).stderr
     assert "warning: the radio's filter is 8 MHz wide, and 18 MHz are needed" in said

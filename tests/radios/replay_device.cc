@@ -12,6 +12,7 @@
 //   delay_s=SECONDS   a sample spends this long in the driver
 //   link_sps=N        its link carries this many samples a second
 //   widest_filter=HZ  the widest that it lists
+//   tell=throw        cannot tell its antenna
 //   CALL=HOW          CALL is open, setup or tune, and HOW is throw, hang or crash ...
 //   after=N           ... once that call has gone well N times
 
@@ -131,7 +132,11 @@ public:
     }
 
     std::vector<std::string> listAntennas(int, size_t) const override { return d_profile.antennas; }
-    std::string getAntenna(int, size_t) const override { return d_antenna; }
+    std::string getAntenna(int, size_t) const override
+    {
+        fail(d_air.text("tell"), "tell");
+        return d_antenna;
+    }
     void setAntenna(int, size_t, const std::string& name) override
     {
         d_antenna = d_air.logged("antenna", name);

@@ -20,7 +20,9 @@ from .link import Block, Failed, Message, Opened, Sender, Step, make_ring
 from .settings import RadioError, Settings
 
 _POLL_S = 0.02
+# Six of the Soapy source's timeouts.
 _SILENCE_S = 3.0
+# After a failure in the log, for the samples from before it to arrive.
 _UNDER_WAY_S = 0.5
 # A USRP may have its FPGA loaded first, over USB 2.
 _OPENING = Step("opening it", 120.0)

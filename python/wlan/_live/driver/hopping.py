@@ -30,8 +30,7 @@ def serve(settings: Settings, link: Sender) -> None:
         where = f"{centre_hz / 1e6:g} MHz" if len(refusals) == 1 else "any of the channels"
         raise RadioError(f"cannot tune to {where}: {why}")
     _tune(radio, link, centres_hz[0])
-    with explaining("the radio does not tell its settings"):
-        link.send(Opened(radio.gain_db(), radio.filter_hz(), radio.describe(), refusals))
+    link.send(Opened(*radio.in_force(), refusals))
     link.await_start()
     _stream(radio, link, centres_hz)
 

@@ -95,12 +95,18 @@ class Radio(ABC):
         if self.habits.forgets_settings:
             self._write_settings()
 
-    def describe(self) -> str:
-        """The settings in force."""
+    def in_force(self) -> tuple[float, float, str]:
+        """The gain, the filter's width, and the other settings in words."""
+        try:
+            return self._get_gain(), self._filter_hz(), self._describe()
+        except RuntimeError as error:  # which is no reason not to listen
+            return self._gain_db or 0, 0, f"the radio does not tell its settings: {error}"
+
+    def _describe(self) -> str:
         stages = self._stage_names()
-        gains = {stage: f"{self.gain_db(stage):g}" for stage in stages}
+        gains = {stage: f"{self._get_gain(stage):g}" for stage in stages}
         parts = {
-            "filter": self.filter_hz() and f"{self.filter_hz() / 1e6:g} MHz",
+            "filter": self._filter_hz() and f"{self._filter_hz() / 1e6:g} MHz",
             "antenna": self._antenna(),
             "gain": join_args(gains) if len(stages) > 1 else "",
             "device arguments": join_args(self.device_args),
@@ -176,7 +182,7 @@ class Radio(ABC):
         """Between streams, drops the samples that stopping the last one has left behind."""
 
     @abstractmethod
-    def gain_db(self, *stage: str) -> float:
+    def _get_gain(self, *stage: str) -> float:
         """Of the stage if one is named, and else overall, as for the next two."""
 
     @abstractmethod
@@ -189,7 +195,7 @@ class Radio(ABC):
     def _stage_names(self) -> list[str]: ...
 
     @abstractmethod
-    def filter_hz(self) -> float:
+    def _filter_hz(self) -> float:
         """The analogue filter's width, or 0 if that is not known."""
 
     @abstractmethod

@@ -70,7 +70,7 @@ class SoapyRadio(Radio):
         if widths:
             self.source.set_bandwidth(0, min(widths, key=lambda hz: (abs(hz - rate_hz), -hz)))
 
-    def filter_hz(self) -> float:
+    def _filter_hz(self) -> float:
         return self.source.get_bandwidth(0)
 
     def _tuning_spans(self) -> list[Span]:
@@ -98,7 +98,7 @@ class SoapyRadio(Radio):
     def _set_gain(self, gain_db: float, *stage: str) -> None:
         self.source.set_gain(0, *stage, gain_db)
 
-    def gain_db(self, *stage: str) -> float:
+    def _get_gain(self, *stage: str) -> float:
         return self.source.get_gain(0, *stage)
 
     def time_s(self) -> float | None:

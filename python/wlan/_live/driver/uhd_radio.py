@@ -38,7 +38,7 @@ class UhdRadio(Radio):
         self.source.set_samp_rate(rate_hz)
         return self.source.get_samp_rate()
 
-    def filter_hz(self) -> float:
+    def _filter_hz(self) -> float:
         return self.source.get_bandwidth(0)
 
     def _tuning_spans(self) -> list[Span]:
@@ -68,7 +68,7 @@ class UhdRadio(Radio):
     def _set_gain(self, gain_db: float, *stage: str) -> None:
         self.source.set_gain(gain_db, *stage, 0)
 
-    def gain_db(self, *stage: str) -> float:
+    def _get_gain(self, *stage: str) -> float:
         return self.source.get_gain(*stage, 0)
 
     def time_s(self) -> float | None:
