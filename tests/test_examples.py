@@ -166,20 +166,25 @@ def test_live_through_soapy(tmp_path, replay_modules):
         assert run_until(lambda: tap.frames(tap.store.num_messages())[-1].frequency_hz == 2.437e9)
 
 
-@pytest.mark.parametrize(
-    ("driver", "antenna"),
-    [("plutosdr", "A_BALANCED"), ("lime", "LNAH"), ("bladerf", "RX"), ("uhd", "RX2")],
-)
-def test_live_through_soapy_takes_an_antenna_that_the_radio_has(
-    tmp_path, replay_modules, driver, antenna
-):
-    import SoapySDR
-
-    SoapySDR.loadModule(str(replay_modules / "libreplay.so"))
-    top = compile_example("live_soapy", tmp_path)(driver=driver, device=f"file={EXAMPLE}")
-    assert top.source.get_antenna(0) == antenna
+def test_live_through_soapy_takes_an_antenna_that_the_radio_has(tmp_path, replay_radio, hackrf):
+    hackrf()
+    compile_example("live_soapy", tmp_path)
+    # In a process that keeps the windows: a Qt sink runs the others' timers as it is collected.
+    script = f"""
+import os, sys, live_soapy
+from PyQt5 import QtWidgets
+application, tops = QtWidgets.QApplication([]), []
+for driver in sys.argv[1:]:
+    tops.append(top := live_soapy.live_soapy(driver=driver, device="file={EXAMPLE}"))
+    at_first = top.source.get_antenna(0)
     top.set_antenna("")
-    assert top.source.get_antenna(0) == antenna
+    print("antenna", at_first, top.source.get_antenna(0), flush=True)
+os._exit(0)
+"""
+    antennas = {"hackrf": "TX/RX", "plutosdr": "A_BALANCED", "lime": "LNAH", "bladerf": "RX"}
+    said = subprocess.check_output([sys.executable, "-c", script, *antennas], text=True)
+    lines = [line.split()[1:] for line in said.splitlines() if line.startswith("antenna ")]
+    assert lines == [[name, name] for name in antennas.values()]
 
 
 def test_live_through_uhd_gets_as_far_as_opening_the_device(tmp_path, uhd):
