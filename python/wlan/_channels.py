@@ -66,8 +66,6 @@ def select_channels(text: str) -> list[Channel]:
     if not match[2]:
         return list(among.values())
     first, last = int(match[2]), int(match[3] or match[2])
-    if first == last and not band:
-        return [find_channel(first)]
     # 802.11p's numbers lie among the others. A range means them only if both its ends do.
     width_hz = max(among.get(end, Channel(0)).bandwidth_hz for end in (first, last))
     chosen = [c for n, c in among.items() if first <= n <= last and c.bandwidth_hz == width_hz]

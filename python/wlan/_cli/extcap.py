@@ -11,7 +11,6 @@ import sys
 
 from .. import __version__
 from .._channels import BANDS, NAMED_CHANNELS
-from .._outputs import FrameFilter
 
 _INTERFACE = "gr-wlan"
 _DEFAULT_CHANNEL = "36"
@@ -52,8 +51,11 @@ def run(args: argparse.Namespace) -> int:
     elif args.capture and args.fifo:
         return _capture(args)
     elif args.extcap_capture_filter:
+        # Here, as it loads numpy, and Wireshark waits for its extcaps at every start.
+        from .._outputs.capture_filter import CaptureFilter
+
         try:
-            FrameFilter(expression=args.extcap_capture_filter)
+            CaptureFilter(args.extcap_capture_filter)
         except ValueError as error:
             print(error)  # Wireshark colours its field by whether anything is printed
     elif args.extcap_interface is None:

@@ -71,10 +71,11 @@ class Listener:
         totals, session = self._totals(), self._session
         if not session.samples and session.failure:
             return
-        heard = session.frames_by_frequency
-        if heard and len({*heard, *channels_hz}) > 1:
-            text = describe_channels({(0, hz): count for hz, count in heard.items()})
-            if silent := len(set(channels_hz) - set(heard)):
+        frames = session.decoder._frames_by_channel
+        heard = {frequency_hz for _, frequency_hz in frames}
+        if heard and len(heard.union(channels_hz)) > 1:
+            text = describe_channels(frames)
+            if silent := len(set(channels_hz) - heard):
                 text += f"; none on {counted(silent, 'other')}"
             say(f"channels: {text}")
         if (share := share_if_lossy(totals.arrivals)) is not None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import threading
 import time
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 
@@ -40,7 +40,6 @@ class Session:
         """What turns a frame's time into seconds since 1970."""
         self.arrivals = Arrivals()
         self.levels = Levels()
-        self.frames_by_frequency: Counter[float] = Counter()
         self.failure: Exception | None = None
         self._frames: deque[Frame] = deque()
         self._recorder = ThreadPoolExecutor(1)
@@ -94,8 +93,6 @@ class Session:
 
     def _collect(self, frames: Iterable[Frame]) -> None:
         for frame in frames:
-            if frame.frequency_hz and (frame.fcs_ok or frame.unsupported):
-                self.frames_by_frequency[frame.frequency_hz] += 1
             if len(self._frames) < _MOST_WAITING_FRAMES:
                 self._frames.append(frame)
             else:

@@ -94,8 +94,8 @@ private:
         frame_list list;
         act(list.frames);
         for (const phy::frame& record : list.frames)
-            if (record.offset_hz && (record.fcs_ok || record.unsupported))
-                ++d_by_channel[{ *record.offset_hz, record.frequency_hz }];
+            if (record.fcs_ok || record.unsupported)
+                ++d_by_channel[{ record.offset_hz.value_or(0), record.frequency_hz }];
         return list;
     }
 

@@ -98,15 +98,16 @@ class Radio(ABC):
     def in_force(self) -> tuple[float, float, str]:
         """The gain, the filter's width, and the other settings in words."""
         try:
-            return self._get_gain(), self._filter_hz(), self._describe()
+            filter_hz = self._filter_hz()
+            return self._get_gain(), filter_hz, self._describe(filter_hz)
         except RuntimeError as error:  # which is no reason not to listen
             return self._gain_db or 0, 0, f"the radio does not tell its settings: {error}"
 
-    def _describe(self) -> str:
+    def _describe(self, filter_hz: float) -> str:
         stages = self._stage_names()
         gains = {stage: f"{self._get_gain(stage):g}" for stage in stages}
         parts = {
-            "filter": self._filter_hz() and f"{self._filter_hz() / 1e6:g} MHz",
+            "filter": filter_hz and f"{filter_hz / 1e6:g} MHz",
             "antenna": self._antenna(),
             "gain": join_args(gains) if len(stages) > 1 else "",
             "device arguments": join_args(self.device_args),
