@@ -6,7 +6,7 @@ flags: [python]
 parameters:
 - id: taps
   label: Taps
-  dtype: complex_vector
+  dtype: raw
   default: 'wlan.correlator_taps(''802.11a-short/0.5'')'
 
 inputs:
@@ -16,8 +16,8 @@ outputs:
 - {label: out, domain: stream, dtype: complex}
 
 asserts:
-- ${ len(taps) > 0 }
-- ${ all(abs(part) <= 8 and part * 256 % 1 == 0 for tap in map(complex, taps) for part in (tap.real, tap.imag)) }
+- ${ len(taps if hasattr(taps, '__len__') else [taps]) > 0 }
+- ${ all(abs(part) <= 8 and part * 256 % 1 == 0 for tap in (taps if hasattr(taps, '__len__') else [taps]) for part in (tap if hasattr(tap, '__len__') else (tap.real, tap.imag))) }
 
 templates:
   imports: from gnuradio import wlan

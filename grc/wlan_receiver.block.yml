@@ -80,7 +80,7 @@ parameters:
   dtype: string
   default: first_path
   options: [first_path, yip_1, yip_0.5, yip_0.25, yip_exact, pham, troya, canet, shi_serpedin,
-            berkeley, nokia, pionteck, hiperlan2]
+            shi_serpedin_squared, berkeley, nokia, pionteck, hiperlan2]
   option_labels: [First path, Step 1 (Yip), Step 0.5 (Yip), Step 0.25 (Yip), Exact taps (Yip),
                   Two peaks (Pham), Plateau (Troya), Coarse and fine (Canet), Shi and Serpedin,
                   Berkeley, Nokia, MMSE (Pionteck), HiperLAN/2 (Pionteck)]
@@ -152,7 +152,7 @@ asserts:
 - ${ effort in ['budget', 'best', 'fast'] }
 - ${ packet_detector in ['autocorrelation', 'troya', 'pionteck', 'hiperlan2'] }
 - ${ cfo_estimator in ['two_lags', 'troya', 'troya_float', 'berkeley', 'nokia', 'pionteck', 'hiperlan2'] }
-- ${ symbol_timing in ['first_path', 'yip_1', 'yip_0.5', 'yip_0.25', 'yip_exact', 'pham', 'troya', 'canet', 'shi_serpedin', 'berkeley', 'nokia', 'pionteck', 'hiperlan2'] }
+- ${ symbol_timing in ['first_path', 'yip_1', 'yip_0.5', 'yip_0.25', 'yip_exact', 'pham', 'troya', 'canet', 'shi_serpedin', 'shi_serpedin_squared', 'berkeley', 'nokia', 'pionteck', 'hiperlan2'] }
 - ${ nco in ['table', 'cordic'] }
 - ${ framer in ['combining', 'tracking', 'fixed', 'next_burst'] }
 - ${ fft in ['simd', 'troya'] }

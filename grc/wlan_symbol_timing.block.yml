@@ -9,7 +9,7 @@ parameters:
   dtype: string
   default: first_path
   options: [first_path, yip_1, yip_0.5, yip_0.25, yip_exact, pham, troya, canet, shi_serpedin,
-            berkeley, nokia, pionteck, hiperlan2]
+            shi_serpedin_squared, berkeley, nokia, pionteck, hiperlan2]
   option_labels: [First path, Step 1 (Yip), Step 0.5 (Yip), Step 0.25 (Yip), Exact taps (Yip),
                   Two peaks (Pham), Plateau (Troya), Coarse and fine (Canet), Shi and Serpedin,
                   Berkeley, Nokia, MMSE (Pionteck), HiperLAN/2 (Pionteck)]
@@ -22,7 +22,7 @@ outputs:
 - {label: metric, domain: stream, dtype: float, optional: true}
 
 asserts:
-- ${ method in ['first_path', 'yip_1', 'yip_0.5', 'yip_0.25', 'yip_exact', 'pham', 'troya', 'canet', 'shi_serpedin', 'berkeley', 'nokia', 'pionteck', 'hiperlan2'] }
+- ${ method in ['first_path', 'yip_1', 'yip_0.5', 'yip_0.25', 'yip_exact', 'pham', 'troya', 'canet', 'shi_serpedin', 'shi_serpedin_squared', 'berkeley', 'nokia', 'pionteck', 'hiperlan2'] }
 
 templates:
   imports: from gnuradio import wlan

@@ -6,7 +6,6 @@ import math
 
 import numpy as np
 import pytest
-from command import gr_wlan, refusal
 from flowgraphs import output_of, source
 from gnuradio import blocks, gr, wlan
 from gnuradio.wlan import _phy
@@ -59,6 +58,13 @@ def test_the_integer_correlator_is_bit_true_at_full_scale_too(preset, bits):
     assert bits != 19 or expected.max() == 2**18 - 1
 
 
+def test_the_integer_correlator_saturates_its_input():
+    taps, pairs = np.array([1, -0.5j, 0.375]), full_scale_pairs(200) // 100
+    block = wlan.multiplierless_correlator(taps, item_type="sc16", input_bits=8)
+    expected = correlator_model(np.clip(pairs, -128, 127), taps, 21)
+    assert np.array_equal(correlate_integers(pairs, block), expected)
+
+
 @pytest.mark.parametrize("preset", PRESETS)
 def test_the_float_correlator_is_a_correlation_also_after_its_taps_change(preset):
     taps, samples = wlan.correlator_taps(preset), traffic(1, 20, 6)[1]
@@ -79,6 +85,7 @@ def test_the_float_correlator_is_a_correlation_also_after_its_taps_change(preset
         ([], {}, "1 to 1024, not 0"),
         ([1], {"item_type": "sc8"}, "item_type 'sc8'"),
         ([1], {"output_bits": 40}, "output_bits"),
+        ([1], {"input_bits": 17}, "input_bits"),
     ],
 )
 def test_bad_taps_are_named(taps, options, cause):
@@ -96,32 +103,6 @@ def test_the_presets_are_the_papers():
                 table[f"{author}_{'exact' if step == 'exact' else 'step_' + step}"]
             )
             assert wlan.correlator_taps(preset) == pytest.approx(published @ [1, 1j], abs=1e-6)
-
-
-@pytest.mark.parametrize(
-    ("step", "adders", "scales", "failures"),
-    [
-        (1, 26, [0.72, 1.22], 6.26e-4),
-        (0.5, 34, [0.92, 1.07], 5.49e-4),
-        (0.25, 38, [0.77, 0.89], 4.76e-4),
-    ],
-)
-def test_the_design_tool_finds_yips_sets(step, adders, scales, failures):
-    result = json.loads(gr_wlan("correlator", "802.11a-short", "--step", step, "--json").stdout)
-    assert [complex(*tap) for tap in result["taps"]] == wlan.correlator_taps(
-        f"802.11a-short/{step}"
-    )
-    assert (result["adders"], result["scales"]) == (adders, pytest.approx(scales, abs=0.011))
-    assert result["failure_probability"] == pytest.approx(failures, rel=0.02)
-
-
-def test_the_design_tool_takes_any_preamble(tmp_path):
-    barker = np.array([1, -1, 1, 1, -1, 1, 1, 1, -1, -1, -1])
-    np.save(tmp_path / "code.npy", 0.01j * barker)
-    result = json.loads(gr_wlan("correlator", tmp_path / "code.npy", "--step", 1, "--json").stdout)
-    assert (result["taps"], result["adders"]) == ([[0, chip] for chip in barker], 20)
-    assert "power of two" in refusal("correlator", "802.16", "--step", 0.3)
-    assert "neither a file nor" in refusal("correlator", "802.11b")
 
 
 STEPS = [round(math.atan(2.0**-i) * 32768 / math.pi) for i in range(16)]

@@ -99,6 +99,15 @@ def test_grc_refuses_a_bad_parameter_by_name(platform, key, values, named):
     assert named in error
 
 
+@pytest.mark.parametrize("taps", ["[[1.0, 0.0], [0.5, -0.25]]", "[1, 0.5j]", "0.5", "(1, 2)"])
+@pytest.mark.parametrize("prefix", ["", "numpy_"])
+def test_grc_takes_taps_as_numbers_or_as_pairs(platform, prefix, taps):
+    values = {"taps": taps} | ({} if prefix else {"preset": "custom"})
+    block, errors = placed(platform, f"wlan_{prefix}multiplierless_correlator", **values)
+    assert not errors
+    assert eval(block.templates.render("make"), {"wlan": wlan}).name()
+
+
 @pytest.mark.parametrize("rate", options("wlan_transmitter", "rate"))
 def test_generator_transmitter_and_channel_reach_the_receiver_at_every_rate(rate):
     width_mhz = 40 if rate == "vht9" else 20

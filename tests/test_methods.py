@@ -13,6 +13,7 @@ from signals import QUIET, good, needs_captures, on_air, random_mpdus, recording
 
 METHODS = [(stage, name) for stage, names in wlan.methods().items() for name in names]
 FOR_802_11 = [each for each in METHODS if each[1] != "hiperlan2"]
+HIPERLAN2 = dict.fromkeys(("packet_detector", "cfo_estimator", "symbol_timing"), "hiperlan2")
 
 
 @needs_captures
@@ -62,10 +63,41 @@ def test_a_hiperlan2_broadcast_preamble_is_detected_and_timed(cfo_hz):
     [mpdu] = random_mpdus([80])
     burst = wlan.transmit(mpdu)
     burst[:160] = broadcast_fields()
-    methods = dict.fromkeys(("packet_detector", "cfo_estimator", "symbol_timing"), "hiperlan2")
-    [frame] = wlan.decode(on_air(burst, snr_db=20, cfo_hz=cfo_hz), methods=methods)
+    [frame] = wlan.decode(on_air(burst, snr_db=20, cfo_hz=cfo_hz), methods=HIPERLAN2)
     assert (frame.mpdu, frame.start_sample) == (mpdu, pytest.approx(QUIET - 4, abs=1))
-    assert not wlan.decode(on_air(wlan.transmit(mpdu), snr_db=20), methods=methods)
+    assert not wlan.decode(on_air(wlan.transmit(mpdu), snr_db=20), methods=HIPERLAN2)
+
+
+def hiperlan2_bursts(gaps, seed=0):
+    """A broadcast burst, and a downlink burst after each gap. Their payloads are 802.11a's."""
+    sent = random_mpdus([60] * (len(gaps) + 1), seed)
+    first, *later = (wlan.transmit(mpdu, 12)[:-1] for mpdu in sent)
+    first[:160] = broadcast_fields()
+    downlink = [np.r_[np.zeros(gap), burst[160:]] for gap, burst in zip(gaps, later)]
+    return sent, np.concatenate([first, *downlink])
+
+
+@pytest.mark.parametrize("cfo_hz", [-4e5, 0, 2.3e5])
+@pytest.mark.parametrize("model", [None, "bran_a"])
+def test_hiperlan2_downlink_bursts_reuse_the_broadcast_bursts_synchronization(cfo_hz, model):
+    """The long field alone would tell an offset only within 156 kHz."""
+    gaps = [0, 8, 400, 0, 30000]
+    sent, bursts = hiperlan2_bursts(gaps)
+    samples = on_air(bursts, snr_db=18, cfo_hz=cfo_hz, model=model)
+    frames = wlan.decode(samples, effort="fast", methods=HIPERLAN2)
+    assert good(frames) == sent
+    assert [frame.cfo_hz for frame in frames] == pytest.approx([cfo_hz] * 6, abs=3e3)
+    length = (len(bursts) - sum(gaps) - 160) // 6
+    slots = np.diff([frame.start_sample for frame in frames])
+    assert not any(slots % 8) and slots == pytest.approx(np.add(gaps, length), abs=8)
+    chain = stages(**{stage: getattr(wlan, stage)(method="hiperlan2") for stage in HIPERLAN2})
+    assert good(frames_from(source(samples), *chain, most_items=333)) == sent
+
+
+def test_a_hiperlan2_downlink_burst_needs_a_broadcast_burst_in_its_two_milliseconds():
+    sent, bursts = hiperlan2_bursts([403, 40000])
+    assert good(wlan.decode(on_air(bursts, snr_db=20), methods=HIPERLAN2)) == sent[:2]
+    assert not wlan.decode(on_air(bursts[1200:], snr_db=20), methods=HIPERLAN2)
 
 
 def test_the_next_burst_method_moves_a_late_window_back():

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Reruns the papers' experiments on the real stages, with fixed seeds: ./dev bench papers
 
-It fails if a result differs from the model's by more than sampling error, with no cause named.
+It fails if a result differs from the model's by more than sampling error, or leaves its bound.
 """
 
 import argparse
@@ -18,6 +18,7 @@ HEADING = """# The papers' results, reproduced
 `./dev bench papers --into docs/papers` writes this page. [The stages](../stages/README.md) explains
 the methods, and [the notes](notes.md) where results differ. The model is an independent
 floating-point one in numpy. A row agrees with it within four standard errors and its rounding.
+A row that has no model, or a known cause to leave it, has a bound instead.
 """
 
 
@@ -30,7 +31,7 @@ def main() -> int:
     if unknown := set(args.names) - set(EXPERIMENTS):
         parser.error(f"there is no experiment {min(unknown)}; choose from {', '.join(EXPERIMENTS)}")
     args.into.mkdir(parents=True, exist_ok=True)
-    sections, unexplained = [HEADING], 0
+    sections, failed = [HEADING], 0
     for name in (progress := tqdm(args.names or EXPERIMENTS, disable=None, unit="paper")):
         progress.set_description(name)
         module, report = (
@@ -40,10 +41,10 @@ def main() -> int:
         module.run(report)
         sections.append(f"## {module.TITLE}\n\n{report.markdown()}")
         progress.write(sections[-1])
-        unexplained += sum(not (row.agrees or row.cause) for row in report.rows)
+        failed += sum(not row.passes for row in report.rows)
     (args.into / "README.md").write_text("\n".join(sections))
-    print(f"{unexplained} rows differ with no known cause; tables and curves are in {args.into}")
-    return int(unexplained > 0)
+    print(f"{failed} rows fail; tables and curves are in {args.into}")
+    return int(failed > 0)
 
 
 sys.exit(main())

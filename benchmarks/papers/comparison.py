@@ -9,8 +9,9 @@ import trials
 from _page import machine, table
 from gnuradio import wlan
 from gnuradio.wlan import _phy
-from gnuradio.wlan._correlators.design import count_adders, rounded
+from gnuradio.wlan._correlators.design import rounded
 from gnuradio.wlan._correlators.preambles import PREAMBLES
+from gnuradio.wlan._correlators.taps import count_adders
 from gnuradio.wlan._transmit.mpdus import with_fcs
 from report import Report
 
@@ -40,6 +41,7 @@ def correlator(preset: str) -> np.ndarray:
 
 
 _TERNARY = count_adders(rounded(PREAMBLES["802.11a-long"].period * 0.5 / 0.45, 1))
+_SHI_SERPEDIN_SQUARED = np.array([27, 48, 1032])  # Canet et al.'s count, as is their own
 OPERATIONS = {
     "packet_detector": {
         "autocorrelation": repeats(16, 9) + repeats(64, 6) + 2 * (energy(0) + POWER),
@@ -59,8 +61,10 @@ OPERATIONS = {
         **{f"yip_{step}": correlator(f"short/{step}") for step in ("1", "0.5", "0.25", "exact")},
         "pham": correlator("long/0.5"),
         "troya": repeats(64, 64) + POWER + [0, 1, 16],
-        "canet": np.array([7, 48, 206]),  # the paper's counts, as for the next
-        "shi_serpedin": np.array([27, 48, 1032]),
+        "canet": np.array([7, 48, 206]),
+        # In place of four squared magnitudes, four CORDICs of 36 adders.
+        "shi_serpedin": _SHI_SERPEDIN_SQUARED - 4 * POWER + [0, 4 * 36, 0],
+        "shi_serpedin_squared": _SHI_SERPEDIN_SQUARED,
         "berkeley": correlator("short/exact") + repeats(16, 16) + POWER + [1, 0, 0],
         "nokia": correlator("long/exact") + [0, 1, 64],
         "pionteck": repeats(80, 80) + energy(160) + POWER + [0, 1, 0],

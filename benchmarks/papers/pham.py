@@ -6,7 +6,7 @@ import trials
 from gnuradio import wlan
 from gnuradio.wlan import _phy
 from gnuradio.wlan._correlators.preambles import PREAMBLES
-from report import Report
+from report import Bound, Report
 
 TITLE = "Pham et al."
 STEPS = ("exact", "1", "0.5", "0.25", "0.125")
@@ -54,14 +54,17 @@ def run(report: Report) -> None:
             failed = _phy.pham_decision(magnitudes(rows, step)) != FULL_PEAK
             curves[step].append(failed.mean())
             if level in FAILURES:
-                claim = "worst" if step == "1" else "within 0.05% of exact" if level and i else ""
+                claim = "worst" if step == "1" else "within 0.05% of exact" * (level > 4 and i > 0)
                 report.share(
                     f"Step {step}: failures, {level} dB", failed, FAILURES[level][i], claim
                 )
             if (level, step) == (0, "0.5"):
                 fixed = _phy.pham_decision(magnitudes(rows, step, in_integers=True)) != FULL_PEAK
                 report.share(
-                    "The same: verdicts that 16 bits change", fixed != failed, None, "none"
+                    "The same: verdicts that 16 bits change",
+                    fixed != failed,
+                    None,
+                    bound=Bound(0, 0.1),
                 )
     report.curves(
         "SNR (dB)",

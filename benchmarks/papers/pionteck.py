@@ -10,7 +10,7 @@ from gnuradio import blocks, gr, wlan
 from gnuradio.wlan import _phy
 from gnuradio.wlan._transmit.hiperlan2 import broadcast_fields
 from gnuradio.wlan._transmit.mpdus import with_fcs
-from report import Report
+from report import Bound, Report
 
 TITLE = "Pionteck et al."
 CARRIER_TURNS = np.arange(-32, 32) / 64
@@ -46,8 +46,23 @@ def equalized(top: Any, frames: np.ndarray, tag: dict[str, Any], method: str, af
     return equalizer
 
 
+def hiperlan2_bursts(rng: np.random.Generator, count: int, snr_db: float) -> list[np.ndarray]:
+    """Whether a broadcast burst is confirmed in its place, and a downlink burst right after it."""
+    frame = trials.frame_start()
+    sent = np.r_[broadcast_fields(), frame[160:400], frame[160:400]]
+    gains = trials.responses(rng, "awgn", count, trials.TURNS)
+    samples = np.pad(trials.received(rng, gains, snr_db, 0.73, sent), ((0, 0), (0, 40000))).ravel()
+    starts = _phy.detect("hiperlan2", samples)[0]
+    starts = starts[starts >= 0]
+    cfo_hz = _phy.estimate_cfo("hiperlan2", samples, starts)
+    starts, _, confirmed = _phy.locate("hiperlan2", samples, starts, cfo_hz)
+    trial, place = np.divmod(starts[confirmed], len(samples) // count)
+    errors = place - trials.START + trials.EDGE_MARGIN["hiperlan2"]
+    hits = (abs(errors) <= 4, abs(errors - 240) <= 8)
+    return [np.isin(np.arange(count), trial[each]) for each in hits]
+
+
 def detection(report: Report) -> None:
-    hiperlan2 = np.r_[broadcast_fields(), trials.frame_start()[160:]]
     gains = trials.responses(report.rng, "awgn", report.trials(10_000), trials.TURNS)
     for level, detected, timed in ((0, 89, 64), (5, 100, 98), (10, 100, 100)):
         errors = trials.first_detections(
@@ -55,10 +70,11 @@ def detection(report: Report) -> None:
         )
         report.share(f"Detected, {level} dB", np.isfinite(errors), detected)
         report.share(f"Timed within ±4, {level} dB", abs(errors) <= 4, timed)
-        errors = trials.first_detections(
-            "hiperlan2", trials.received(report.rng, gains, level, 0.73, hiperlan2)
-        )
-        report.share("The same, HiperLAN/2 broadcast burst", abs(errors) <= 4, None)
+        # HiperLAN/2 has no model. Its bursts have to be confirmed too, which costs at 0 dB.
+        bound = Bound(timed - 1 if level else 45, 100)
+        broadcast, downlink = hiperlan2_bursts(report.rng, report.trials(1000), level)
+        report.share("HiperLAN/2 broadcast burst, the same", broadcast, None, bound=bound)
+        report.share("Its downlink burst, within a slot", downlink, None, bound=bound)
     count = report.trials(10**7)
     report.value(
         f"False detections in {count:.0e} samples of noise",
@@ -112,7 +128,8 @@ def frame_loss(report: Report) -> None:
             lost = np.arange(count) >= decoder.counts()["good"]
             curves[name].append(lost.mean())
             if level == 22:
-                report.share(f"Frame loss at 22 dB, {name}", lost, model, model_trials=1000)
+                bound = None if model else Bound(49, 80, "worse than `unweighted`")
+                report.share(f"Frame loss at 22 dB, {name}", lost, model, "", bound, 1000)
     lines = {name.replace("`", ""): (levels, curve) for name, curve in curves.items()}
     report.curves("SNR (dB)", "Frame loss", {"54 Mb/s, 200 bytes, BRAN A": lines})
 

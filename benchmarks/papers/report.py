@@ -5,10 +5,19 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from _page import table
 from scipy import stats
+
+
+class Bound(NamedTuple):
+    """Where a result has to lie if it has no model, or leaves its model for a known `cause`."""
+
+    low: float
+    high: float
+    cause: str = ""
 
 
 @dataclass
@@ -21,18 +30,33 @@ class Row:
     unit: str
     allowed: float
     """How far from the model sampling error explains: 4 standard errors of both, and rounding."""
-    cause: str = ""
-    """Why ours may lie further off."""
+    bound: Bound | None = None
+    spread: float = 0
+    """How far outside the bound it explains: 4 standard errors of ours."""
+
+    def __post_init__(self) -> None:
+        if self.model is None and self.bound is None:
+            raise ValueError(f"the row {self.what!r} has neither a model nor a bound")
 
     @property
     def agrees(self) -> bool:
-        return self.model is None or abs(self.ours - self.model) <= self.allowed
+        return self.model is not None and abs(self.ours - self.model) <= self.allowed
+
+    @property
+    def passes(self) -> bool:
+        if self.agrees or self.bound is None:
+            return self.agrees
+        return self.bound.low - self.spread <= self.ours <= self.bound.high + self.spread
 
     def cells(self) -> list[str]:
         low, high = self.interval
         ours = f"{self.ours:.3g}{self.unit}" + (f" ({low:.3g} to {high:.3g})" if high > low else "")
         model = "" if self.model is None else f"{self.model:g}{self.unit}"
-        verdict = "" if self.model is None else "agrees" if self.agrees else self.cause or "DIFFERS"
+        verdict = "agrees" if self.agrees else "DIFFERS"
+        if self.bound and not self.agrees:
+            low, high, cause = self.bound
+            verdict = f"{'within' if self.passes else 'OUTSIDE'} {low:.3g} to {high:.3g}{self.unit}"
+            verdict += f": {cause}" * bool(cause)
         return [self.what, self.paper, model, ours, verdict]
 
 
@@ -62,7 +86,7 @@ class Report:
         hits: np.ndarray,
         model: float | None,
         paper: str = "",
-        cause: str = "",
+        bound: Bound | None = None,
         model_trials: int | None = None,
     ) -> None:
         """`hits` has a bool for each trial. `model` is in percent, of as many trials by default."""
@@ -72,14 +96,15 @@ class Report:
         variance = pooled * (1 - pooled) * (1 / count + 1 / min(model_trials or count, count))
         allowed = 400 * math.sqrt(variance) + _rounding(model or 0)
         interval = (100 * round(low, 9), 100 * high)
-        self.rows.append(Row(what, paper, model, 100 * share, interval, "%", allowed, cause))
+        spread = 400 * math.sqrt(share * (1 - share) / count)
+        self.rows.append(
+            Row(what, paper, model, 100 * share, interval, "%", allowed, bound, spread)
+        )
 
-    def rms(
-        self, what: str, errors: np.ndarray, model: float, unit: str = "", cause: str = ""
-    ) -> None:
+    def rms(self, what: str, errors: np.ndarray, model: float, unit: str = "") -> None:
         value = float(np.sqrt(np.mean(errors**2)))
         error = float(np.std(errors**2) / math.sqrt(len(errors)) / (2 * value))
-        self.value(what, value, model, error=error, unit=unit, cause=cause)
+        self.value(what, value, model, error=error, unit=unit)
 
     def value(
         self,
@@ -91,12 +116,12 @@ class Report:
         error: float = 0,
         unit: str = "",
         slack: float = 0,
-        cause: str = "",
+        bound: Bound | None = None,
     ) -> None:
         """`error` is the standard error, and `slack` a share of the model that is allowed too."""
         interval = (value - 1.96 * error, value + 1.96 * error)
         allowed = 4 * math.sqrt(2) * error + _rounding(model or 0) + slack * abs(model or 0)
-        self.rows.append(Row(what, paper, model, value, interval, unit, allowed, cause))
+        self.rows.append(Row(what, paper, model, value, interval, unit, allowed, bound, 4 * error))
 
     def curves(
         self,
@@ -121,6 +146,6 @@ class Report:
         picture.savefig(self.folder / f"{self.name}.png", dpi=80)
 
     def markdown(self) -> str:
-        heads = ["Experiment", "Paper", "Model", "Ours (95% interval)", "Ours against the model"]
+        heads = ["Experiment", "Paper", "Model", "Ours (95% interval)", "Verdict"]
         rows = table(heads, [row.cells() for row in self.rows]) if self.rows else ""
         return f"{rows}{self.text}\n![Curves]({self.name}.png)\n"

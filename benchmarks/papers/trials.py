@@ -16,7 +16,9 @@ from scipy import fft
 SPACING_HZ = 312.5e3
 LENGTH, START = 1024, 256
 """Each trial is a row of this many samples, with its frame starting there."""
-EDGE_MARGIN = {"troya": 4, "shi_serpedin": 4, "pionteck": 4, "hiperlan2": 4}
+EDGE_MARGIN = dict.fromkeys(
+    ("troya", "shi_serpedin", "shi_serpedin_squared", "pionteck", "hiperlan2"), 4
+)
 """These timing methods give a start so much earlier than their metric's."""
 _BATCH = 5000
 

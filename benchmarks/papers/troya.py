@@ -5,7 +5,7 @@ import numpy as np
 import trials
 from gnuradio import blocks, gr, wlan
 from gnuradio.wlan import _phy
-from report import Report
+from report import Bound, Report
 
 TITLE = "Troya et al."
 LEVELS_DB = (0, 5, 10)
@@ -64,7 +64,11 @@ def arithmetic(report: Report) -> None:
     pairs = report.rng.integers(-32768, 32768, (report.trials(100_000), 2))
     errors = np.angle(np.exp(1j * np.pi * _phy.cordic_angle(pairs) / 32768) * (pairs @ [1, -1j]))
     report.value(
-        "CORDIC: RMS error of the angle", np.degrees(np.sqrt(np.mean(errors**2))), None, unit="°"
+        "CORDIC: RMS error of the angle",
+        np.degrees(np.sqrt(np.mean(errors**2))),
+        None,
+        unit="°",
+        bound=Bound(0, 0.012),
     )
 
     samples = trials.noise(report.rng, 3, 64)
@@ -74,9 +78,9 @@ def arithmetic(report: Report) -> None:
         for kind, symbols in (("long_training", 2), ("header", 1))
     ]
     exact = np.fft.fftshift(np.fft.fft(samples), axes=1).ravel()
-    for method, cause in (
-        ("simd", "the same 8×8 steps, but in floats"),
-        ("troya", "1/√2 is six shifts"),
+    for method, bound in (
+        ("simd", Bound(0, 2e-7, "the same 8×8 steps, but in floats")),
+        ("troya", Bound(0, 3e-5, "1/√2 is six shifts")),
     ):
         top, sink = gr.top_block(), blocks.vector_sink_c(64)
         top.connect(
@@ -84,7 +88,7 @@ def arithmetic(report: Report) -> None:
         )
         top.run()
         error = np.linalg.norm(sink.data() - exact) / np.linalg.norm(exact)
-        report.value(f"FFT `{method}`: relative error", error, 1e-13, cause=cause)
+        report.value(f"FFT `{method}`: relative error", error, 1e-13, bound=bound)
 
 
 def run(report: Report) -> None:
@@ -103,11 +107,12 @@ def run(report: Report) -> None:
                 f"`{name}`: RMS offset error, {level} dB", errors[abs(errors) < 0.5], models[i]
             )
         for name, models in TIMED.items():
+            other_span = Bound(models[i], min(models[i] + 6, 100), "the search's span is ours")
             report.share(
                 f"`{name}`: timed within ±4, {level} dB",
                 abs(results[level][name][1]) <= 4,
                 models[i],
-                cause="the search's span is ours" if name == "berkeley" else "",
+                bound=other_span if name == "berkeley" else None,
             )
     arithmetic(report)
 

@@ -4,8 +4,9 @@
 import numpy as np
 import trials
 from gnuradio import wlan
-from gnuradio.wlan._correlators.design import count_adders, design, failure_probability
+from gnuradio.wlan._correlators.design import design, log_failure
 from gnuradio.wlan._correlators.preambles import PREAMBLES
+from gnuradio.wlan._correlators.taps import count_adders
 from gnuradio.wlan._transmit.ofdm import LONG_TRAINING, SHORT_TRAINING
 from report import Report
 
@@ -64,10 +65,10 @@ def run(report: Report) -> None:
         report.value(f"Step {step}: taps that the search finds otherwise", wrong, 0, "0")
         for name, ours, model in zip(("least", "greatest"), found.scales, scales):
             report.value(f"Step {step}: {name} scale that gives them", ours, model, slack=0.01)
-        report.value(f"Step {step}: adders", count_adders(found.taps), adders)
+        report.value(f"Step {step}: adders", count_adders(found.taps), adders, str(adders))
     for step, model in zip(STEPS, (4.69, 4.76, 5.49, 6.26)):
         taps = np.array(wlan.correlator_taps(f"802.11a-short/{step}"))
-        ours = 1e4 * failure_probability(taps, preamble, 10)
+        ours = 1e4 * np.exp(log_failure(taps, preamble, 10))
         report.value(f"Step {step}: failures in 10⁴ by the formula, 10 dB", ours, model, slack=0.01)
     for name, (rice, snr_db, models) in FADING.items():
         for step, failed, model in zip(

@@ -8,15 +8,19 @@
 namespace gr::wlan {
 namespace {
 
-template <typename input_part, typename part>
+template <typename input_part, typename part, typename output_part>
 class correlator_impl : public multiplierless_correlator
 {
 public:
-    correlator_impl(const std::vector<gr_complex>& taps, int output_bits, bool exact)
+    correlator_impl(const std::vector<gr_complex>& taps,
+                    bool exact,
+                    int input_bits,
+                    int output_bits)
         : gr::sync_block("wlan_multiplierless_correlator",
                          io_signature::make(1, 1, sizeof(phy::iq<input_part>)),
-                         io_signature::make(1, 1, sizeof(phy::iq<part>))),
+                         io_signature::make(1, 1, sizeof(phy::iq<output_part>))),
           d_correlator(taps, exact),
+          d_input_bits(input_bits),
           d_output_bits(output_bits)
     {
     }
@@ -36,21 +40,28 @@ public:
     {
         const gr::thread::scoped_lock guard(d_setlock);
         const auto* const in = static_cast<const phy::iq<input_part>*>(input_items[0]);
-        auto* const out = static_cast<phy::iq<part>*>(output_items[0]);
+        auto* const out = static_cast<phy::iq<output_part>*>(output_items[0]);
         for (int n = 0; n < count; ++n) {
-            out[n] =
-                d_correlator.push(d_recent[d_count++ % d_recent.size()] = { in[n].re, in[n].im });
-            if constexpr (std::is_integral_v<part>)
-                out[n] = { phy::saturate(out[n].re, d_output_bits),
-                           phy::saturate(out[n].im, d_output_bits) };
+            const phy::iq<part> x = limited({ in[n].re, in[n].im }, d_input_bits);
+            d_recent[d_count++ % d_recent.size()] = x;
+            const phy::iq<part> sum = limited(d_correlator.push(x), d_output_bits);
+            out[n] = { static_cast<output_part>(sum.re), static_cast<output_part>(sum.im) };
         }
         return count;
     }
 
 private:
+    static phy::iq<part> limited(phy::iq<part> x, [[maybe_unused]] int bits)
+    {
+        if constexpr (std::is_integral_v<part>)
+            return phy::saturate(x, bits);
+        else
+            return x;
+    }
+
     phy::shift_add_correlator<part> d_correlator;
-    int d_output_bits;
-    std::array<phy::iq<part>, phy::shift_add_correlator<part>::most_taps> d_recent{};
+    int d_input_bits, d_output_bits;
+    std::array<phy::iq<part>, phy::adder_graph::most_taps> d_recent{};
     std::size_t d_count = 0;
 };
 
@@ -59,16 +70,21 @@ private:
 multiplierless_correlator::sptr multiplierless_correlator::make(const std::vector<gr_complex>& taps,
                                                                 const std::string& item_type,
                                                                 int output_bits,
-                                                                bool exact)
+                                                                bool exact,
+                                                                int input_bits)
 {
     if (output_bits < 16 || output_bits > 32)
         throw std::invalid_argument("output_bits must be 16 to 32, not " +
                                     std::to_string(output_bits));
+    if (input_bits < 2 || input_bits > 16)
+        throw std::invalid_argument("input_bits must be 2 to 16, not " +
+                                    std::to_string(input_bits));
     if (item_type == "complex")
-        return gnuradio::make_block_sptr<correlator_impl<float, float>>(taps, output_bits, exact);
+        return gnuradio::make_block_sptr<correlator_impl<float, float, float>>(
+            taps, exact, input_bits, output_bits);
     if (item_type == "sc16")
-        return gnuradio::make_block_sptr<correlator_impl<std::int16_t, std::int32_t>>(
-            taps, output_bits, exact);
+        return gnuradio::make_block_sptr<correlator_impl<std::int16_t, phy::word, std::int32_t>>(
+            taps, exact, input_bits, output_bits);
     throw std::invalid_argument("there is no item_type '" + item_type +
                                 "'; choose from complex, sc16");
 }

@@ -4,6 +4,7 @@ from typing import Any
 
 from gnuradio import gr
 
+from ._correlators.taps import Taps
 from ._phy import Frame
 
 class _Counting(gr.gr_python.block):
@@ -75,13 +76,14 @@ class receiver(_Counting):
 class multiplierless_correlator(gr.gr_python.block):
     def __init__(
         self,
-        taps: Sequence[complex],
+        taps: Taps,
         *,
         item_type: str = "complex",
         output_bits: int = 21,
         exact: bool = False,
+        input_bits: int = 16,
     ) -> None: ...
-    def set_taps(self, taps: Sequence[complex], *, exact: bool = False) -> None: ...
+    def set_taps(self, taps: Taps, *, exact: bool = False) -> None: ...
 
 def is_far_ahead(publisher: Any, /) -> bool: ...
 def backlog(publisher: Any, /) -> int: ...

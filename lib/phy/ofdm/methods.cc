@@ -17,7 +17,7 @@ const for_all_stages<method_table>& registry()
               { "autocorrelation", make_autocorrelation_detector },
               { "troya", make_plateau_detector },
               { "pionteck", [] { return make_pionteck_detector(preamble_kind::ieee802_11); } },
-              { "hiperlan2", [] { return make_pionteck_detector(preamble_kind::hiperlan2); } },
+              { "hiperlan2", make_hiperlan2_detector },
           } },
         { "cfo_estimator",
           {
@@ -39,11 +39,12 @@ const for_all_stages<method_table>& registry()
               { "pham", make_pham_timing },
               { "troya", make_plateau_timing },
               { "canet", make_canet_timing },
-              { "shi_serpedin", make_shi_serpedin_timing },
+              { "shi_serpedin", [] { return make_shi_serpedin_timing(false); } },
+              { "shi_serpedin_squared", [] { return make_shi_serpedin_timing(true); } },
               { "berkeley", make_berkeley_timing },
               { "nokia", make_nokia_timing },
               { "pionteck", [] { return make_pionteck_timing(preamble_kind::ieee802_11); } },
-              { "hiperlan2", [] { return make_pionteck_timing(preamble_kind::hiperlan2); } },
+              { "hiperlan2", make_hiperlan2_timing },
           } },
         { "nco",
           {

@@ -89,6 +89,32 @@ def open_mat(path: Path) -> Capture:
         return _describe_mat(path, _load_mat(path), in_memory=True)
 
 
+def read_vector(path: Path, most: int) -> NDArray[Any] | None:
+    """The start of its one row or column of numbers, real or complex, if it has that."""
+    with path.open("rb") as file:
+        head = file.read(10)
+    with _damage_reported("content"), contextlib.ExitStack() as stack:
+        if head.startswith(NPY_MAGIC):
+            variables = {"": np.load(path, mmap_mode="r")}
+        elif head == b"MATLAB 7.3":
+            file = stack.enter_context(_open_hdf5(path))
+            variables = {name: v for name, v in file.items() if hasattr(v, "dtype")}
+            for name, dataset in variables.items():
+                mat_limits.check_chunks(name, dataset)
+        else:
+            variables = _load_mat(path)
+        vectors = [
+            value
+            for value in variables.values()
+            if (value.dtype.kind in "fiuc" or _is_pair(value.dtype))
+            and sum(size > 1 for size in value.shape) == 1
+        ]
+        if len(vectors) != 1:
+            return None
+        values = np.array(vectors[0][(slice(most),) * len(vectors[0].shape)]).ravel()
+    return _to_samples(values) if values.dtype.names else values
+
+
 def _load_mat(path: Path) -> dict[str, Any]:
     """Its arrays of numbers. The other variables are not read, and have only their shape."""
     from scipy.io import loadmat, whosmat

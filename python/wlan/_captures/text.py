@@ -32,18 +32,36 @@ class _Layout(NamedTuple):
     lines_before: int
     cell_count: int
     columns: tuple[int, ...]  # of I and Q, or the one of complex numbers
+    may_be_real: bool = False
+
+
+def decoded(head: bytes) -> str:
+    return head.decode(_encoding(head), "replace")
 
 
 def looks_like_text(head: bytes) -> bool:
-    text = head.decode(_encoding(head), "replace")
+    text = decoded(head)
     numeric = len(re.findall(r"[-+\d.,;e\s]", text))
     return numeric > 0.7 * len(text) and bool(re.search(r"\d[^\r\n]{0,3}[\r\n]", text))
 
 
-def open_text(path: Path) -> Capture:
+def open_text(path: Path, *, may_be_real: bool = False) -> Capture:
+    """A capture cannot be real, so one column of plain numbers is taken only on request."""
     with _open(path) as file:
-        layout = _find_layout(list(itertools.islice(_lines(file), _LINES_SURVEYED)))
+        layout = _find_layout(list(itertools.islice(_lines(file), _LINES_SURVEYED)), may_be_real)
     return Capture("text", _TextFile(path.absolute(), layout), (path,))
+
+
+def row_of_numbers(content: str) -> np.ndarray | None:
+    """Its numbers, if it is one line of them or a list in brackets."""
+    if content.startswith("[") and content.endswith("]"):
+        content = content[1:-1].replace("\n", " ")
+    lines = [line for line in content.splitlines() if _cells(line, None)]
+    if len(lines) != 1:
+        return None
+    separator = next(each for each in _SEPARATORS if each is None or each in lines[0])
+    values = [_real_or_complex(cell) for cell in _cells(lines[0], separator)]
+    return None if None in values else np.array(values)
 
 
 class _TextFile:
@@ -81,7 +99,7 @@ class _TextFile:
 
     def _parse_plain(self, lines: list[str]) -> list[complex] | None:
         """The quick way, for lines that hold I, Q and nothing else."""
-        if self._layout[2:] != (2, (0, 1)):
+        if self._layout[2:4] != (2, (0, 1)):
             return None
         rows = (line.split(self._layout.separator) for line in lines)
         try:
@@ -151,7 +169,7 @@ def _sample(cells: list[str], layout: _Layout) -> complex | None:
     if len(cells) != layout.cell_count:
         return None
     if len(layout.columns) == 1:
-        return _complex(cells[layout.columns[0]])
+        return (_real_or_complex if layout.may_be_real else _complex)(cells[layout.columns[0]])
     i, q = (_number(cells[column]) for column in layout.columns)
     return None if i is None or q is None else complex(i, q)
 
@@ -165,12 +183,18 @@ def _complex(cell: str) -> complex | None:
         return None
 
 
-def _find_layout(lines: list[str]) -> _Layout:
+def _real_or_complex(cell: str) -> complex | None:
+    real = _number(cell)
+    return _complex(cell) if real is None else complex(real)
+
+
+def _find_layout(lines: list[str], may_be_real: bool) -> _Layout:
     """The layout under which the most lines are samples."""
     best, best_count = None, 0
-    for separator in _SEPARATORS:
+    # Two columns come first, since "1,5" is rather those than a number with a decimal comma.
+    for real, separator in itertools.product(sorted({False, may_be_real}), _SEPARATORS):
         rows = [_cells(line, separator) for line in lines]
-        if layout := _layout_of(rows, separator):
+        if layout := _layout_of(rows, separator, real):
             count = sum(_sample(cells, layout) is not None for cells in rows)
             if count > best_count:
                 best, best_count = layout, count
@@ -182,7 +206,7 @@ def _find_layout(lines: list[str]) -> _Layout:
     return best
 
 
-def _layout_of(rows: list[list[str]], separator: str | None) -> _Layout | None:
+def _layout_of(rows: list[list[str]], separator: str | None, may_be_real: bool) -> _Layout | None:
     for at, cells in enumerate(rows):
         names = [re.sub(r"[(\[].*|[^a-z]", "", cell.lower()) for cell in cells]
         i_columns = [k for k, name in enumerate(names) if name in _I_NAMES]
@@ -191,7 +215,7 @@ def _layout_of(rows: list[list[str]], separator: str | None) -> _Layout | None:
             layout = _Layout(separator, at, len(cells), (i_columns[0], q_columns[0]))
             return _from_first_sample(rows, layout)
         filled = tuple(k for k, cell in enumerate(cells) if cell)
-        layout = _Layout(separator, at, len(cells), filled)
+        layout = _Layout(separator, at, len(cells), filled, may_be_real)
         if len(filled) in (1, 2) and _sample(cells, layout) is not None:
             return layout
     return None

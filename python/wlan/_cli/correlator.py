@@ -5,24 +5,23 @@ from __future__ import annotations
 
 import argparse
 import json
+import math
 import os
 
 import numpy as np
 
-from .._captures import open_capture
-from .._correlators.design import count_adders, design, failure_probability
+from .._correlators.design import design, log_failure
 from .._correlators.preambles import PREAMBLES, Preamble
-from .._transmit.ofdm import Complex
+from .._correlators.taps import count_adders
+from .._correlators.waveforms import read_waveform
 from .values import number_between
-
-_MOST_TAPS = 1024
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "preamble",
         metavar="PREAMBLE",
-        help=f"{', '.join(PREAMBLES)}, or a file with one period in any form that decode reads",
+        help=f"{', '.join(PREAMBLES)}, or a file with one period, real or complex",
     )
     parser.add_argument(
         "--step", type=float, default=0.5, help="what taps are multiples of (default: %(default)g)"
@@ -43,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     preamble = _preamble(args.preamble, args.following)
     best = design(preamble, args.step, args.snr)
-    exact = failure_probability(preamble.period, preamble, args.snr)
+    exact = log_failure(preamble.period, preamble, args.snr)
     adders = count_adders(best.taps)
     if args.json:
         result = {
@@ -51,33 +50,31 @@ def run(args: argparse.Namespace) -> int:
             "adders": adders,
             "step": args.step,
             "scales": best.scales,
-            "failure_probability": best.failure_probability,
-            "exact_failure_probability": exact,
+            "failure_probability": math.exp(best.log_failure),
+            "exact_failure_probability": math.exp(exact),
         }
         print(json.dumps(result))
         return 0
-    print(f"Taps      [{', '.join(f'{tap.real:g}{tap.imag:+g}j' for tap in best.taps)}]")
+    print(f"Taps      [{', '.join(f'{tap.real:.9g}{tap.imag:+.9g}j' for tap in best.taps)}]")
     print(f"Adders    {adders} real, in place of {len(best.taps)} complex multipliers")
     print(f"Scale     {best.scales[0]:g} to {best.scales[1]:g}, of the preamble at unit power")
-    print(f"Failures  {best.failure_probability:.3g} at {args.snr:g} dB; exact taps: {exact:.3g}")
+    print(f"Failures  {_chance(best.log_failure)} at {args.snr:g} dB; exact taps: {_chance(exact)}")
     return 0
+
+
+def _chance(logarithm: float) -> str:
+    chance = math.exp(logarithm)
+    return f"{chance:.3g}" if chance > 1e-300 else f"1e{logarithm / math.log(10):.0f}"
 
 
 def _preamble(name: str, following: str | None) -> Preamble:
     if name in PREAMBLES:
         period, after = PREAMBLES[name]
-        return Preamble(period, _read(following) if following else after)
+        return Preamble(period, read_waveform(following) if following else after)
     if not os.path.exists(name):
         raise ValueError(f"{name} is neither a file nor one of {', '.join(PREAMBLES)}")
-    period = _read(name)
+    period = read_waveform(name)
     size = np.sqrt(np.mean(abs(period) ** 2))
     if not size:
         raise ValueError(f"{name} holds only zeros")
-    return Preamble(period / size, _read(following) / size if following else 0 * period)
-
-
-def _read(path: str) -> Complex:
-    samples = open_capture(path).read(0, _MOST_TAPS + 1).astype(complex)
-    if not 2 <= len(samples) <= _MOST_TAPS or not np.isfinite(samples).all():
-        raise ValueError(f"{path} must hold 2 to {_MOST_TAPS} samples, all finite")
-    return samples
+    return Preamble(period / size, read_waveform(following) / size if following else 0 * period)

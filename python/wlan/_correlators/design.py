@@ -9,41 +9,19 @@ from .._transmit.ofdm import Complex
 from .preambles import Preamble
 
 SMALLEST_STEP = 1 / 256
-_LARGEST_PART = 8
 # 52 carriers share the power, and the noise fills 18 MHz: 57.6 carrier spacings.
 _SNR_PER_CARRIER_SNR = 52 / 57.6
 _SAMPLING_OFFSETS = (np.arange(41) + 0.5) / 41 - 0.5
+# A series ends where its terms have fallen by this much, to a millionth.
+_SERIES_NEPERS = 14
 
 
 class Design(NamedTuple):
     taps: Complex
     scales: tuple[float, float]
     """The least and the greatest that give these taps."""
-    failure_probability: float
-
-
-def power_of_two_terms(value: float, name: str = "a tap") -> list[float]:
-    """The fewest signed powers of two that add up to `value`."""
-    units = value / SMALLEST_STEP
-    if not (abs(value) <= _LARGEST_PART and units == round(units)):
-        raise ValueError(
-            f"{name} has the part {value}, which is no multiple of 1/256 within 8 of 0"
-        )
-    rest, size, terms = abs(round(units)), SMALLEST_STEP * (1 if value > 0 else -1), []
-    while rest:
-        if rest % 2:
-            # A run of three or more ones is a difference, as in 7/8 = 1 - 1/8.
-            digit = -1 if rest % 4 == 3 and rest != 3 else 1
-            terms.append(digit * size)
-            rest -= digit
-        rest, size = rest // 2, size * 2
-    return terms
-
-
-def count_adders(taps: Complex) -> int:
-    """Real additions for each output, with no sharing between taps."""
-    terms = sum(len(power_of_two_terms(part)) for tap in taps for part in (tap.real, tap.imag))
-    return 2 * max(terms - 1, 0)
+    log_failure: float
+    """The natural logarithm of its failure probability, which long taps put below any float."""
 
 
 def rounded(waveform: Complex, step: float) -> Complex:
@@ -52,15 +30,17 @@ def rounded(waveform: Complex, step: float) -> Complex:
     return taps
 
 
-def failure_probability(taps: Complex, preamble: Preamble, carrier_snr_db: float) -> float:
+def log_failure(taps: Complex, preamble: Preamble, carrier_snr_db: float) -> float:
     """How often the end of the preamble is misjudged in white noise, given where its peaks lie.
 
     The two peaks before the end have to pass half the largest, and the one after has to fail to.
     """
     scale = _SNR_PER_CARRIER_SNR * 10 ** (carrier_snr_db / 10) / np.sum(abs(taps) ** 2)
     inside, after = (scale * _peak_powers(taps, wave) for wave in preamble)
-    early, late = _falls_below_half(inside, inside)[0], _falls_below_half(after, inside)[1]
-    return float(np.mean(-np.expm1(2 * np.log1p(-early) + np.log1p(-late))))
+    early, in_time = _falls_below_half(inside, inside)
+    late = _falls_below_half(after, inside)[1]
+    failures = np.logaddexp.reduce([early, in_time + early, 2 * in_time + late])
+    return float(np.logaddexp.reduce(failures) - np.log(len(failures)))
 
 
 def design(preamble: Preamble, step: float, carrier_snr_db: float = 10) -> Design:
@@ -75,9 +55,10 @@ def design(preamble: Preamble, step: float, carrier_snr_db: float = 10) -> Desig
     for key, found in scales.items():
         taps = np.frombuffer(key, complex)
         designs.append(
-            Design(taps, (found[0], found[-1]), failure_probability(taps, preamble, carrier_snr_db))
+            Design(taps, (found[0], found[-1]), log_failure(taps, preamble, carrier_snr_db))
         )
-    return min(designs, key=lambda each: each.failure_probability)
+    # Of taps that differ only by a factor, the largest lose the least to rounding.
+    return min(reversed(designs), key=lambda each: round(each.log_failure, 9))
 
 
 def _peak_powers(taps: Complex, period: Complex) -> np.ndarray:
@@ -88,11 +69,20 @@ def _peak_powers(taps: Complex, period: Complex) -> np.ndarray:
 
 
 def _falls_below_half(power: np.ndarray, largest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The chance that one noisy peak is under half another, and the chance that it is not."""
-    from scipy import special, stats
+    """The logarithms of the chance that one noisy peak is under half another, and that it is not.
 
-    u, v = largest / 1.5, np.maximum(2 * power / 1.5, 1e-300)
-    term = np.exp(-((np.sqrt(u) - np.sqrt(v)) ** 2) / 2) * special.i0e(np.sqrt(u * v)) / 1.5
-    return np.maximum(stats.ncx2.sf(v, 2, u) - term, 0), np.minimum(
-        stats.ncx2.cdf(v, 2, u) + term, 1
+    Marcum's function is summed from its Bessel series, whose exponential factor can be kept apart.
+    """
+    from scipy.special import ive
+
+    a, b = np.sqrt(largest / 1.5), np.sqrt(2 * power / 1.5)
+    ratio = np.minimum(a, b) / np.maximum(np.maximum(a, b), 1e-300)
+    # Terms fall with the ratio's powers, and as a Gaussian of this width in the order.
+    needed = np.minimum(
+        _SERIES_NEPERS / (1e-9 + 1 - ratio), np.sqrt(2 * _SERIES_NEPERS * a * b) + 9
     )
+    orders = np.arange(1, int(needed.max()) + 1)[:, None]
+    series = np.sum(ratio**orders * ive(orders, a * b), axis=0)
+    rarer = np.log(series + np.where(a < b, 1, 2) / 3 * ive(0, a * b)) - (a - b) ** 2 / 2
+    commoner = np.log1p(-np.exp(rarer))
+    return np.where(a < b, rarer, commoner), np.where(a < b, commoner, rarer)

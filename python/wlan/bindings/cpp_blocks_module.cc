@@ -128,13 +128,25 @@ void bind_receiver(py::module& module)
 void bind_correlator(py::module& module)
 {
     using correlator = wlan::multiplierless_correlator;
+    const auto complex_taps = [](const py::object& taps) {
+        return py::module::import("gnuradio.wlan._correlators.taps")
+            .attr("complex_taps")(taps)
+            .cast<std::vector<gr_complex>>();
+    };
+    const auto make = [=](const py::object& taps, const std::string& item_type, int output_bits,
+                          bool exact, int input_bits) {
+        return correlator::make(complex_taps(taps), item_type, output_bits, exact, input_bits);
+    };
+    const auto set_taps = [=](correlator& block, const py::object& taps, bool exact) {
+        const std::vector<gr_complex> values = complex_taps(taps);
+        const py::gil_scoped_release released;
+        block.set_taps(values, exact);
+    };
     bind_block<correlator>(module, "multiplierless_correlator",
                            "Correlates by shifts and additions.")
-        .def(py::init(&correlator::make), py::arg("taps"), py::kw_only(),
-             py::arg("item_type") = "complex", py::arg("output_bits") = 21,
-             py::arg("exact") = false)
-        .def("set_taps", &correlator::set_taps, py::arg("taps"), py::kw_only(),
-             py::arg("exact") = false, without_gil);
+        .def(py::init(make), py::arg("taps"), py::kw_only(), py::arg("item_type") = "complex",
+             py::arg("output_bits") = 21, py::arg("exact") = false, py::arg("input_bits") = 16)
+        .def("set_taps", set_taps, py::arg("taps"), py::kw_only(), py::arg("exact") = false);
 }
 
 void bind_pdu_flow(py::module& module)

@@ -14,6 +14,7 @@ PYBIND11_MODULE(_phy, module)
     bind_stream_decoder(module);
     bind_tuner(module);
     bind_probes(module);
+    bind_twins(module);
 
     module.def(
         "method_names", [] { return phy::method_names(); }, "Each stage's methods, default first.");

@@ -15,4 +15,5 @@ using sample_array = py::array_t<gr::wlan::phy::sample, py::array::c_style | py:
 void bind_frame(py::module& module);
 void bind_tuner(py::module& module);
 void bind_probes(py::module& module);
+void bind_twins(py::module& module);
 void bind_stream_decoder(py::module& module);

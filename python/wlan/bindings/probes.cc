@@ -112,8 +112,9 @@ void bind_probes(py::module& module)
         });
     });
     module.def("cordic_angle", [](const array_of<std::int16_t>& rows) {
-        return map_rows<std::int16_t>(rows, 2, [](const std::int16_t* x) {
-            return phy::cordic_angle({ x[0], x[1] });
+        const phy::cordic unit(16);
+        return map_rows<std::int16_t>(rows, 2, [&](const std::int16_t* x) {
+            return static_cast<std::int16_t>(unit.angle({ x[0], x[1] }));
         });
     });
 }

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The stages that work on samples."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ from gnuradio import gr
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from .._correlators.design import power_of_two_terms
+from .._correlators.taps import Taps, adder_graph
 from .._lifetime import KeptAlive
 from .._ports import Buffers
 from .base import SampleStage, Tag
@@ -83,16 +82,15 @@ class nco(SampleStage):
 class multiplierless_correlator(KeptAlive, gr.sync_block):
     """Correlates with taps that are sums of powers of two, by scaling with those and adding."""
 
-    def __init__(self, taps: Sequence[complex]) -> None:
+    def __init__(self, taps: Taps) -> None:
         gr.sync_block.__init__(self, "WLAN Correlator (numpy)", [np.complex64], [np.complex64])
-        if not len(taps):
-            raise ValueError("taps must not be empty")
-        self._size = len(taps)
+        graph = adder_graph(taps)
+        self._size = len(graph.taps)
         self._terms = [
-            (place, is_imaginary, term)
-            for place, tap in enumerate(taps)
-            for is_imaginary, part in enumerate((complex(tap).real, complex(tap).imag))
-            for term in power_of_two_terms(part, f"taps[{place}]")
+            (place, part.is_imaginary, (-1 if subtracted != part.is_negative else 1) * 2.0**shift)
+            for place, tap in enumerate(graph.taps)
+            for part in tap
+            for shift, subtracted in graph.multiples[part.multiple].terms
         ]
         self.set_history(self._size)
 

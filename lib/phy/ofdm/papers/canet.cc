@@ -27,13 +27,6 @@ float threshold_for(double snr)
 class canet_timing : public symbol_timing
 {
 public:
-    canet_timing()
-    {
-        const auto sign = [](float x) { return x > 0 ? 1.0F : x < 0 ? -1.0F : 0.0F; };
-        for (const sample x : short_symbol())
-            d_signs.emplace_back(sign(x.real()), sign(x.imag()));
-    }
-
     bool locate(const sample_window& samples, frame_tag& tag, metric_trace* trace) override
     {
         // Work starts where a receiver's detection and gain control would have ended.
@@ -75,13 +68,15 @@ private:
         }
     }
 
-    std::vector<sample> d_signs;
+    std::vector<sample> d_signs = canet_signs();
 };
 
 /// Five blocks of 32 samples, each correlated with all the others.
 class shi_serpedin_timing : public symbol_timing
 {
 public:
+    explicit shi_serpedin_timing(bool squared) : d_squared(squared) {}
+
     bool locate(const sample_window& samples, frame_tag& tag, metric_trace* trace) override
     {
         constexpr int reach = 64, count = 2 * reach + 1, block = 32;
@@ -90,15 +85,29 @@ public:
         std::vector<float> metric(count);
         for (int lag = block; lag < short_field_end; lag += block) {
             const std::vector<sample> sums = autocorrelation(x, count, lag, short_field_end - lag);
-            for (int n = 0; n < count; ++n)
-                metric[n] += std::abs(sums[n]) / (level[n] + 1e-36F);
+            for (int n = 0; n < count; ++n) {
+                const float share = std::abs(sums[n]) / (level[n] + 1e-36F);
+                metric[n] += d_squared ? share * share : share;
+            }
         }
         return conclude(samples, tag, index_of_largest(metric, 0, count) - reach - edge_margin,
                         metric, -reach, trace);
     }
+
+private:
+    bool d_squared;
 };
 
 } // namespace
+
+std::vector<sample> canet_signs()
+{
+    const auto sign = [](float x) { return x > 0 ? 1.0F : x < 0 ? -1.0F : 0.0F; };
+    std::vector<sample> signs = short_symbol();
+    for (sample& x : signs)
+        x = { sign(x.real()), sign(x.imag()) };
+    return signs;
+}
 
 float canet_metric(const sample* x)
 {
@@ -139,9 +148,9 @@ std::pair<double, double> canet_moments(bool on_guard, double snr, double cfo)
 }
 
 std::unique_ptr<symbol_timing> make_canet_timing() { return std::make_unique<canet_timing>(); }
-std::unique_ptr<symbol_timing> make_shi_serpedin_timing()
+std::unique_ptr<symbol_timing> make_shi_serpedin_timing(bool squared)
 {
-    return std::make_unique<shi_serpedin_timing>();
+    return std::make_unique<shi_serpedin_timing>(squared);
 }
 
 } // namespace gr::wlan::phy

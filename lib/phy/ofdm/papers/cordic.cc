@@ -2,58 +2,50 @@
 
 #include "cordic.h"
 
-#include <array>
+#include "phy/expect.h"
 
 namespace gr::wlan::phy {
-namespace {
 
-constexpr int quarter_turn = 16384;
-/// atan(2^-i), rounded.
-constexpr std::array<int, 16> steps{ 8192, 4836, 2555, 1297, 651, 326, 163, 81,
-                                     41,   20,   10,   5,    3,   1,   1,   0 };
-/// 0.60725 in Q1.15.
-constexpr std::int64_t inverse_gain = 19898;
-
-iq<std::int32_t> turned_by_quarters(iq<std::int32_t> x, int quarters)
+cordic::cordic(int bits, int iterations) : d_bits(bits), d_iterations(iterations)
 {
-    for (int i = 0; i < (quarters & 3); ++i)
-        x = { -x.im, x.re };
-    return x;
+    expect(bits > 2 && iterations <= bits && bits <= most_bits, "a CORDIC of 3 to 18 bits");
+    for (int i = 0; i < iterations; ++i)
+        d_steps[i] = std::llround(std::ldexp(std::atan(std::ldexp(1.0, -i)) / two_pi, bits));
 }
 
 /// Turns `x` one step forwards or back, and returns the angle that it turned by.
-int iterate(iq<std::int32_t>& x, int i, bool forwards)
+word cordic::iterate(iq<word>& x, int i, bool forwards) const
 {
-    const std::int32_t across = x.im >> i, along = x.re >> i;
+    const word across = x.im >> i, along = x.re >> i;
     x.re += forwards ? -across : across;
     x.im += forwards ? along : -along;
-    return forwards ? steps[i] : -steps[i];
+    return forwards ? d_steps[i] : -d_steps[i];
 }
 
-} // namespace
-
-iq<std::int32_t> cordic_rotate(iq<std::int32_t> x, std::int16_t angle)
+iq<word> cordic::turn(iq<word> x, word angle) const
 {
-    const int quarters = (angle + quarter_turn / 2) >> 14;
-    x = turned_by_quarters(x, quarters);
-    int rest = angle - quarters * quarter_turn;
-    for (int i = 0; i < 16; ++i)
+    word rest = wrap(angle, d_bits - 2);
+    x = turned_by_quarters(x, (angle - rest) >> (d_bits - 2));
+    for (int i = 0; i < d_iterations; ++i)
         rest -= iterate(x, i, rest >= 0);
-    const auto scaled = [](std::int32_t value) {
-        return static_cast<std::int32_t>(saturate(value * inverse_gain >> 15, 16));
-    };
-    return { scaled(x.re), scaled(x.im) };
+    return x;
 }
 
-std::int16_t cordic_angle(iq<std::int32_t> x)
+iq<word> cordic::rotate(iq<word> x, word angle) const
+{
+    constexpr word inverse_gain = 19898; // 0.60725 in Q1.15
+    return saturate(turn(x, angle) * inverse_gain >> 15, d_bits);
+}
+
+word cordic::angle(iq<word> x) const
 {
     const bool is_steep = std::abs(x.im) > std::abs(x.re);
-    const int quarters = is_steep ? (x.im > 0 ? 1 : 3) : (x.re >= 0 ? 0 : 2);
+    const word quarters = is_steep ? (x.im > 0 ? 1 : 3) : (x.re >= 0 ? 0 : 2);
     x = turned_by_quarters(x, -quarters);
-    int angle = quarters * quarter_turn;
-    for (int i = 0; i < 16; ++i)
-        angle -= iterate(x, i, x.im < 0);
-    return static_cast<std::int16_t>(angle);
+    word sum = quarters << (d_bits - 2);
+    for (int i = 0; i < d_iterations; ++i)
+        sum -= iterate(x, i, x.im < 0);
+    return wrap(sum, d_bits);
 }
 
 } // namespace gr::wlan::phy

@@ -3,13 +3,31 @@
 
 #include "fixed_point.h"
 
-/// A 16-bit CORDIC: 16 iterations of truncating shifts and additions, in 18-bit registers. Angles
-/// are 16 bits, with 32768 for pi.
+#include <array>
+
 namespace gr::wlan::phy {
 
-/// `x` turned by `angle`, scaled back by the CORDIC's gain and saturated to 16 bits.
-iq<std::int32_t> cordic_rotate(iq<std::int32_t> x, std::int16_t angle);
+/// Truncating shifts and additions, in registers two bits wider than the input. An angle is signed
+/// and has `bits` bits, which span one turn.
+class cordic
+{
+public:
+    static constexpr int most_bits = 18;
 
-std::int16_t cordic_angle(iq<std::int32_t> x);
+    explicit cordic(int bits) : cordic(bits, bits) {}
+    cordic(int bits, int iterations);
+
+    /// `x` turned by `angle`, and 1.647 times as large.
+    iq<word> turn(iq<word> x, word angle) const;
+    /// The same, scaled back and saturated to `bits` bits.
+    iq<word> rotate(iq<word> x, word angle) const;
+    word angle(iq<word> x) const;
+
+private:
+    word iterate(iq<word>& x, int i, bool forwards) const;
+
+    int d_bits, d_iterations;
+    std::array<word, most_bits> d_steps{};
+};
 
 } // namespace gr::wlan::phy

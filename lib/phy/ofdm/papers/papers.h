@@ -29,7 +29,9 @@ std::unique_ptr<symbol_timing> make_nokia_timing();
 
 // Canet et al., and Shi and Serpedin
 std::unique_ptr<symbol_timing> make_canet_timing();
-std::unique_ptr<symbol_timing> make_shi_serpedin_timing();
+std::unique_ptr<symbol_timing> make_shi_serpedin_timing(bool squared);
+/// The fine search's taps: the signs of the short symbol's parts, with zeros kept.
+std::vector<sample> canet_signs();
 /// The coarse metric of the 16 samples from `x` on; it reads the 64 before them too.
 float canet_metric(const sample* x);
 /// Its mean and standard deviation, inside the short field or on the start of the guard. `cfo` is
@@ -38,9 +40,16 @@ std::pair<double, double> canet_moments(bool on_guard, double snr, double cfo);
 
 // Pionteck et al.
 enum class preamble_kind { ieee802_11, hiperlan2 };
+/// Of the normalised correlation, squared. Noise does not pass it in 10^7 samples.
+constexpr float pionteck_threshold = 0.2F;
 std::unique_ptr<packet_detector> make_pionteck_detector(preamble_kind kind);
 std::unique_ptr<cfo_estimator> make_pionteck_estimator(preamble_kind kind);
 std::unique_ptr<symbol_timing> make_pionteck_timing(preamble_kind kind);
+/// Whether the first two fields of a HiperLAN/2 broadcast burst begin near `start`.
+bool is_near_broadcast(const sample_window& samples, std::int64_t start);
+/// Those above for broadcast bursts, and downlink bursts too.
+std::unique_ptr<packet_detector> make_hiperlan2_detector();
+std::unique_ptr<symbol_timing> make_hiperlan2_timing();
 std::unique_ptr<symbol_cutter> make_next_burst_cutter();
 std::unique_ptr<equalizer> make_division_free_equalizer();
 enum class pilot_rule { weighted_angles, plain_angles, vector_sum, with_slope };

@@ -28,10 +28,10 @@ public:
         const std::vector<sample> x =
             derotated(samples, tag, short_field_end + 1 - fft_size, count, tag.cfo_hz);
         const float gain = power_of_two_gain(energy(x.data(), 1, count)[0] / count, 16);
-        shift_add_correlator<std::int32_t> correlator(d_taps);
+        shift_add_correlator<word> correlator(d_taps);
         std::vector<float> magnitudes;
         for (const sample value : x) {
-            const iq<std::int32_t> sum = correlator.push(quantise(value, gain, 16));
+            const iq<word> sum = correlator.push(quantise(value, gain, 16));
             magnitudes.push_back(std::hypot(static_cast<float>(saturate(sum.re, 21)),
                                             static_cast<float>(saturate(sum.im, 21))));
         }

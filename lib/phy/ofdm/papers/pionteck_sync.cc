@@ -9,6 +9,9 @@
 namespace gr::wlan::phy {
 namespace {
 
+/// How far from a candidate the timing looks.
+constexpr int timing_reach = 48;
+
 struct repeats {
     /// For each of `count` starts, how the preamble's first 160 samples repeat.
     repeats(preamble_kind kind, const sample* x, int count) : sums(count), level(count)
@@ -69,7 +72,7 @@ public:
         constexpr int searched = 96, before = 2 * searched;
         const repeats seen(d_kind, samples.at(first - before), before + count + searched);
         for (int n = 0, quiet = 0; n < before + count; ++n) {
-            const bool crosses = seen.match(n) > 0.2F;
+            const bool crosses = seen.match(n) > pionteck_threshold;
             if (crosses && quiet >= searched)
                 if (const int start = seen.least_error(n, n + searched);
                     start >= before && start < before + count)
@@ -114,7 +117,7 @@ public:
 
     bool locate(const sample_window& samples, frame_tag& tag, metric_trace* trace) override
     {
-        constexpr int reach = 48, count = 2 * reach;
+        constexpr int reach = timing_reach, count = 2 * reach;
         const repeats seen(d_kind, samples.at(tag.start_sample - reach), count);
         std::vector<float> errors(count);
         for (int n = 0; n < count; ++n)
@@ -128,6 +131,16 @@ private:
 };
 
 } // namespace
+
+bool is_near_broadcast(const sample_window& samples, std::int64_t start)
+{
+    const repeats seen(preamble_kind::hiperlan2, samples.at(start - timing_reach),
+                       2 * timing_reach);
+    for (int n = 0; n < 2 * timing_reach; ++n)
+        if (seen.match(n) > pionteck_threshold)
+            return true;
+    return false;
+}
 
 std::unique_ptr<packet_detector> make_pionteck_detector(preamble_kind kind)
 {

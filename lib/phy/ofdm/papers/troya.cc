@@ -109,24 +109,21 @@ private:
     }
 
     /// 10-bit samples, the top 16 bits of each product, and a sum that is shifted back to 16 bits.
-    static double in_integers(const sample* x, symbol& turned)
+    double in_integers(const sample* x, symbol& turned) const
     {
         const float gain = unit_gain(x);
-        iq<std::int32_t> sum{};
+        iq<word> sum{};
+        for (int n = 0; n < fft_size; ++n)
+            sum = sum +
+                  (times_conjugate(quantise(x[fft_size + n], gain, 10), quantise(x[n], gain, 10)) >>
+                   4);
+        const word angle = d_cordic.angle(saturate(sum >> 6, 16));
         for (int n = 0; n < fft_size; ++n) {
-            const iq<std::int32_t> a = quantise(x[fft_size + n], gain, 10),
-                                   b = quantise(x[n], gain, 10);
-            sum.re += (a.re * b.re + a.im * b.im) >> 4;
-            sum.im += (a.im * b.re - a.re * b.im) >> 4;
-        }
-        const int angle = cordic_angle({ saturate(sum.re >> 6, 16), saturate(sum.im >> 6, 16) });
-        for (int n = 0; n < fft_size; ++n) {
-            const iq<std::int32_t> a = quantise(x[fft_size + n], gain, 10);
-            const iq<std::int32_t> back = cordic_rotate(
-                { a.re * 32, a.im * 32 }, static_cast<std::int16_t>(-(angle >> 6) * n));
+            const iq<word> back =
+                d_cordic.rotate(quantise(x[fft_size + n], gain, 10) * 32, -(angle >> 6) * n);
             turned.set(n, { static_cast<float>(back.re), static_cast<float>(back.im) });
         }
-        return angle / 65536.0;
+        return static_cast<double>(angle) / 65536;
     }
 
     /// Products of neighbouring carriers turn a timing error into a phase that they all share.
@@ -155,6 +152,7 @@ private:
 
     bool d_fixed_point;
     std::unique_ptr<fft> d_fft;
+    cordic d_cordic{ 16 };
 };
 
 /// A 32-bit phase accumulator, whose top 16 bits steer the CORDIC.
@@ -172,11 +170,13 @@ public:
             static_cast<std::uint32_t>(std::llrint(std::ldexp(-tag.cfo_hz / tag.bandwidth_hz, 32)));
         std::uint32_t phase = step * static_cast<std::uint32_t>(offset);
         for (int n = 0; n < count; ++n, phase += step) {
-            const iq<std::int32_t> turned =
-                cordic_rotate(quantise(in[n], gain, 16), static_cast<std::int16_t>(phase >> 16));
+            const iq<word> turned = d_cordic.rotate(quantise(in[n], gain, 16), phase >> 16);
             out[n] = { static_cast<float>(turned.re) / gain, static_cast<float>(turned.im) / gain };
         }
     }
+
+private:
+    cordic d_cordic{ 16 };
 };
 
 /// Two rounds of eight-point transforms, which need no multiplier, with 49 twiddles between them.
