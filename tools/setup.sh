@@ -11,6 +11,9 @@ declare -A packages=(
             python3-distributed tshark libsoapysdr-dev python3-soapysdr gir1.2-gtk-3.0 xvfb xauth
             python3-jsonschema python3-defusedxml soapysdr-module-hackrf libhackrf-dev
             uhd-soapysdr"
+    [hdl]="iverilog"
+    [synthesis]="yosys"
+    [routing]=""
     [lint]="clang-format clang-tidy shellcheck git"
     [native]="g++ cmake ninja-build g++-aarch64-linux-gnu qemu-user"
     [packaging]="ccache git make file dpkg-dev"

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # The public names. __init__.py reads this list too, and loads each on first use.
 
+from . import integer_stages as integer_stages
 from . import numpy_stages as numpy_stages
 from ._blocks.capture_source import capture_source as capture_source
 from ._blocks.channel import channel as channel

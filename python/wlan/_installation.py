@@ -18,6 +18,7 @@ from . import __version__, simd, simd_choices
 
 _PACKAGE = Path(__file__).parent
 _A_BLOCK = "wlan_receiver.block.yml"
+_EXAMPLE = "example.cf32"
 _OLDEST_GNU_RADIO = (3, 10, 5)
 _EXTRAS = {
     "scipy": ".mat files",
@@ -83,10 +84,20 @@ def _gnu_radio() -> Finding:
     return Finding(gr.version())
 
 
+def _our_folder(installed: str, in_checkout: str, holding: str) -> Path | None:
+    places = [parent / "share/gnuradio" / installed for parent in _PACKAGE.parents]
+    places.insert(0, Path(__file__).resolve().parents[2] / in_checkout)
+    return next((place for place in places if (place / holding).is_file()), None)
+
+
 def _our_block_folder() -> Path | None:
-    places = [parent / "share/gnuradio/grc/blocks" for parent in _PACKAGE.parents]
-    places.insert(0, Path(__file__).resolve().parents[2] / "grc")  # a checkout
-    return next((place for place in places if (place / _A_BLOCK).is_file()), None)
+    return _our_folder("grc/blocks", "grc", _A_BLOCK)
+
+
+def example_capture() -> str:
+    if (folder := _our_folder("examples/wlan", "examples", _EXAMPLE)) is None:
+        raise ValueError(f"{_EXAMPLE} is not installed, so name a capture")
+    return str(folder / _EXAMPLE)
 
 
 def _block_path() -> Finding:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The options that say how to read a capture, for `decode` and `inspect`."""
+"""The options that say how to read a capture, for `decode`, `inspect` and `hdl`."""
 
 from __future__ import annotations
 
@@ -16,8 +16,12 @@ from .messages import say
 from .values import channels, hertz, list_of, positive_hertz
 
 
-def add_capture_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a capture, or - for standard input")
+def add_capture_options(parser: argparse.ArgumentParser, flag: str = "", purpose: str = "") -> None:
+    """With a `flag`, the file is optional."""
+    if flag:
+        parser.add_argument(flag, dest="file", metavar="FILE", help=purpose)
+    else:
+        parser.add_argument("file", metavar="FILE", help="a capture, or - for standard input")
     group = parser.add_argument_group(
         "capture", "These override what the file says. Hertz may be written 5.18e9 or 5180M."
     )

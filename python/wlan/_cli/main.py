@@ -24,6 +24,7 @@ SUBCOMMANDS = {
     "live": "print or save the frames that a radio hears",
     "recover": "finish the CSI or annotations of a run that was cut short",
     "correlator": "design the taps of a multiplierless correlator",
+    "hdl": "write one of the papers' circuits as Verilog, with a testbench",
     "doctor": "check the installation, and repair it on request",
     "extcap": "serve Wireshark, which runs this itself",
 }

@@ -41,6 +41,12 @@ def positive_integer(text: str) -> int:
     return int(text)
 
 
+def whole_number(text: str) -> int:
+    if not text.isdecimal():
+        raise ArgumentTypeError(f"{text!r} is not a whole number from 0 on")
+    return int(text)
+
+
 def list_of(parse: Callable[[str], _Value]) -> Callable[[str], list[_Value]]:
     """A parser for values between commas; use it with action="extend"."""
 

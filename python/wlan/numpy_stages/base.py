@@ -83,6 +83,8 @@ class SampleStage(_Stage):
     """A stage that passes samples on. A subclass writes `process`."""
 
     MARGIN = 512
+    # A stage that moves tags back gets them this many samples early.
+    _REACH = 0
 
     def __init__(self, name: str) -> None:
         super().__init__(name, [np.complex64], [np.complex64])
@@ -134,7 +136,7 @@ class SampleStage(_Stage):
 
     def _pass_on(self, samples: NDArray[Any], count: int) -> None:
         end, to_offset = self._first + count, self.nitems_written(0) - self._first
-        due = [tag for tag in self._tags if tag["start_sample"] < end]
+        due = [tag for tag in self._tags if tag["start_sample"] < end + self._REACH]
         self._tags = self._tags[len(due) :]
         result = self.process(samples, self._first, due)
         if result is not None and np.shape(result) != (count,):

@@ -140,7 +140,7 @@ private:
                 half_turn(plan.pilot_signs[pilot] * pilot_polarity(static_cast<int>(number % 127)));
             track(pilot, d_cordic.angle(result.product) + result.flip + sent, result.weight);
             if (finds_timing)
-                d_slope.push(pilot, d_cordic.angle(x * (word{ 1 } << d_bits.input_bits)) + sent);
+                d_slope.push(pilot, d_cordic.angle(x * 16) + sent);
         }
         return result;
     }

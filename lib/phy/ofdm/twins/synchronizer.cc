@@ -30,18 +30,28 @@ public:
         time(x);
         if (d_long_peak.fires)
             d_cfo = d_confirmed_step;
-        d_phase = d_long_peak.fires ? 0 : wrap(d_phase - d_cfo, phase_bits());
+        const bool starts = is_start(d_long_peak.fires);
+        d_phase = starts ? 0 : wrap(d_phase - d_cfo, phase_bits());
         const iq<word> turned =
             d_cordic.rotate(rescaled(d_samples.push(x), d_bits.input_bits, d_bits.cordic_bits),
                             d_phase >> lag_bits);
         out[0] = turned.re;
         out[1] = turned.im;
-        out[2] = d_long_peak.fires;
+        out[2] = starts;
         out[3] = d_cfo;
     }
 
 private:
     int phase_bits() const { return d_bits.cordic_bits + lag_bits; }
+
+    /// A recording may begin with a frame, whose strobe would come just before the first output.
+    bool is_start(bool fires)
+    {
+        d_place = std::min(d_place + 1, 0);
+        const bool is_due = d_is_waiting || (fires && d_place >= -most_delay);
+        d_is_waiting = is_due && d_place < 0;
+        return is_due && d_place == 0;
+    }
 
     void detect(iq<word> x)
     {
@@ -82,6 +92,8 @@ private:
     static constexpr int long_hold = 68;
     /// The peak follows the strongest path, which is seldom the first.
     static constexpr int margin = 2;
+    /// The FFT windows start 4 samples early, so a strobe may be that late beside the margin.
+    static constexpr int most_delay = margin + 4;
 
     word_lengths d_bits;
     cordic d_cordic, d_rough{ rough_bits, rough_iterations };
@@ -92,6 +104,8 @@ private:
     shift_add_correlator<word> d_correlator;
     delay_line<iq<word>> d_samples;
     word d_step = 0, d_confirmed_step = 0, d_cfo = 0, d_rough_phase = 0, d_phase = 0;
+    int d_place = -look_ahead - 1; ///< the output's, until that is 0
+    bool d_is_waiting = false;
 };
 
 } // namespace

@@ -26,12 +26,15 @@ public:
         const iq<word> product = times_conjugate(x, d_symbol.push(x)) >> d_dropped;
         const iq<word> mean = saturate(d_repeats.push(product) >> 6, d_bits);
         const word energy = d_energy.push(squared(x) >> d_dropped) >> 7;
-        const bool repeats = magnitude(mean) > share_of(energy, least_repetition) + rounding_floor;
-        const word rise = squared(mean) - d_power.push(squared(mean));
+        const word level = squared(mean), rise = level - d_levels.push(level);
+        // Where a plateau begins, the rise is 7/16 of the level. On it, and on a tone, it is 0.
+        const bool is_edge =
+            magnitude(mean) > share_of(energy, least_repetition) + rounding_floor &&
+            rise > level >> 3;
 
-        d_first.push(rise, repeats);
-        d_since = d_since == idle && d_first.fires ? reach : std::min(d_since + 1, idle);
-        d_second.push(rise, repeats && d_since >= nearest && d_since < idle);
+        d_first.push(rise, is_edge);
+        d_since = d_first.fires ? reach : std::min(d_since + 1, idle);
+        d_second.push(rise, is_edge && d_since >= nearest && d_since < idle);
         if (d_second.is_new)
             turn = mean;
         return d_second.fires;
@@ -51,7 +54,7 @@ private:
     delay_line<iq<word>> d_symbol{ fft_size };
     moving_sum<iq<word>> d_repeats{ fft_size };
     moving_sum<word> d_energy{ 2 * fft_size };
-    delay_line<word> d_power{ short_period };
+    delay_line<word> d_levels{ short_period };
     peak_hold d_first{ reach }, d_second{ delay };
 };
 

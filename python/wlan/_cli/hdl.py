@@ -1,0 +1,191 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`gr_wlan hdl`: a circuit as Verilog, with a testbench and its vectors."""
+
+from __future__ import annotations
+
+import argparse
+import importlib.util
+import math
+import os
+import shlex
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from .._captures import Capture
+from .._captures.capture import Samples
+from .._correlators.presets import PRESETS, correlator_taps
+from .._correlators.waveforms import read_waveform
+from .._hdl.vectors import find_bursts, input_words, pretended_bursts
+from .._installation import example_capture
+from .._outputs import check_destinations
+from .._outputs.destination import naming_errors
+from .._outputs.whole_files import whole_file
+from .._replay.tuner import tuned
+from .._twins import DEFAULT_TAPS, RANGES, WORD_LENGTHS, Design
+from .capture_options import add_capture_options, make_plan, open_named_capture
+from .messages import counted, say
+from .values import number_between, positive_integer, whole_number
+
+_FORMS = {
+    "correlator": ("shift-add", "multipliers", "pipelined"),
+    "pionteck": ("shared", "separate"),
+}
+_SUFFIXES = (".v", "_tb.v", "_in.hex", "_out.hex", ".md")
+# A fifth of a second is searched for the first frame, and the vectors begin this much before it.
+_SEARCHED, _LEAD = 1 << 22, 256
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", metavar="NAME", choices=WORD_LENGTHS, help=", ".join(WORD_LENGTHS))
+    parser.add_argument(
+        "--into", required=True, type=Path, metavar="FOLDER", help="made if need be"
+    )
+    parser.add_argument("--force", action="store_true", help="overwrite files that exist")
+    group = parser.add_argument_group("circuit")
+    group.add_argument(
+        "--taps",
+        metavar="TAPS",
+        help="for correlator and yip: a preset such as 802.16/0.5, or a file such as the JSON of "
+        "gr_wlan correlator",
+    )
+    group.add_argument(
+        "--form",
+        choices=[form for forms in _FORMS.values() for form in forms],
+        metavar="FORM",
+        help="; ".join(f"for {name}: {', '.join(forms)}" for name, forms in _FORMS.items()),
+    )
+    for key, (least, most) in RANGES.items():
+        defaults = (f"{name} {bits[key]}" for name, bits in WORD_LENGTHS.items() if key in bits)
+        text = f"{least} to {most} (default: {', '.join(defaults)})"
+        group.add_argument(_flag(key), type=positive_integer, metavar="N", help=text)
+    group = parser.add_argument_group("vectors")
+    group.add_argument(
+        "--first",
+        type=whole_number,
+        metavar="N",
+        help="the channel's sample to begin with (default: one shortly before the first frame)",
+    )
+    group.add_argument(
+        "--samples",
+        type=positive_integer,
+        default=12000,
+        metavar="N",
+        help="at most so many (default: %(default)d)",
+    )
+    group.add_argument(
+        "--full-scale",
+        type=number_between(1e-30, 1e30),
+        metavar="X",
+        help="the I or Q that fills a word (default: the least power of two that clips none)",
+    )
+    add_capture_options(parser, "--capture", "take the vectors from this (default: the example)")
+
+
+def run(args: argparse.Namespace) -> int:
+    design = _design(args)
+    if importlib.util.find_spec("amaranth") is None:
+        wanted = shlex.join(
+            [sys.executable, "-m", "pip", "install", "amaranth[builtin-yosys]~=0.5.0"]
+        )
+        raise ValueError(f"writing Verilog needs Amaranth: {wanted}")
+    from .._hdl.folder import contents
+
+    args.file = args.file or example_capture()
+    capture = open_named_capture(args)
+    _check_folder(args.into, design.name, capture, args.force)
+    first, samples = _samples(args, capture)
+    full_scale = args.full_scale or _full_scale(samples)
+    if not (bursts := find_bursts(samples)) and design.name != "correlator":
+        say(
+            "no 802.11 frame is in these samples, so the vectors may leave parts of the circuit idle"
+        )
+    inputs = input_words(design, samples, full_scale, bursts or pretended_bursts(len(samples)))
+    name = ascii(os.path.basename(args.file)).replace("`", "'")[1:-1]
+    source = f"from samples {first} to {first + len(samples) - 1} of `{name}`"
+    files = contents(design, inputs, source, full_scale)
+    args.into.mkdir(parents=True, exist_ok=True)
+    for name, text in files.items():
+        with naming_errors(args.into / name), whole_file(args.into / name, sync=False) as file:
+            file.write(text.encode())
+    say(
+        f"wrote {', '.join(files)}, with {counted(len(inputs), 'sample')} and {counted(len(bursts), 'frame')}"
+    )
+    say(f"to simulate: cd {shlex.quote(str(args.into))} && iverilog *.v && vvp a.out")
+    return 0
+
+
+def _flag(key: str) -> str:
+    return f"--{key.replace('_', '-')}"
+
+
+def _design(args: argparse.Namespace) -> Design:
+    name, defaults = args.name, WORD_LENGTHS[args.name]
+    given = {key: value for key in RANGES if (value := getattr(args, key)) is not None}
+    if stray := given.keys() - defaults.keys():
+        raise ValueError(
+            f"{name} has no {_flag(min(stray))}, only {', '.join(map(_flag, defaults))}"
+        )
+    if args.taps is not None and name not in DEFAULT_TAPS:
+        raise ValueError(f"--taps is for {' and '.join(DEFAULT_TAPS)}, not for {name}")
+    forms = _FORMS.get(name, ("",))
+    if args.form and args.form not in forms:
+        raise ValueError(f"{name} has no form {args.form}, only {', '.join(forms) or 'one'}")
+    taps = DEFAULT_TAPS.get(name) if args.taps is None else args.taps
+    is_exact = name == "correlator" and taps in PRESETS and taps.endswith("exact")
+    form = args.form or ("multipliers" if is_exact else forms[0])
+    design = Design(name, defaults | given, () if taps is None else _taps(taps), form)
+    try:
+        design.twin()
+    except ValueError as error:
+        raise ValueError(f"{error}; gr_wlan correlator designs such taps from a waveform") from None
+    return design
+
+
+def _taps(name: str) -> tuple[complex, ...]:
+    if name in PRESETS:
+        return tuple(correlator_taps(name))
+    if not os.path.exists(name):
+        raise ValueError(f"{name!r} is neither a file nor one of {', '.join(PRESETS)}")
+    if not (taps := read_waveform(name)).any():
+        raise ValueError(f"{name} holds only zeros")
+    return tuple(map(complex, taps))
+
+
+def _check_folder(folder: Path, name: str, capture: Capture, overwrite: bool) -> None:
+    if folder.is_dir():
+        paths = [folder / (name + suffix) for suffix in _SUFFIXES]
+        check_destinations(paths, inputs=capture.files, overwrite=overwrite)
+    elif os.path.lexists(folder):
+        raise ValueError(f"{folder} is not a folder")
+
+
+def _samples(args: argparse.Namespace, capture: Capture) -> tuple[int, Samples]:
+    """Those of one channel, and the place of the first."""
+    plan = make_plan(args, capture, {"listen_for": ["ofdm"]})
+    if len(plan.certain_offsets_hz) != 1:
+        raise ValueError("a circuit takes one channel, so name only one")
+    first, pieces, seen = args.first or 0, [np.zeros(0, np.complex64)], 0
+    end = first + args.samples + (_SEARCHED if args.first is None else 0)
+    for chunk in tuned(
+        capture.chunks(), plan.sample_rate_hz, plan.bandwidth_hz, *plan.certain_offsets_hz
+    ):
+        pieces.append(chunk[max(first - seen, 0) : end - seen].copy())
+        if (seen := seen + len(chunk)) >= end:
+            break
+    if not len(samples := np.concatenate(pieces)):
+        raise ValueError(f"{args.file} has {counted(seen, 'sample')}, so none from {first} on")
+    if args.first is None and (bursts := find_bursts(samples[:_SEARCHED])):
+        first = max(bursts[0].start - _LEAD, 0)
+        samples = samples[first:]
+    samples = samples[: args.samples]
+    if not (is_finite := np.isfinite(samples)).all():
+        say(f"taking 0 for {counted(int(np.sum(~is_finite)), 'sample')} with no finite value")
+    return first, np.where(is_finite, samples, np.complex64(0))
+
+
+def _full_scale(samples: Samples) -> float:
+    """A power of two, so that a radio's integers keep their bits."""
+    largest = float(abs(samples.view(np.float32)).max())
+    return 2.0 ** math.ceil(math.log2(largest or 1))

@@ -1,0 +1,11 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The circuits of `gr_wlan hdl` as blocks, bit for bit. They fit between the other stages.
+
+The correlator's is `multiplierless_correlator` with `item_type="sc16"`.
+"""
+
+from .pionteck import pionteck_detector, pionteck_equalizer
+from .synchronizers import synchronizer, troya
+from .timing import canet, yip
+
+__all__ = ["canet", "pionteck_detector", "pionteck_equalizer", "synchronizer", "troya", "yip"]

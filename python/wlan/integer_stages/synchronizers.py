@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The two circuits that stand in for all the stages from the Packet Detector to the NCO."""
+
+import numpy as np
+
+from .._twins import Design
+from ..numpy_stages.base import Tag
+from ._base import DetectingStage, Samples
+
+
+def _corrected(cfo_hz: float, power: float) -> Tag:
+    methods = {f"{stage}_method": "integer" for stage in ("cfo_estimator", "symbol_timing", "nco")}
+    return {"cfo_hz": cfo_hz, "nco_hz": cfo_hz, "power": power, **methods}
+
+
+class synchronizer(DetectingStage):
+    """Gives the circuit's corrected samples, with a tag for each start strobe."""
+
+    def __init__(
+        self,
+        *,
+        bandwidth_hz: float = 20e6,
+        full_scale: float = 1.0,
+        input_bits: int = 12,
+        cordic_bits: int = 16,
+    ) -> None:
+        design = Design("synchronizer", {"input_bits": input_bits, "cordic_bits": cordic_bits})
+        super().__init__("Synchronizer", design, full_scale, bandwidth_hz)
+
+    def process(self, samples: Samples, first: int, tags: list[Tag]) -> Samples:
+        rows, bits = self._outputs(samples, first), self._design.bits["cordic_bits"]
+        for row, start in self._strobes(rows[:, 2], 0, samples, first):
+            cfo_hz = rows[row, 3] / 2 ** (bits + 4) * self._bandwidth_hz
+            tags.append(self._tag(start) | _corrected(cfo_hz, self._power(samples, first, start)))
+        return self._samples_of(rows[self._BEFORE :][: len(samples) - 2 * self.MARGIN], bits)
+
+
+class troya(DetectingStage):
+    """Gives the circuit's carriers as samples again, so that the Framer can read the header.
+
+    A Framer and an FFT after it give 16 times those carriers.
+    """
+
+    # The Framer's windows start 4 samples before the end of their prefixes, and must be ours.
+    _FIRST_WINDOW = 192 - 4
+    _WITH_PREFIX = np.arange(-12, 64 + 4)
+
+    def __init__(
+        self,
+        *,
+        bandwidth_hz: float = 20e6,
+        full_scale: float = 1.0,
+        input_bits: int = 10,
+        product_bits: int = 16,
+        cordic_bits: int = 16,
+        fft_bits: int = 16,
+    ) -> None:
+        bits = {"input_bits": input_bits, "product_bits": product_bits}
+        bits |= {"cordic_bits": cordic_bits, "fft_bits": fft_bits}
+        super().__init__("Troya Synchronizer", Design("troya", bits), full_scale, bandwidth_hz)
+
+    def process(self, samples: Samples, first: int, tags: list[Tag]) -> Samples:
+        rows, bits = self._outputs(samples, first), self._design.bits
+        for row, start in self._strobes(rows[:, 3], self._FIRST_WINDOW, samples, first):
+            cfo_hz = rows[row, 4] / 2 ** (bits["cordic_bits"] + 6) * self._bandwidth_hz
+            tags.append(self._tag(start) | _corrected(cfo_hz, self._power(samples, first, start)))
+        carriers = self._samples_of(rows, bits["fft_bits"])
+        windows = np.flatnonzero(rows[:-64, 2])[:, None]
+        symbols = 16 * np.fft.ifft(np.fft.ifftshift(carriers[windows + np.arange(64)], axes=1))
+        out = np.zeros(len(rows) + 4, complex)
+        out[np.maximum(windows + self._WITH_PREFIX, 0)] = symbols[:, self._WITH_PREFIX % 64]
+        out[windows + np.arange(64)] = symbols  # the long symbols have no prefix between them
+        return out[self._BEFORE :][: len(samples) - 2 * self.MARGIN]
