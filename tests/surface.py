@@ -111,6 +111,8 @@ def key_facts():
     tags += output_of(drifting, *stages()[:-1])[1]
     vht = on_air(wlan.transmit(bytes(20), format="vht", mcs=0, stbc=True))
     tags += output_of(source(vht), *stages()[:-1])[1]
+    integer = wlan.integer_stages.pionteck_equalizer()
+    tags += output_of(source(example_samples()[:3000]), *stages()[:7], integer)[1]
     yield from sorted({f"tag {key}" for _, tag in tags for key in tag})
     yield from sorted(f"tag fields {key}" for key in tags[0][1]["fields"][0])
     yield from (f"count {key}" for key in wlan.StreamDecoder().counts)

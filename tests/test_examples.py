@@ -16,6 +16,7 @@ TESTED = {
     "replay_wide",
     "replay_dsss",
     "python_stages",
+    "integer_stages",
     "replay_stages",
     "monitor",
     "live_soapy",
@@ -56,7 +57,7 @@ def test_every_example_is_tested():
     assert {path.stem for path in EXAMPLES.glob("*.grc")} == TESTED
 
 
-@pytest.mark.parametrize("name", ["replay", "python_stages"])
+@pytest.mark.parametrize("name", ["replay", "python_stages", "integer_stages"])
 def test_the_replays_print_every_frame_and_end(tmp_path, name, capfd):
     compile_example(name, tmp_path)(capture=str(EXAMPLE)).run()
     lines = capfd.readouterr().out.splitlines()

@@ -63,6 +63,7 @@ def test_every_block_has_a_file():
         for name in wlan.numpy_stages.__all__
         if name.islower() and name != "fields_of"
     ]
+    names += [f"integer_{name}" for name in wlan.integer_stages.__all__]
     assert {f"wlan_{name}" for name in names} == set(FILES)
 
 
@@ -85,6 +86,8 @@ def test_the_drop_downs_list_every_method_and_preset():
         ("wlan_multiplierless_correlator", {"preset": "custom", "taps": "[]"}, "taps"),
         ("wlan_multiplierless_correlator", {"output_bits": "8"}, "output_bits"),
         ("wlan_numpy_multiplierless_correlator", {"taps": "[0.1]"}, "taps"),
+        ("wlan_integer_troya", {"fft_bits": "19"}, "fft_bits"),
+        ("wlan_integer_yip", {"taps": "[1, 1]"}, "taps"),
         ("wlan_receiver", {"bandwidth_hz": "0"}, "bandwidth_hz"),
         ("wlan_receiver", {"listen_for": "ofdm", "sample_rate_hz": "12e6"}, "sample_rate_hz"),
         ("wlan_dsss_receiver", {"sample_rate_hz": "10e6"}, "sample_rate_hz"),

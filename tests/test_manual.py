@@ -26,7 +26,8 @@ def blocks(page, languages):
 def test_the_commands_and_the_code_run(page, tmp_path, replay_radio, hackrf):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     hackrf()
-    env = os.environ | {"HOME": str(tmp_path)}
+    # Amaranth's Yosys takes long to fill its cache.
+    env = {"XDG_CACHE_HOME": os.path.expanduser("~/.cache"), **os.environ, "HOME": str(tmp_path)}
     for language, text in blocks(page, "sh|python"):
         command = [sys.executable, "-c", text]
         if language == "sh":

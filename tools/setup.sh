@@ -10,7 +10,7 @@ declare -A packages=(
     [test]="python3-pytest python3-pytest-xdist python3-pytest-timeout python3-soundfile
             python3-distributed tshark libsoapysdr-dev python3-soapysdr gir1.2-gtk-3.0 xvfb xauth
             python3-jsonschema python3-defusedxml soapysdr-module-hackrf libhackrf-dev
-            uhd-soapysdr"
+            uhd-soapysdr verilator make"
     [hdl]="iverilog"
     [synthesis]="yosys"
     [routing]=""

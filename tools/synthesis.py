@@ -11,6 +11,8 @@ from pathlib import Path
 
 # The smallest ECP5 that is sold with all its cells: 24 k LUTs and 28 multipliers.
 ECP5 = ("--25k", "--package", "CABGA381", "--speed", "6")
+# The default router can take many minutes on a correlator, whose products go everywhere.
+ROUTER = ("--router", "router2", "--seed", "1")
 
 
 def _yosys(verilog: str, script: str, folder: Path) -> None:
@@ -56,7 +58,7 @@ def clock_mhz(verilog: str) -> float | None:
     """After placing and routing on the ECP5, or None if it does not fit."""
     with tempfile.TemporaryDirectory() as folder:
         _yosys(verilog, "synth_ecp5 -json in.json", Path(folder))
-        command = [nextpnr(), *ECP5, "--json", "in.json", "--report", "out.json", "--seed", "1"]
+        command = [nextpnr(), *ECP5, "--json", "in.json", "--report", "out.json", *ROUTER]
         result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
         if any(int(percent) > 100 for percent in re.findall(r"\d+/ *\d+ +(\d+)%", result.stderr)):
             return None

@@ -111,7 +111,8 @@ def run(folder: Path, count: int) -> str:
     return (
         f"## Frame loss against word length\n\n{count} frames of 200 bytes in BRAN A, with offsets "
         f"within ±232 kHz, at {LEVEL} of full scale RMS. Each block stands alone among the default "
-        "stages, with its other word lengths at their defaults. The table gives the fewest bits "
+        "stages, with its other word lengths at their defaults. Those that only find a start pass "
+        "the samples on as floats. The table gives the fewest bits "
         "that stay within a point of the most, and the frames lost there. Every 6 dB by which "
         "gain control falls short takes one more input bit.\n\n"
         f"![Frame loss against word length](word_lengths.png)\n\n{table(heads, rows)}"

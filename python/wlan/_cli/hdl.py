@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 import argparse
-import importlib.util
 import math
 import os
 import shlex
@@ -17,11 +16,12 @@ from .._captures import Capture
 from .._captures.capture import Samples
 from .._correlators.presets import PRESETS, correlator_taps
 from .._correlators.waveforms import read_waveform
-from .._hdl.vectors import find_bursts, input_words, pretended_bursts
+from .._hdl.vectors import Burst, find_bursts, input_words, pretended_bursts
 from .._installation import example_capture
 from .._outputs import check_destinations
 from .._outputs.destination import naming_errors
 from .._outputs.whole_files import whole_file
+from .._replay.plan import LONGEST_OFDM_SAMPLES
 from .._replay.tuner import tuned
 from .._twins import DEFAULT_TAPS, RANGES, WORD_LENGTHS, Design
 from .capture_options import add_capture_options, make_plan, open_named_capture
@@ -85,22 +85,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     design = _design(args)
-    if importlib.util.find_spec("amaranth") is None:
-        wanted = shlex.join(
-            [sys.executable, "-m", "pip", "install", "amaranth[builtin-yosys]~=0.5.0"]
-        )
-        raise ValueError(f"writing Verilog needs Amaranth: {wanted}")
-    from .._hdl.folder import contents
-
+    try:
+        from .._hdl.folder import contents
+    except ImportError as error:
+        command = [sys.executable, "-m", "pip", "install", "amaranth[builtin-yosys]~=0.5.0"]
+        raise ValueError(f"writing Verilog needs Amaranth 0.5: {shlex.join(command)}") from error
     args.file = args.file or example_capture()
     capture = open_named_capture(args)
     _check_folder(args.into, design.name, capture, args.force)
-    first, samples = _samples(args, capture)
+    first, samples, bursts = _excerpt(args, capture)
     full_scale = args.full_scale or _full_scale(samples)
-    if not (bursts := find_bursts(samples)) and design.name != "correlator":
-        say(
-            "no 802.11 frame is in these samples, so the vectors may leave parts of the circuit idle"
-        )
+    if not bursts and design.name != "correlator":
+        say("no 802.11 frame is in these samples, so parts of the circuit may stay idle")
     inputs = input_words(design, samples, full_scale, bursts or pretended_bursts(len(samples)))
     name = ascii(os.path.basename(args.file)).replace("`", "'")[1:-1]
     source = f"from samples {first} to {first + len(samples) - 1} of `{name}`"
@@ -109,9 +105,8 @@ def run(args: argparse.Namespace) -> int:
     for name, text in files.items():
         with naming_errors(args.into / name), whole_file(args.into / name, sync=False) as file:
             file.write(text.encode())
-    say(
-        f"wrote {', '.join(files)}, with {counted(len(inputs), 'sample')} and {counted(len(bursts), 'frame')}"
-    )
+    held = f"{counted(len(inputs), 'sample')} and {counted(len(bursts), 'frame')}"
+    say(f"wrote {', '.join(files)}, with {held}")
     say(f"to simulate: cd {shlex.quote(str(args.into))} && iverilog *.v && vvp a.out")
     return 0
 
@@ -161,28 +156,33 @@ def _check_folder(folder: Path, name: str, capture: Capture, overwrite: bool) ->
         raise ValueError(f"{folder} is not a folder")
 
 
-def _samples(args: argparse.Namespace, capture: Capture) -> tuple[int, Samples]:
-    """Those of one channel, and the place of the first."""
+def _excerpt(args: argparse.Namespace, capture: Capture) -> tuple[int, Samples, list[Burst]]:
+    """The place of the first sample, the samples, and the frames that start among them."""
+    first, searched = (0, _SEARCHED) if args.first is None else (args.first, 0)
+    samples = _read(args, capture, first, first + searched + args.samples + LONGEST_OFDM_SAMPLES)
+    bursts = find_bursts(samples)
+    skipped = max(bursts[0].start - _LEAD, 0) if bursts and searched else 0
+    samples = samples[skipped:][: args.samples]
+    bursts = [burst._replace(start=burst.start - skipped) for burst in bursts]
+    if not (is_finite := np.isfinite(samples)).all():
+        say(f"taking 0 for {counted(int(np.sum(~is_finite)), 'sample')} with no finite value")
+    samples = np.where(is_finite, samples, np.complex64(0))
+    return first + skipped, samples, [burst for burst in bursts if burst.start < len(samples)]
+
+
+def _read(args: argparse.Namespace, capture: Capture, first: int, end: int) -> Samples:
+    """Samples of one channel, at its own rate."""
     plan = make_plan(args, capture, {"listen_for": ["ofdm"]})
-    if len(plan.certain_offsets_hz) != 1:
+    if len(offsets_hz := plan.certain_offsets_hz) != 1:
         raise ValueError("a circuit takes one channel, so name only one")
-    first, pieces, seen = args.first or 0, [np.zeros(0, np.complex64)], 0
-    end = first + args.samples + (_SEARCHED if args.first is None else 0)
-    for chunk in tuned(
-        capture.chunks(), plan.sample_rate_hz, plan.bandwidth_hz, *plan.certain_offsets_hz
-    ):
+    pieces, seen = [], 0
+    for chunk in tuned(capture.chunks(), plan.sample_rate_hz, plan.bandwidth_hz, offsets_hz[0]):
         pieces.append(chunk[max(first - seen, 0) : end - seen].copy())
         if (seen := seen + len(chunk)) >= end:
             break
-    if not len(samples := np.concatenate(pieces)):
+    if seen <= first:
         raise ValueError(f"{args.file} has {counted(seen, 'sample')}, so none from {first} on")
-    if args.first is None and (bursts := find_bursts(samples[:_SEARCHED])):
-        first = max(bursts[0].start - _LEAD, 0)
-        samples = samples[first:]
-    samples = samples[: args.samples]
-    if not (is_finite := np.isfinite(samples)).all():
-        say(f"taking 0 for {counted(int(np.sum(~is_finite)), 'sample')} with no finite value")
-    return first, np.where(is_finite, samples, np.complex64(0))
+    return np.concatenate(pieces)
 
 
 def _full_scale(samples: Samples) -> float:

@@ -3,7 +3,7 @@
 
 from collections.abc import Iterable, Sequence
 from numbers import Number, Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .. import _phy
 
@@ -35,16 +35,16 @@ class AdderGraph(NamedTuple):
 def complex_taps(taps: Taps) -> list[complex]:
     """Each tap is a number, or a pair of parts as `gr_wlan correlator --json` prints them."""
     if isinstance(taps, Number):  # GRC's field may hold one alone
-        return [complex(taps)]
+        return [_complex_tap(taps, 0)]
     if isinstance(taps, str | bytes | dict) or not isinstance(taps, Iterable):
         raise TypeError(f"taps must be a list of numbers or of pairs, not a {type(taps).__name__}")
     return [_complex_tap(tap, place) for place, tap in enumerate(taps)]
 
 
-def _complex_tap(tap: complex | Sequence[float], place: int) -> complex:
+def _complex_tap(tap: Any, place: int) -> complex:
     try:
         if not isinstance(tap, Iterable) or getattr(tap, "ndim", 1) == 0:
-            return complex(tap)  # type: ignore[arg-type]
+            return complex(tap)
         real, imaginary = tap
         if isinstance(real, Real) and isinstance(imaginary, Real):
             return complex(real, imaginary)

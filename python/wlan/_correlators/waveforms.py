@@ -4,6 +4,7 @@
 import json
 import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -52,6 +53,7 @@ def _is_printable(content: str) -> bool:
 def _from_json(content: str) -> np.ndarray:
     try:
         value = json.loads(content)
-        return np.array(complex_taps(value.get("taps") if isinstance(value, dict) else value))
+        taps: Any = value.get("taps") if isinstance(value, dict) else value
+        return np.array(complex_taps(taps), complex)
     except (ValueError, TypeError, RecursionError) as error:
         raise CaptureError(f"it is not JSON with a list of taps: {error}") from error

@@ -121,7 +121,7 @@ def _add_rounded(total: Value, product: Value, term: tuple[int, int, bool]) -> V
 def _bound(multiple: Multiple, largest: int) -> int:
     """Each rounding down may add up to 1 to its size."""
     return -(-largest * multiple.factor >> _FACTOR_BITS) + sum(
-        exponent < 0 for exponent, _ in multiple.terms or [(-1, 0)]
+        exponent < 0 for exponent, _ in multiple.terms or [(-1, False)]
     )
 
 

@@ -77,7 +77,7 @@ def _with_guard_bits(x: IQ) -> IQ:
 def _estimate(p: Pipeline, x: Stream, carrier: Carrier, count: Stream | None = None) -> Stream:
     """The mean of the training symbols. With `count`, the memory delays mode 0's samples too."""
     memory = p.memory("estimates", x.word, 64 if count is None else _HALF)
-    address = carrier.index
+    address = carrier.place
     if count is not None:
         ring = Signal(range(_HALF), name="sample_address")
         p.assign(ring, Mux(ring == _HALF - 1, 0, ring + 1))

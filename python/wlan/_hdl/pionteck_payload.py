@@ -25,7 +25,8 @@ _MOST_SYMBOLS_BITS = 6
 class Carrier(NamedTuple):
     """What each word is."""
 
-    index: Stream
+    place: Stream
+    """In its symbol, from 0 for carrier -32."""
     number: Stream
     """0 for a sample, 1 and 2 in the training symbols, and 3 after them."""
     finds_timing: Stream
@@ -35,7 +36,7 @@ class Carrier(NamedTuple):
     """Of a pilot."""
 
     def is_at(self, index: int) -> Stream:
-        return Stream((self.index.word == index) & (self.number.word == 3), self.index.age)
+        return Stream((self.place.word == index) & (self.number.word == 3), self.place.age)
 
     @property
     def is_training(self) -> Stream:
@@ -43,7 +44,7 @@ class Carrier(NamedTuple):
 
     @property
     def was_trained_negative(self) -> Stream:
-        return self.index.map(partial(table_bit, _TRAINING < 0))
+        return self.place.map(partial(table_bit, _TRAINING < 0))
 
 
 def carrier_of(p: Pipeline, mode: Stream) -> Carrier:
@@ -76,7 +77,7 @@ def _flipped(angle: Value, flips: Value) -> Value:
 
 
 def common_phase(p: Pipeline, carrier: Carrier, angle: Stream, weight: Stream) -> Stream:
-    """The phase of each word's symbol. It is ready before the next symbol's first pilot needs it."""
+    """The phase of each word's symbol. It is ready before the next symbol's first pilot comes."""
     bits = len(angle.word)
     phase = Signal(bits, name="phase")
     # With half a turn more, so that the divider sees no sign.

@@ -65,7 +65,7 @@ class DetectingStage(IntegerStage):
     def _strobes(
         self, column: Words, late: int, samples: Samples, first: int
     ) -> list[tuple[int, int]]:
-        """The row and the frame's start for each strobe that comes `late` after a start of this call."""
+        """The row and the start of each frame of this call, whose strobe comes `late` after it."""
         rows = np.flatnonzero(column)
         starts = rows + first - self._BEFORE - late
         end = first + len(samples) - 2 * self.MARGIN

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._twins import MODULATIONS, WORD_LENGTHS, Design, burst_inputs
 from ..numpy_stages.base import ROW, SYMBOL, FrameStage, Tag
-from ..numpy_stages.fields import CARRIERS, Field, fields_of
+from ..numpy_stages.symbol_stages import equalizer, pilot_tracker, soft_demapper
 from ._base import DetectingStage, Samples
 
 
@@ -38,19 +38,21 @@ class pionteck_equalizer(FrameStage):
         bits = {"input_bits": input_bits, "cordic_bits": cordic_bits, "soft_bits": soft_bits}
         self._design = Design("pionteck", bits)
         super().__init__("WLAN Pionteck Equalizer (integer)", [SYMBOL], [ROW])
+        # The circuit measures no CSI, noise or EVM, so floats do.
+        self._for_the_report = equalizer(), pilot_tracker(), soft_demapper()
 
     def process(self, tag: Tag, *inputs: Any) -> tuple[Any, ...]:
-        (carriers,) = inputs
-        training, *fields = fields_of(tag)
-        if tag.get("format") != "non-ht" or len(fields) != 2:
+        if tag.get("format") != "non-ht" or len(tag["fields"]) != 3:
             self._complain("format", "dropped a frame, as the circuit takes only those of 802.11a")
             return ()
-        modulation = MODULATIONS.index(fields[1].modulation)
-        words = burst_inputs(carriers, modulation, 2, self._design.bits["input_bits"])
+        modulation = MODULATIONS.index(tag["fields"][-1]["modulation"])
+        words = burst_inputs(inputs[0], modulation, 2, self._design.bits["input_bits"])
         rows = self._design.outputs(words)
         soft = rows[:, 2:8].reshape(-1, 64, 2, 3).transpose(0, 2, 3, 1)
         axes, bits = (2, modulation) if modulation else (1, 1)
-        tag.update(_measured(carriers, training), window_late=int(rows[-1, 8]))
+        tag["window_late"] = int(rows[-1, 8])
+        for stage in self._for_the_report:
+            inputs = stage.process(tag, *inputs)
         tag.update(
             {
                 f"{stage}_method": "integer"
@@ -58,13 +60,3 @@ class pionteck_equalizer(FrameStage):
             }
         )
         return (np.concatenate([soft[2, 0, :1], soft[3:, :axes, :bits].reshape(-1, 64)]),)
-
-
-def _measured(carriers: Any, training: Field) -> Tag:
-    """For the frame's report alone, in floats."""
-    first, second = (carriers[training.rows] * training.known)[:, training.used]
-    turns = np.exp(2j * np.pi * CARRIERS[training.used] * training.advance / 64)
-    return {
-        "csi": (first + second) / 2 * turns * np.sqrt(len(turns)) / 64,
-        "noise_power": np.mean(abs(first - second) ** 2) / 2 / 64,
-    }

@@ -61,13 +61,32 @@ class troya(DetectingStage):
 
     def process(self, samples: Samples, first: int, tags: list[Tag]) -> Samples:
         rows, bits = self._outputs(samples, first), self._design.bits
+        turns = rows[:, 4] / 2 ** (bits["cordic_bits"] + 6)
         for row, start in self._strobes(rows[:, 3], self._FIRST_WINDOW, samples, first):
-            cfo_hz = rows[row, 4] / 2 ** (bits["cordic_bits"] + 6) * self._bandwidth_hz
-            tags.append(self._tag(start) | _corrected(cfo_hz, self._power(samples, first, start)))
+            power = self._power(samples, first, start)
+            tags.append(self._tag(start) | _corrected(turns[row] * self._bandwidth_hz, power))
         carriers = self._samples_of(rows, bits["fft_bits"])
         windows = np.flatnonzero(rows[:-64, 2])[:, None]
         symbols = 16 * np.fft.ifft(np.fft.ifftshift(carriers[windows + np.arange(64)], axes=1))
         out = np.zeros(len(rows) + 4, complex)
         out[np.maximum(windows + self._WITH_PREFIX, 0)] = symbols[:, self._WITH_PREFIX % 64]
         out[windows + np.arange(64)] = symbols  # the long symbols have no prefix between them
-        return out[self._BEFORE :][: len(samples) - 2 * self.MARGIN]
+        count = len(samples) - 2 * self.MARGIN
+        self._turn_from_each_tag(out, np.flatnonzero(rows[:, 3]), turns, first, count)
+        return out[self._BEFORE :][:count]
+
+    def _turn_from_each_tag(
+        self, out: Samples, strobes: Samples, turns: Samples, first: int, count: int
+    ) -> None:
+        """The circuit stays with a frame up to the next one's first window. The Framer expects an
+        NCO to change at the tag already, and undoes that if the frame before goes on."""
+        if first == 0:
+            self._last_strobe = 0
+        last = self._last_strobe - first + self._BEFORE
+        for row in strobes[strobes >= self._BEFORE]:
+            rows = np.arange(max(row - self._FIRST_WINDOW, 0), row + self._WITH_PREFIX[0])
+            old, new = (rows - each + self._FIRST_WINDOW for each in (last, row))
+            out[rows] *= np.exp(2j * np.pi * (turns[row - 1] * old - turns[row] * new))
+            last = row
+            if row < self._BEFORE + count:
+                self._last_strobe = first + row - self._BEFORE

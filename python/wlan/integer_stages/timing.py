@@ -18,7 +18,14 @@ class _Timing(IntegerStage):
     _SAMPLES = 256
 
     def process(self, samples: Samples, first: int, tags: list[Tag]) -> None:
-        tags[:] = [tag for tag in tags if self._locate(samples, first, tag)]
+        if first == 0:
+            self._last_start = -self.MARGIN
+        candidates, tags[:] = list(tags), []
+        for tag in candidates:
+            # Several candidates may lead to one frame.
+            if self._locate(samples, first, tag) and tag["start_sample"] > self._last_start + 16:
+                self._last_start = tag["start_sample"]
+                tags.append(tag)
 
     def _locate(self, samples: Samples, first: int, tag: Tag) -> bool:
         search, found = SEARCHES[self._design.name]
