@@ -168,7 +168,7 @@ def test_a_block_decodes_the_real_recordings(name):
 
 @pytest.mark.parametrize("name", SEARCHES)
 def test_a_timing_block_gives_one_tag_for_a_frame_and_none_for_silence(name):
-    tags = [(start, "wlan_frame", {}) for start in (20, QUIET - 5, QUIET + 9)]
+    tags = [(start, "wlan_frame", {"cfo_hz": 0.0}) for start in (20, QUIET - 5, QUIET + 9)]
     stage = getattr(integer_stages, name)()
     assert [at for at, _ in output_of(source(one_frame(snr_db=None), tags), stage)[1]] == [QUIET]
 

@@ -70,7 +70,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--samples",
         type=positive_integer,
-        default=12000,
+        default=18000,
         metavar="N",
         help="at most so many (default: %(default)d)",
     )
@@ -80,7 +80,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="X",
         help="the I or Q that fills a word (default: the least power of two that clips none)",
     )
-    add_capture_options(parser, "--capture", "take the vectors from this (default: the example)")
+    add_capture_options(
+        parser,
+        "--capture",
+        "the vectors are from its centre, or a named channel (default: the example)",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
