@@ -9,10 +9,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-# The smallest ECP5 that is sold with all its cells: 24 k LUTs and 28 multipliers.
+# A small ECP5 of the slowest grade: 24 k LUTs and 28 multipliers.
 ECP5 = ("--25k", "--package", "CABGA381", "--speed", "6")
 # The default router can take many minutes on a correlator, whose products go everywhere.
 ROUTER = ("--router", "router2", "--seed", "1")
+# The router finds no way to the clock tree from some pins.
+CLOCK_PIN = 'LOCATE COMP "clk" SITE "G2";\n'
 
 
 def _yosys(verilog: str, script: str, folder: Path) -> None:
@@ -58,7 +60,9 @@ def clock_mhz(verilog: str) -> float | None:
     """After placing and routing on the ECP5, or None if it does not fit."""
     with tempfile.TemporaryDirectory() as folder:
         _yosys(verilog, "synth_ecp5 -json in.json", Path(folder))
-        command = [nextpnr(), *ECP5, "--json", "in.json", "--report", "out.json", *ROUTER]
+        Path(folder, "in.lpf").write_text(CLOCK_PIN)
+        pins = ("--lpf", "in.lpf", "--lpf-allow-unconstrained")
+        command = [nextpnr(), *ECP5, *ROUTER, *pins, "--json", "in.json", "--report", "out.json"]
         result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
         if any(int(percent) > 100 for percent in re.findall(r"\d+/ *\d+ +(\d+)%", result.stderr)):
             return None
