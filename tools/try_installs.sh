@@ -40,7 +40,10 @@ check() (
 )
 
 # Built once; each later prefix only links again.
-configure() { quietly cmake -S source -B source/build "-DCMAKE_INSTALL_PREFIX=$1"; }
+configure() {
+    quietly cmake -S source -B source/build "-DCMAKE_INSTALL_PREFIX=$1" \
+        "-DCMAKE_CXX_COMPILER_LAUNCHER=$root/tools/ccache_from.sh;$scratch/source/build"
+}
 
 try_cmake() {
     export PYTHONUSERBASE=$scratch/prefix # a prefix that Python searches, as it does ~/.local
