@@ -17,7 +17,7 @@ from signals import ROOT, example_samples, on_air, traffic
 RECORD = Path(__file__).with_name("public_surface.txt")
 # What GNU Radio defines for every Python block, and how a Capture is made.
 INTERNAL = {"work", "general_work", "forecast", "start", "stop", "gateway", "to_basic_block"}
-INTERNAL |= {"storage", "sigmf_metadata"}
+INTERNAL |= {"storage", "sigmf_metadata", "is_pipe"}
 
 
 def parameters(function):

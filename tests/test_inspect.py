@@ -3,7 +3,6 @@
 
 import shlex
 
-import foreign_frames
 import numpy as np
 import pytest
 from capture_files import interleaved
@@ -11,7 +10,7 @@ from command import gr_wlan, mpdus, refusal
 from gnuradio import wlan
 from gnuradio.wlan._propagation import white_noise
 from scipy.signal import resample_poly
-from signals import EXAMPLE, example_samples, good, on_air, traffic
+from signals import EXAMPLE, example_samples, good, traffic
 
 SAMPLES = example_samples()
 EXPECTED = good(wlan.decode(SAMPLES))
@@ -71,10 +70,7 @@ def test_the_report_gives_level_clipping_dc_and_drops(tmp_path):
         (white_noise(np.random.default_rng(0), 100_000), "rises above the noise"),
         (np.zeros(100_000), "never change"),
         (traffic(1, 1000, 6)[1][:5000], "ends before its first frame does"),
-        (
-            on_air(*(foreign_frames.dsss(np.random.default_rng(n)) for n in range(3)), snr_db=15),
-            "decode but payloads do not",
-        ),
+        (traffic(3, 500, 11, snr_db=0)[1], "decode but payloads do not"),
     ],
 )
 @pytest.mark.parametrize("subcommand", ["inspect", "decode"])

@@ -5,7 +5,8 @@
 # Debian's packages for each job. What Debian lacks is in tools/requirements-JOB.txt.
 declare -A packages=(
     [run]="gnuradio gnuradio-dev pybind11-dev g++ cmake ninja-build pkg-config python3-dev
-           python3-venv python3-numpy python3-scipy python3-h5py python3-tqdm python3-matplotlib"
+           python3-venv python3-numpy python3-scipy python3-h5py python3-tqdm python3-matplotlib
+           python3-zstandard"
     [grc]="gir1.2-gtk-3.0"
     [test]="python3-pytest python3-pytest-xdist python3-pytest-timeout python3-soundfile
             python3-distributed tshark libsoapysdr-dev python3-soapysdr gir1.2-gtk-3.0 xvfb xauth
@@ -80,7 +81,11 @@ install_pypi_packages() {
     cmp -s "$wanted" "$venv/$job.txt" && return
     say "installing into build/venv: $(grep -v '^#' "$wanted" | xargs)"
     # Without dependencies, so that pip never puts another numpy under GNU Radio.
-    "$python" -m pip install --quiet --no-deps -r "$wanted" || fail "pip could not install them"
+    if ! "$python" -m pip install --quiet --no-deps -r "$wanted"; then
+        [[ $job == run ]] || fail "pip could not install them"
+        say "pip could not install them; only their own file formats need them"
+        return
+    fi
     cp "$wanted" "$venv/$job.txt"
 }
 

@@ -15,17 +15,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from . import __version__, simd, simd_choices
+from ._extras import EXTRAS, pip_command
 
 _PACKAGE = Path(__file__).parent
 _A_BLOCK = "wlan_receiver.block.yml"
 _EXAMPLE = "example.cf32"
 _OLDEST_GNU_RADIO = (3, 10, 5)
-_EXTRAS = {
-    "scipy": ".mat files",
-    "h5py": ".mat 7.3",
-    "matplotlib": "--plot",
-    "tqdm": "progress",
-}
 
 
 class Finding(NamedTuple):
@@ -57,11 +52,11 @@ def _simd() -> Finding:
 
 
 def _libraries() -> Finding:
-    missing = [name for name in _EXTRAS if importlib.util.find_spec(name) is None]
+    missing = [name for name in EXTRAS if importlib.util.find_spec(name) is None]
     if not missing:
-        return Finding(", ".join(_EXTRAS))
-    text = "missing: " + ", ".join(f"{name} (for {_EXTRAS[name]})" for name in missing)
-    return Finding(text, f"{sys.executable} -m pip install {' '.join(missing)}", is_optional=True)
+        return Finding(", ".join(EXTRAS))
+    text = "missing: " + ", ".join(f"{name} (for {EXTRAS[name]})" for name in missing)
+    return Finding(text, pip_command(missing), is_optional=True)
 
 
 def _gnu_radio() -> Finding:

@@ -26,7 +26,7 @@ class capture_source(KeptAlive, gr.sync_block):
         bandwidth_hz: None plays the whole capture at its own rate, for a Receiver to split.
         offset_hz: The channel's centre less the capture's. 0 takes the file's, if it names one.
         repeat: Start again at the end.
-        format, sample_rate_hz, frequency_hz, swap_iq: As for `open_capture`.
+        format, sample_rate_hz, frequency_hz, swap_iq, select: As for `open_capture`.
     """
 
     def __init__(
@@ -40,6 +40,7 @@ class capture_source(KeptAlive, gr.sync_block):
         sample_rate_hz: float | None = None,
         frequency_hz: float | None = None,
         swap_iq: bool = False,
+        select: str | None = None,
     ) -> None:
         gr.sync_block.__init__(self, "WLAN Capture Source", None, [np.complex64])
         with refusing(self.name()):
@@ -49,6 +50,7 @@ class capture_source(KeptAlive, gr.sync_block):
                 sample_rate_hz=sample_rate_hz,
                 frequency_hz=frequency_hz,
                 swap_iq=swap_iq,
+                select=select,
             )
             if bandwidth_hz is None:
                 bandwidth_hz = capture.sample_rate_hz or default_bandwidth_hz(None)

@@ -6,7 +6,6 @@ from __future__ import annotations
 import bz2
 import contextlib
 import copy
-import gzip
 import lzma
 import struct
 import tarfile
@@ -17,17 +16,13 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from .binary import Opener
 from .capture import CaptureError
+from .packing import DICTIONARY_TOO_LARGE, MOST_DICTIONARY_BYTES, packing_of, unpacked
+from .source import Opener
 
 _ERRORS = (tarfile.TarError, zipfile.BadZipFile, EOFError, zlib.error, lzma.LZMAError)
 # A tar's listing is all kept in memory. This holds over 600 members, and a recording has two.
 _MOST_LISTING_BYTES = 1 << 20
-# xz -9 looks back 64 MB, and a header may ask for 4 GB.
-_MOST_DICTIONARY_BYTES = 128 << 20
-_DICTIONARY_TOO_LARGE = (
-    f"unpacking it takes over {_MOST_DICTIONARY_BYTES >> 20} MB of memory; unpack it first"
-)
 
 
 class Member(NamedTuple):
@@ -54,7 +49,7 @@ def _damage_reported() -> Iterator[None]:
         yield
     except (*_ERRORS, OSError, NotImplementedError, RuntimeError, struct.error) as error:
         cause = str(error).partition("\n")[0].rstrip(":")
-        raise CaptureError(f"the SigMF archive is damaged or cut short: {cause}") from error
+        raise CaptureError(f"the archive is damaged or cut short: {cause}") from error
 
 
 def _list_zip(path: Path) -> dict[str, Member]:
@@ -85,8 +80,8 @@ def _open_in_zip(path: Path, entry: zipfile.ZipInfo) -> Iterator[Any]:
 def _open_zip_lzma(packed: IO[bytes]) -> Any:
     """After a header of zip's own come LZMA's properties (APPNOTE.TXT, 5.8.8)."""
     properties, dictionary_bytes = struct.unpack("<4xBI", packed.read(9))
-    if dictionary_bytes > _MOST_DICTIONARY_BYTES:
-        raise CaptureError(_DICTIONARY_TOO_LARGE)
+    if dictionary_bytes > MOST_DICTIONARY_BYTES:
+        raise CaptureError(DICTIONARY_TOO_LARGE)
     options = {"lc": properties % 9, "lp": properties // 9 % 5, "pb": properties // 45}
     filters = [{"id": lzma.FILTER_LZMA1, "dict_size": dictionary_bytes, **options}]
     return lzma.open(packed, format=lzma.FORMAT_RAW, filters=filters)
@@ -145,18 +140,7 @@ def _open_in_tar(path: Path, entry: tarfile.TarInfo) -> Iterator[Any]:
 def _unpacked(file: IO[bytes]) -> Any:
     head = file.read(4096)
     file.seek(0)
-    if head.startswith(b"\x1f\x8b"):
-        return gzip.open(file)
-    if head.startswith(b"BZh") and head[4:10] == b"1AY&SY":
-        return bz2.open(file)
-    if head.startswith((b"\xfd7zXZ\0", b"\x5d\0\0")):
-        try:
-            lzma.LZMADecompressor(memlimit=_MOST_DICTIONARY_BYTES).decompress(head, 1)
-        except lzma.LZMAError as error:
-            if "Memory" in str(error):
-                raise CaptureError(_DICTIONARY_TOO_LARGE) from error
-        return lzma.open(file)
-    return file
+    return unpacked(file, head) if packing_of(head) else file
 
 
 class _Rationed:

@@ -1,24 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Interleaved binary samples, in a file, in an archive or from a pipe."""
+"""Interleaved binary samples, in a file, in an archive, compressed or from a pipe."""
 
 from __future__ import annotations
 
 import bisect
-import io
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .capture import CHUNK_SAMPLES, MOST_BYTES, CaptureError, Samples, warn
+from .capture import CHUNK_SAMPLES, MOST_BYTES, Capture, CaptureError, Samples, warn
+from .request import Request
 from .sample_types import SampleType
-
-Opener = Callable[[], AbstractContextManager[Any]]
+from .source import Opener, Source
 
 
 class Extent(NamedTuple):
@@ -28,18 +26,45 @@ class Extent(NamedTuple):
     sample_count: int
 
 
+def binary_capture(
+    name: str,
+    source: Source,
+    request: Request,
+    kind: SampleType,
+    offset_bytes: int = 0,
+    claimed_bytes: int | None = None,
+) -> Capture:
+    """The samples from an offset on. `name` is the format's, for the description."""
+    kind = as_requested(kind, request)
+    storage: BinaryFile | BinaryStream
+    if source.size_bytes is None:
+        _check_claim(claimed_bytes)
+        storage = BinaryStream(source.open, kind, offset_bytes, claimed_bytes)
+    else:
+        run = extent(kind, offset_bytes, source.size_bytes, claimed_bytes)
+        storage = BinaryFile(source.path, kind, [run])
+    return Capture(f"{name} {kind.name}", storage, (source.path,))
+
+
+def as_requested(kind: SampleType, request: Request) -> SampleType:
+    kind = kind._replace(channel=request.channel(kind.channels))
+    return kind.as_real() if request.is_real else kind
+
+
+def warn_of_cut(missing_bytes: int) -> None:
+    warn(f"the capture is cut short by {missing_bytes:,} bytes; reading up to the cut")
+
+
 def extent(
     kind: SampleType, offset_bytes: int, file_bytes: int, claimed_bytes: int | None = None
 ) -> Extent:
     """The whole samples that are really there from an offset on; warns if the file was cut."""
     present = max(file_bytes - offset_bytes, 0)
-    if claimed_bytes is not None and not 0 <= claimed_bytes <= MOST_BYTES:
-        raise CaptureError(f"its header is damaged: it claims {claimed_bytes:,} bytes of samples")
+    _check_claim(claimed_bytes)
     size = present if claimed_bytes is None else min(present, claimed_bytes)
     if size >= kind.size:
         if claimed_bytes is not None and present < claimed_bytes:
-            missing = claimed_bytes - present
-            warn(f"the capture is cut short by {missing:,} bytes; reading up to the cut")
+            warn_of_cut(claimed_bytes - present)
         elif size % kind.size:
             _warn_of_partial_sample(kind)
     return Extent(offset_bytes, size // kind.size)
@@ -55,6 +80,7 @@ class BinaryFile:
         self.sample_type = kind
         self.extents = list(extents)
         self.seekable = opener is None
+        self.is_real = kind.is_real
         self._open: Callable[[], Any] = opener or partial(open, path.absolute(), "rb", buffering=0)
         self._starts = [0, *itertools.accumulate(run.sample_count for run in self.extents)]
         self.sample_count = self._starts[-1]
@@ -76,27 +102,30 @@ class BinaryFile:
 
 
 class BinaryStream:
-    """Samples from a pipe, which can be read once. `head` is what was already taken from it."""
+    """Samples of which only reading to the end tells how many there are."""
 
     sample_count = None
     seekable = False
 
-    def __init__(self, file: io.FileIO, kind: SampleType, head: bytes) -> None:
+    def __init__(
+        self, opener: Opener, kind: SampleType, offset_bytes: int, claimed_bytes: int | None
+    ) -> None:
         self.sample_type = kind
-        self._file = file
-        self._unread_head = io.BytesIO(head)
+        self.is_real = kind.is_real
+        self._open, self._offset_bytes = opener, offset_bytes
+        self._claimed = math.inf if claimed_bytes is None else claimed_bytes // kind.size
 
     def chunks(self, start: int, stop: int | None) -> Iterator[Samples]:
-        if start or self._file.closed:
-            raise CaptureError("a pipe can be read only once, from its start")
-        reader = _ChunkReader(self.sample_type)
-        with self._file:
-            yield from reader.chunks(self._read_into, math.inf if stop is None else stop)
-        if reader.bytes_left_over:
-            _warn_of_partial_sample(self.sample_type)
-
-    def _read_into(self, buffer: memoryview) -> int:
-        return self._unread_head.readinto(buffer) or self._file.readinto(buffer) or 0
+        kind, end = self.sample_type, min(self._claimed, math.inf if stop is None else stop)
+        reader = _ChunkReader(kind)
+        with self._open() as file:
+            if skipped := self._offset_bytes + start * kind.size:
+                file.seek(skipped)
+            yield from reader.chunks(file.readinto1, max(end - start, 0))
+        if reader.bytes_missing and self._claimed < math.inf:
+            warn("the capture is cut short; reading up to the cut")
+        elif reader.bytes_left_over:
+            _warn_of_partial_sample(kind)
 
 
 class _ChunkReader:
@@ -104,12 +133,13 @@ class _ChunkReader:
 
     def __init__(self, kind: SampleType) -> None:
         self._kind = kind
-        self._samples = np.empty(CHUNK_SAMPLES, np.complex64)
-        self._is_native = kind.width == 4 and kind.dtype == np.float32
+        count = CHUNK_SAMPLES // kind.channels
+        self._samples = np.zeros(count, np.complex64)
+        self._is_native = kind == SampleType("f", 4) and kind.dtype == np.float32
         self._bytes = (
             self._samples.view(np.uint8)
             if self._is_native
-            else np.empty(CHUNK_SAMPLES * kind.size, np.uint8)
+            else np.empty(count * kind.size, np.uint8)
         )
         self.bytes_left_over = 0
         self.bytes_missing = 0.0
@@ -129,6 +159,11 @@ class _ChunkReader:
                 if held:
                     space[:held] = space[whole * size : whole * size + held]
         self.bytes_left_over, self.bytes_missing = held, wanted
+
+
+def _check_claim(claimed_bytes: int | None) -> None:
+    if claimed_bytes is not None and not 0 <= claimed_bytes <= MOST_BYTES:
+        raise CaptureError(f"its header is damaged: it claims {claimed_bytes:,} bytes of samples")
 
 
 def _warn_of_partial_sample(kind: SampleType) -> None:

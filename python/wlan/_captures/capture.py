@@ -13,6 +13,8 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from .analytic import analytic_chunks
+
 if TYPE_CHECKING:
     from .sigmf_metadata import Metadata
 
@@ -57,6 +59,10 @@ class Storage(Protocol):
     def seekable(self) -> bool:
         """Whether another process can cheaply read any part."""
 
+    @property
+    def is_real(self) -> bool:
+        """Whether only the I of each sample means anything."""
+
     def chunks(self, start: int, stop: int | None) -> Iterator[Samples]: ...
 
 
@@ -79,6 +85,7 @@ class Capture:
     sigmf_metadata: Metadata | None = field(default=None, repr=False)
     bandwidth_hz: float | None = None
     offset_hz: float | None = None
+    is_pipe: bool = False
 
     @property
     def sample_count(self) -> int | None:
@@ -102,7 +109,10 @@ class Capture:
         """The samples from `start` up to `stop`. Each chunk overwrites the one before it."""
         if start < 0:
             raise ValueError(f"start must not be negative, and is {start}")
-        chunks = self.storage.chunks(start, stop)
+        if start and self.is_pipe:
+            raise CaptureError("a pipe can be read only once, from its start")
+        read = self.storage.chunks
+        chunks = analytic_chunks(read, start, stop) if self.storage.is_real else read(start, stop)
         return map(_swapped, chunks) if self.swap_iq else chunks
 
     def read(self, start: int = 0, stop: int | None = None) -> Samples:

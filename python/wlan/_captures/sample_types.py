@@ -1,23 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The binary encodings of a complex sample, under the names that other tools give them."""
+"""The binary encodings of a sample, under the names that other tools give them."""
 
 from __future__ import annotations
 
 import re
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .capture import CaptureError
 
-NAMES = ("cf32", "cf64", "ci32", "ci16", "ci8", "cu32", "cu16", "cu8")
+NAMES = ("cf32", "cf64", "ci32", "ci16", "ci12", "ci8", "cu32", "cu16", "cu8")
 
 _OTHER_NAMES = {
     "cf32": ("fc32", "cfile", "complex", "complex64", "float", "float32", "f32", "32fc", "c32"),
     "cf64": ("fc64", "complex128", "double", "float64", "f64", "64fc"),
     "ci32": ("cs32", "sc32", "int32", "s32"),
     "ci16": ("cs16", "sc16", "c16", "short", "int16", "s16", "16sc", "complex32s"),
+    "ci12": ("cs12",),
     "ci8": ("cs8", "sc8", "c8", "int8", "s8", "8sc", "complex16s"),
     "cu32": ("uc32", "uint32", "u32"),
     "cu16": ("uc16", "uint16", "u16", "complex32u"),
@@ -29,23 +30,39 @@ _BY_ANY_NAME = {other: name for name in NAMES for other in (name, *_OTHER_NAMES[
 class SampleType(NamedTuple):
     """I then Q, each a float ("f"), a signed ("i") or an unsigned ("u") integer of `width` bytes.
 
-    `bits` is how many of an integer's bits make full scale, where that is not all of them.
+    `bits` is how many of an integer's bits make full scale, where that is not all of them. A real
+    sample has no Q, a polar one has a magnitude and radians, and a packed one has 12 bits for each
+    in three bytes. Where several `channels` take turns, `channel` is the one to read.
     """
 
     kind: str
     width: int
     big_endian: bool = False
     bits: int | None = None
+    form: Literal["complex", "real", "polar", "packed"] = "complex"
+    channels: int = 1
+    channel: int = 0
 
     @property
     def name(self) -> str:
         suffix = "_be" if self.big_endian and self.width > 1 else ""
-        return f"c{self.kind}{8 * self.width}{suffix}"
+        bits = self.bits if self.form == "packed" else 8 * self.width
+        return f"{'r' if self.is_real else 'c'}{self.kind}{bits}{suffix}"
+
+    @property
+    def sigmf_name(self) -> str | None:
+        if self.form in ("polar", "packed") or self.width == 3:
+            return None
+        return self.name + ("" if self.big_endian or self.width == 1 else "_le")
+
+    @property
+    def is_real(self) -> bool:
+        return self.form == "real"
 
     @property
     def size(self) -> int:
-        """Bytes in a sample."""
-        return 2 * self.width
+        """Bytes from one sample to the next."""
+        return self.channels * {"real": self.width, "packed": 3}.get(self.form, 2 * self.width)
 
     @property
     def dtype(self) -> np.dtype[Any]:
@@ -55,14 +72,35 @@ class SampleType(NamedTuple):
     def full_scale(self) -> float:
         return 1.0 if self.kind == "f" else 2.0 ** ((self.bits or 8 * self.width) - 1)
 
-    def convert(self, data: NDArray[np.uint8], out: NDArray[np.float32]) -> None:
-        """Turns whole samples into floats, with full scale at 1."""
+    def as_real(self) -> SampleType:
+        if self.form in ("polar", "packed"):
+            raise CaptureError(f"{self.form} samples cannot be read as real ones")
+        return self._replace(form="real")
+
+    def values(self, data: NDArray[np.uint8]) -> NDArray[Any]:
+        """The numbers in the channel's whole samples, as they are stored."""
+        if self.channels > 1:
+            data = data.reshape(-1, self.channels, self.size // self.channels)
+            data = data[:, self.channel].flatten()
+        if self.form == "packed":  # I is the lower half of a little-endian word, as in SoapySDR
+            first, middle, last = data.reshape(-1, 3).T.astype(np.uint16)
+            if self.big_endian:
+                halves = [first << 8 | middle, middle << 12 | last << 4]
+            else:
+                halves = [middle << 12 | first << 4, last << 8 | middle]
+            return np.stack(halves, axis=1).view(np.int16).ravel() >> 4
         if self.width == 3:  # only WAV has these, and numpy has no such integer
-            words = np.zeros((len(out), 4), np.uint8)
+            words = np.zeros((len(data) // 3, 4), np.uint8)
             words[:, 1:] = data.reshape(-1, 3)
-            SampleType("i", 4).convert(words.ravel(), out)
-        else:
-            self.scale(data.view(self.dtype), out)
+            return words.view("<i4").ravel() >> 8
+        return data.view(self.dtype)
+
+    def convert(self, data: NDArray[np.uint8], out: NDArray[np.float32]) -> None:
+        """Turns whole samples into I and Q, with full scale at 1. Real ones fill only I."""
+        self.scale(self.values(data), out[::2] if self.is_real else out)
+        if self.form == "polar":
+            with np.errstate(all="ignore"):
+                out.view(np.complex64)[:] = out[::2] * np.exp(1j * out[1::2])
 
     def scale(self, values: NDArray[Any], out: NDArray[np.float32]) -> None:
         # A double too large for a float becomes infinite, which the receiver blanks and counts.
@@ -76,11 +114,13 @@ class SampleType(NamedTuple):
 
 
 def find_sample_type(name: str) -> SampleType | None:
-    match = re.fullmatch(r"(.*?)(?:_?(le|be))?", name.lower())
-    known = _BY_ANY_NAME.get(name.lower())
-    big_endian = False
-    if known is None and match:
-        known, big_endian = _BY_ANY_NAME.get(match[1]), match[2] == "be"
+    name, big_endian = name.lower(), False
+    if name not in _BY_ANY_NAME and (ordered := re.fullmatch(r"(.*?)_?(le|be)", name)):
+        name, big_endian = ordered[1], ordered[2] == "be"
+    if real := re.fullmatch(r"r(f32|f64|[iu](?:8|16|32))", name):
+        return SampleType(real[1][0], int(real[1][1:]) // 8, big_endian, form="real")
+    if (known := _BY_ANY_NAME.get(name)) == "ci12":
+        return SampleType("i", 2, big_endian, bits=12, form="packed")
     return SampleType(known[1], int(known[2:]) // 8, big_endian) if known else None
 
 
@@ -88,7 +128,8 @@ def sample_type(name: str) -> SampleType:
     if found := find_sample_type(name):
         return found
     raise CaptureError(
-        f"unknown format {name!r}; choose from {', '.join(NAMES)}, with _be added for big-endian"
+        f"unknown format {name!r}; choose from {', '.join(NAMES)}, with _be added for big-endian, "
+        "or r in place of c for real samples"
     )
 
 

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from .binary import Opener
 from .capture import CaptureError
 from .json_stream import JsonStream, TooLarge
+from .source import Opener
 from .times import parse_time
 
 META, DATA = ".sigmf-meta", ".sigmf-data"

@@ -9,17 +9,16 @@ simple model (Gaussian, with the variance of the nearby values) needs the fewest
 from __future__ import annotations
 
 import math
-from pathlib import Path
+import re
 
 import numpy as np
 
 from .capture import CaptureError
 from .sample_types import NAMES, SampleType, sample_type
-
-SNIFFED_BYTES = 1 << 15
+from .source import PIPE_HEAD_BYTES, Source
 
 _PLACES = 8
-_GROUP_BYTES = 256
+_GROUP_BYTES = 384  # whole samples of every type
 _GAUSSIAN_BITS = math.log2(math.sqrt(2 * math.pi * math.e))
 _RANDOM_BITS_PER_BYTE = 7.9
 _CLEAR_LEAD_BITS = 0.05
@@ -30,15 +29,20 @@ class AmbiguousTypeError(CaptureError):
     """The data does not show its sample type."""
 
 
-def bytes_to_sniff(path: Path) -> bytes:
+def bytes_to_sniff(source: Source) -> bytes:
     """A little of the file from several places, passing over digital silence."""
-    stride = max(path.stat().st_size // _PLACES // _GROUP_BYTES, 1) * _GROUP_BYTES
-    share = min(SNIFFED_BYTES // _PLACES, stride)
+    if source.is_pipe:
+        return source.head
+    share = PIPE_HEAD_BYTES // _PLACES
+    stride = max((source.size_bytes or 0) // _PLACES // _GROUP_BYTES, 1) * _GROUP_BYTES
     found = []
-    with path.open("rb") as file:
+    with source.open() as file:
         for place in range(_PLACES):
-            file.seek(place * stride)
-            for _ in range(min(stride, _LONGEST_SEARCH_BYTES // _PLACES) // share):
+            searched = _LONGEST_SEARCH_BYTES // _PLACES
+            if source.size_bytes:
+                file.seek(place * stride)
+                share, searched = min(share, stride), min(searched, stride)
+            for _ in range(searched // share):
                 if (data := file.read(share)).strip(b"\0"):
                     found.append(data)
                     break
@@ -53,6 +57,7 @@ def rank_sample_types(data: bytes) -> list[tuple[float, SampleType]]:
     if not len(groups):
         return []
     kinds = [sample_type(name) for name in NAMES]
+    kinds += [kind._replace(big_endian=True) for kind in kinds if kind.width > 1]
     return sorted((_bits_per_byte(groups.tobytes(), kind), kind) for kind in kinds)
 
 
@@ -73,10 +78,10 @@ def sniff_sample_type(data: bytes) -> SampleType:
 
 
 def _bits_per_byte(data: bytes, kind: SampleType) -> float:
-    word_bits = 8 * kind.width
-    stored = np.frombuffer(data, kind.dtype).reshape(-1, _GROUP_BYTES // kind.width)
+    word_bits = 4 * kind.size
+    stored = kind.values(np.frombuffer(data, np.uint8)).reshape(len(data) // _GROUP_BYTES, -1)
     # Low bits that are zero throughout, as when 8 bits were widened to 16, carry nothing.
-    used = int(np.bitwise_or.reduce(np.frombuffer(data, f"<u{kind.width}")))
+    used = int(np.bitwise_or.reduce(stored.view(re.sub("[fi]", "u", stored.dtype.str)), axis=None))
     idle_bits = (used & -used).bit_length() - 1
     with np.errstate(all="ignore"):
         values = stored.astype(np.float64) - (kind.full_scale if kind.kind == "u" else 0)
@@ -90,4 +95,4 @@ def _bits_per_byte(data: bytes, kind: SampleType) -> float:
         if kind.kind == "f":  # small integers read as floats are all denormal
             bits = np.where((spread > 1e-36) & (spread < 1e36), bits, np.inf)
     bits = np.nan_to_num(bits, nan=np.inf, posinf=np.inf, neginf=0)
-    return float(np.mean(np.clip(bits, 1, word_bits + 1))) / kind.width
+    return float(np.mean(np.clip(bits, 1, word_bits + 1))) * 8 / word_bits

@@ -4,50 +4,136 @@
 from __future__ import annotations
 
 import argparse
-import shlex
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from .._captures.binary import BinaryStream
-from .._channels import channel_name
-from .._diagnosis.bursts import Activity, find_activity
+import numpy as np
+
+from .._diagnosis.bursts import BLOCK, Activity, find_activity
+from .._diagnosis.levels import BurstLevels, measure_bursts
 from .._diagnosis.mistakes import Remedy, count_unheard, find_remedy, find_straddled_frame
+from .._diagnosis.sightings import Sighting, list_frames
 from .._listening import RECEIVERS
-from .._replay.plan import BANDWIDTHS_HZ, Plan, default_bandwidth_hz
+from .._replay.plan import BANDWIDTHS_HZ, Plan
+from .command_line import command
 from .messages import counted
 
-# A little more than the time between two beacons at 20 Msps.
-_HINT_SAMPLES = 1 << 21
+# A little more than the time between two beacons at 20 Msps; and for frames that come later.
+_HINT_SAMPLES, _LONGER_HINT_SAMPLES = 1 << 21, 1 << 25
+# Of the values in the bursts. The second alone makes 64-QAM fail.
+_SOME_CLIPPING, _RUINOUS_CLIPPING = 1e-3, 0.05
+# A burst's values spread over about 7 standard deviations, so rounding is then 17 dB down at best.
+_FEW_STEPS = 14
+# Of the peak against full scale: from here on, few steps come of a limiter.
+_FULL_SCALE_DB = -1
+# Some frames collide on any air, so a command that loses no more than this still "decodes".
+_USUAL_LOSS = 1 / 3
+_MOST = 0.75
+
+_NO_FCS = (
+    "the frames are clean, but do not end in a valid FCS, as MATLAB and signal generators make them"
+)
 
 
 def hint(args: argparse.Namespace, plan: Plan, counts: Mapping[str, int]) -> list[str]:
-    """Why `decode` found nothing, from a quick look at the start of the capture."""
-    further = f"to look further: {command('inspect', args, plan)}"
-    if isinstance(plan.capture.storage, BinaryStream):
-        return ["to find out why, save some of the stream to a file and run gr_wlan inspect on it"]
-    if advice := advice_on_headers(counts):
-        return [advice, further]
-    activity = find_activity(plan.capture, _HINT_SAMPLES)
-    if lines := advice_on_unheard(args, plan, activity):
-        return lines
-    if advice := advice_on_width(plan, activity):
-        return [advice, further]
-    if remedy := find_remedy(plan, activity):
-        return advice_on_remedy(args, plan, remedy)
-    seconds = activity.sample_count / plan.sample_rate_hz
-    return [f"in the first {seconds:.2g} s, {advice_on_activity(activity)}", further]
-
-
-def advice_on_unheard(args: argparse.Namespace, plan: Plan, activity: Activity) -> list[str]:
-    if not count_unheard(plan, activity):
+    """Why `decode` lost frames or found none, from a quick look at the start of the capture."""
+    good, lost = counts["good"], _lost(counts)
+    if good and lost <= _USUAL_LOSS * (good + lost):
         return []
-    kind = "OFDM" if "dsss" in plan.listen_for else "802.11b (DSSS)"
-    why = "--listen-for leaves out" if args.listen_for else "are not looked for outside 2.4 GHz"
-    both = replace(plan, options={**plan.options, "listen_for": RECEIVERS})
-    return [
-        f"the capture holds {kind} frames, which {why}",
-        f"this decodes: {command('decode', args, both)}",
-    ]
+    if plan.capture.is_pipe:
+        lines = ["to find out why, save some of the stream to a file and run gr_wlan inspect on it"]
+        if counts["bad_fcs"] and not plan.options.get("keep_bad"):
+            lines.insert(0, "if the frames were made without an FCS, --keep-bad shows them")
+        return [] if good else lines
+    stop, further = _HINT_SAMPLES, command("inspect", args, plan)
+    if good:
+        lines = advice_on_levels(measure_bursts(plan.capture, find_activity(plan.capture, stop)))
+        return lines + [f"most frames were lost; to see why: {further}"] * (lost > good)
+    frames = list_frames(plan, stop)[0] if counts["bad_fcs"] else []
+    if counts["bad_fcs"] and not frames:
+        frames = list_frames(plan, stop := _LONGER_HINT_SAMPLES)[0]
+    activity = find_activity(plan.capture, stop)
+    if lines := advice_on_mistakes(args, plan, activity, frames, counts):
+        return lines
+    if not (lines := advice_on_signal(plan, activity, counts)):
+        seconds = activity.sample_count / plan.sample_rate_hz
+        lines = [f"in the first {seconds:.2g} s, {advice_on_activity(activity)}"]
+    return [*lines, f"to look further: {further}"]
+
+
+def advice_on_mistakes(
+    args: argparse.Namespace,
+    plan: Plan,
+    activity: Activity,
+    frames: list[Sighting],
+    counts: Mapping[str, int],
+) -> list[str]:
+    """What another command would put right, and last that command. Empty if there is none."""
+    if count_unheard(plan, activity):
+        kind = "OFDM" if "dsss" in plan.listen_for else "802.11b (DSSS)"
+        why = "--listen-for leaves out" if args.listen_for else "are not looked for outside 2.4 GHz"
+        both = replace(plan, options={**plan.options, "listen_for": RECEIVERS})
+        finding = f"the capture holds {kind} frames, which {why}"
+        return [finding, *_tried(args, Remedy(both, None), activity)]
+    if not counts["good"] and (about_width := advice_on_width(plan, activity)):
+        return [about_width]
+    if remedy := find_remedy(plan, activity):
+        return [*_describe(plan, remedy), *_tried(args, remedy, activity)]
+    if _lack_fcs(frames):
+        is_shown = args.subcommand == "decode" and plan.options.get("keep_bad")
+        return [_NO_FCS] if is_shown else _showing_bad(command("decode", args, plan))
+    return []
+
+
+def advice_on_signal(plan: Plan, activity: Activity, counts: Mapping[str, int]) -> list[str]:
+    """What only another recording would put right."""
+    if counts["truncated"] == counts["preambles"] > 0:
+        return ["the capture ends before its first frame does"]
+    lines = advice_on_levels(levels := measure_bursts(plan.capture, activity))
+    # If most preambles lead to a valid header, the capture is being read correctly.
+    bad, foreign = counts["bad_fcs"], counts["unsupported"]
+    if bad + foreign >= max(_MOST * (counts["preambles"] - counts["copies"]), 3):
+        if foreign > bad:
+            lines.append("most frames are in formats that are recognised but not decoded")
+        elif levels.clipped_share < _RUINOUS_CLIPPING and levels.steps > _FEW_STEPS:
+            lines.append(
+                "headers decode but payloads do not: "
+                "the signal is too weak or distorted for its rate"
+            )
+    return lines
+
+
+def advice_on_levels(levels: BurstLevels) -> list[str]:
+    if levels.clipped_share > _SOME_CLIPPING:
+        share = f"{levels.clipped_share:.1%}"
+        return [f"the signal is clipped ({share} of the bursts' values): record it with less gain"]
+    if not 1 < levels.steps <= _FEW_STEPS:
+        return []
+    finding = f"I and Q take only {levels.steps} different values"
+    if levels.peak_dbfs > _FULL_SCALE_DB:
+        return [f"{finding}: the signal was clipped, or rounded to whole numbers at a small scale"]
+    return [f"{finding}: record with more gain, or scale up before rounding to integers"]
+
+
+def verdict(
+    line: str, plan: Plan, activity: Activity, frames: list[Sighting], counts: Mapping[str, int]
+) -> str:
+    """What the command `line` gives, which are `frames`. It decodes only if it loses little."""
+    good, lost = counts["good"], _lost(counts)
+    gives = f"this gives {counted(good, 'good frame')}"
+    if (plan.capture.sample_count or math.inf) > activity.sample_count + BLOCK:
+        gives = f"in the first {activity.sample_count / plan.sample_rate_hz:.2g} s, {gives}"
+    if lost > _USUAL_LOSS * (good + lost):
+        return f"{gives} and loses {lost:,}: {line}"
+    # Frames whose preamble goes unnoticed are in no count.
+    heard = (frame for frame in frames if frame.fcs_ok or frame.unsupported)
+    middles = [frame.start_sample + frame.duration_s / 2 * plan.sample_rate_hz for frame in heard]
+    bursts = len(activity.bursts)
+    empty = int(np.sum(np.diff(np.searchsorted(sorted(middles), activity.bursts)) == 0))
+    if empty > _USUAL_LOSS * (good + empty):
+        return f"{gives}, and none in {empty:,} of the {bursts:,} bursts: {line}"
+    return f"this decodes: {line}"
 
 
 def advice_on_width(plan: Plan, activity: Activity) -> str | None:
@@ -58,18 +144,6 @@ def advice_on_width(plan: Plan, activity: Activity) -> str | None:
         f"the capture holds only the middle of a channel of {width} MHz; "
         f"{width} Msps on the same centre would hold it"
     )
-
-
-def advice_on_headers(counts: Mapping[str, int]) -> str | None:
-    """If most preambles lead to a valid header, the capture is being read correctly."""
-    if counts["truncated"] == counts["preambles"] > 0:
-        return "the capture ends before its first frame does"
-    bad, foreign = counts["bad_fcs"], counts["unsupported"]
-    if bad + foreign < max(0.75 * (counts["preambles"] - counts["copies"]), 3):
-        return None
-    if foreign > bad:
-        return "most frames are in formats that are recognised but not decoded"
-    return "headers decode but payloads do not: the signal is too weak or distorted for its rate"
 
 
 def advice_on_activity(activity: Activity) -> str:
@@ -85,8 +159,36 @@ def advice_on_activity(activity: Activity) -> str:
     )
 
 
-def advice_on_remedy(args: argparse.Namespace, plan: Plan, remedy: Remedy) -> list[str]:
-    """What was wrong, and last the command."""
+def _lost(counts: Mapping[str, int]) -> int:
+    """An aggregate has one preamble, and may lose several frames."""
+    explained = sum(counts[key] for key in ("good", "copies", "unsupported", "truncated"))
+    return max(counts["preambles"] - explained, counts["bad_fcs"])
+
+
+def _lack_fcs(frames: list[Sighting]) -> bool:
+    clean, good = sum(f.is_clean for f in frames), sum(f.fcs_ok for f in frames)
+    bad = sum(not (frame.fcs_ok or frame.unsupported) for frame in frames)
+    return clean > good and clean >= _MOST * bad
+
+
+def _showing_bad(line: str) -> list[str]:
+    return [_NO_FCS, f"this shows them: {line} --keep-bad"]
+
+
+def _tried(args: argparse.Namespace, remedy: Remedy, activity: Activity) -> list[str]:
+    """The remedy's command, and what it gives on the part of the capture that was looked at."""
+    plan, line = remedy.plan, command("decode", args, remedy.plan, remedy.format)
+    if remedy.format:
+        activity = find_activity(plan.capture, max(activity.sample_count, _HINT_SAMPLES))
+    frames, run = list_frames(plan, activity.sample_count + BLOCK)
+    if _lack_fcs(frames):
+        return _showing_bad(line)
+    lines = advice_on_levels(measure_bursts(plan.capture, activity)) if _lost(run.counts) else []
+    return [*lines, verdict(line, plan, activity, frames, run.counts)]
+
+
+def _describe(plan: Plan, remedy: Remedy) -> list[str]:
+    """What was wrong."""
     fixed, lines = remedy.plan, []
     if remedy.format:
         lines.append(f"the samples are {remedy.format}")
@@ -106,39 +208,7 @@ def advice_on_remedy(args: argparse.Namespace, plan: Plan, remedy: Remedy) -> li
         lines.append(
             f"there is a channel at {_megahertz(new_offsets_hz)} from the capture's centre"
         )
-    return [*lines, f"this decodes: {command('decode', args, fixed, remedy.format)}"]
-
-
-def command(
-    subcommand: str, args: argparse.Namespace, plan: Plan, format: str | None = None
-) -> str:
-    """The command line that reads the capture as `plan` does."""
-    rate_hz = plan.capture.sample_rate_hz
-    usual_hz = plan.capture.bandwidth_hz or default_bandwidth_hz(rate_hz)
-    words = ["gr_wlan", subcommand, f"./{args.file}" if args.file.startswith("-") else args.file]
-    if format or args.format:
-        words += ["--format", format or args.format]
-    if rate_hz:
-        words += ["--sample-rate", _hertz(rate_hz)]
-    if args.bandwidth or plan.bandwidth_hz != usual_hz:
-        words += ["--bandwidth", _hertz(plan.bandwidth_hz)]
-    if args.frequency:
-        words += ["--frequency", _hertz(args.frequency)]
-    if plan.channels_hz:
-        words += ["--channel", ",".join(str(channel_name(hz)) for hz in plan.channels_hz)]
-    elif any(plan.offsets_hz) or (plan.offsets_hz and plan.sample_rate_hz > plan.bandwidth_hz):
-        words += ["--offset", ",".join(map(_hertz, plan.offsets_hz))]
-    if named := plan.options.get("listen_for"):
-        words += ["--listen-for", ",".join(named)]
-    if plan.capture.swap_iq:
-        words.append("--swap-iq")
-    if args.start_time is not None:
-        words += ["--start-time", repr(args.start_time)]
-    return shlex.join(words)
-
-
-def _hertz(value: float) -> str:
-    return f"{value / 1e6:.10g}e6" if value else "0"
+    return lines
 
 
 def _megahertz(values: list[float]) -> str:

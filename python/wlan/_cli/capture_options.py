@@ -25,7 +25,14 @@ def add_capture_options(parser: argparse.ArgumentParser, flag: str = "", purpose
     group = parser.add_argument_group(
         "capture", "These override what the file says. Hertz may be written 5.18e9 or 5180M."
     )
-    group.add_argument("--format", metavar="TYPE", help=f"raw samples: {', '.join(NAMES)}")
+    group.add_argument(
+        "--format", metavar="TYPE", help=f"raw samples: {', '.join(NAMES)}; or real, at an IF"
+    )
+    group.add_argument(
+        "--select",
+        metavar="NAME",
+        help="the variable, column or channel to read where there are several, or two as I,Q",
+    )
     group.add_argument(
         "--sample-rate", type=positive_hertz, metavar="HZ", help="default: the bandwidth"
     )
@@ -73,6 +80,7 @@ def open_named_capture(args: argparse.Namespace) -> Capture:
         frequency_hz=args.frequency,
         start_time_s=args.start_time,
         swap_iq=args.swap_iq,
+        select=args.select,
     )
     for note in capture.notes:
         say(note)

@@ -9,7 +9,6 @@ import os
 from pathlib import Path
 
 from .. import _stopping
-from .._captures.binary import BinaryStream
 from .._outputs import Fanout, OutputError
 from .._replay.plan import Plan, default_bandwidth_hz
 from .._replay.run import Run
@@ -74,15 +73,11 @@ def run(args: argparse.Namespace) -> int:
         say(f"channels found: {describe_channels(receiver.channels)}")
     say(summary(receiver.counts, receiver.position / plan.sample_rate_hz, outputs.filtered_out))
     counts = receiver.counts
-    if not counts["good"]:
+    if not counts["good"] or counts["bad_fcs"] or counts["preambles"] > counts["good"]:
         from .advice import hint
 
         for line in hint(args, plan, counts):
             say(line)
-    elif counts["preambles"] - counts["copies"] > 4 * counts["good"] + counts["unsupported"]:
-        from .advice import command
-
-        say(f"most frames were lost; to see why: {command('inspect', args, plan)}")
     return 0
 
 
@@ -99,7 +94,7 @@ def _open_outputs(args: argparse.Namespace, plan: Plan) -> Fanout:
     if args.annotations:
         AnnotationWriter.check_name(args.annotations)
     if args.frame_iq:
-        if isinstance(capture.storage, BinaryStream):
+        if capture.is_pipe:
             raise OutputError("--frame-iq reads the capture twice, so it needs a file, not a pipe")
         if os.path.lexists(args.frame_iq) and not os.path.isdir(args.frame_iq):
             raise OutputError(f"--frame-iq needs a folder, and {args.frame_iq} is not one")

@@ -11,23 +11,21 @@ from dataclasses import replace
 from pathlib import Path
 
 from .._captures import Capture, CaptureError
-from .._captures.binary import BinaryStream
 from .._captures.sniffing import AmbiguousTypeError, bytes_to_sniff, rank_sample_types
+from .._captures.source import file_source
 from .._captures.times import format_time
 from .._diagnosis.bursts import Activity, find_activity
 from .._diagnosis.levels import Levels, decibels, measure_levels
-from .._diagnosis.mistakes import Remedy, find_remedy
 from .._diagnosis.sightings import Sighting, list_frames
 from .._outputs import check_destinations
 from .._refusals import one_line
 from .._replay.plan import Plan
 from . import advice
 from .capture_options import add_capture_options, make_plan, open_named_capture
+from .command_line import command
 from .messages import counted, describe_channels, describe_drops, say
 from .receiver_options import add_receiver_options, receiver_options
 from .values import positive_integer, seconds
-
-_MUCH_CLIPPING = 1e-3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -60,7 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.frame and args.plot is None:
         raise ValueError("--frame chooses what --plot draws, so give that too")
-    plan, is_as_given = _open(args)
+    plan = _open(args)
     capture = plan.capture
     if args.plot is not None:
         from .._diagnosis import plot
@@ -82,47 +80,36 @@ def run(args: argparse.Namespace) -> int:
     }:
         _row("Neighbours", describe_channels(nearby))
 
-    remedy = find_remedy(plan, activity)
-    if remedy is None and counts["good"] and not is_as_given:
-        remedy = Remedy(plan, None)
-    findings = _findings(levels, activity, counts, remedy)
-    if unheard := advice.advice_on_unheard(args, plan, activity):
-        findings = unheard
-    elif not counts["good"] and (about_width := advice.advice_on_width(plan, activity)):
-        findings = [about_width]
-    elif remedy:
-        findings += advice.advice_on_remedy(args, plan, remedy)
-    elif counts["good"]:
-        findings.append(f"this decodes: {advice.command('decode', args, plan)}")
+    findings = _findings(args, plan, activity, frames, counts)
     print(flush=True)
     for finding in findings:
         print(one_line(finding[0].upper() + finding[1:]), flush=True)
     if args.plot is not None:
-        plot.draw(plan, activity, frames, args.frame, args.plot, title=one_line(args.file))
+        title = one_line(args.file)
+        plot.draw(plan, activity, frames, decoded.channels, args.frame, args.plot, title)
     return 0
 
 
-def _open(args: argparse.Namespace) -> tuple[Plan, bool]:
+def _open(args: argparse.Namespace) -> Plan:
     """A plan to start from, even where `decode` would refuse the options as given."""
-    is_as_given = True
     try:
         capture = open_named_capture(args)
     except AmbiguousTypeError as doubt:
         if not Path(args.file).is_file():
             raise
-        args.format = rank_sample_types(bytes_to_sniff(Path(args.file)))[0][1].name
+        args.format = rank_sample_types(bytes_to_sniff(file_source(Path(args.file))))[0][1].name
         say(f"{str(doubt).removesuffix('; give --format')}; starting from {args.format}")
-        capture, is_as_given = open_named_capture(args), False
-    if isinstance(capture.storage, BinaryStream):
+        capture = open_named_capture(args)
+    if capture.is_pipe:
         raise CaptureError(
             "inspect reads the capture several times, so it needs a file, not a pipe"
         )
     options = receiver_options(args, keep_bad=True)
     try:
-        return make_plan(args, capture, options), is_as_given
+        return make_plan(args, capture, options)
     except ValueError as refusal:
         say(f"{refusal}; starting from a 20 MHz channel at the centre")
-        return Plan(_at_least_20_msps(capture), options=options), False
+        return Plan(_at_least_20_msps(capture), options=options)
 
 
 def _at_least_20_msps(capture: Capture) -> Capture:
@@ -186,14 +173,16 @@ def _report_frames(frames: list[Sighting], counts: Counter[str]) -> None:
 
 
 def _findings(
-    levels: Levels, activity: Activity, counts: Counter[str], remedy: Remedy | None
+    args: argparse.Namespace,
+    plan: Plan,
+    activity: Activity,
+    frames: list[Sighting],
+    counts: Counter[str],
 ) -> list[str]:
-    findings = []
-    if levels.clipped_share > _MUCH_CLIPPING and not (remedy and remedy.format):
-        findings.append("the signal is clipped: record it with less gain")
-    if remedy is None:
-        if about_headers := advice.advice_on_headers(counts):
-            findings.append(about_headers)
-        elif not counts["good"]:
-            findings.append(advice.advice_on_activity(activity))
-    return findings
+    if findings := advice.advice_on_mistakes(args, plan, activity, frames, counts):
+        return findings
+    findings = advice.advice_on_signal(plan, activity, counts)
+    if not counts["good"]:
+        return findings or [advice.advice_on_activity(activity)]
+    line = command("decode", args, plan)
+    return [*findings, advice.verdict(line, plan, activity, frames, counts)]

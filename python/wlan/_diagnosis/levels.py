@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Level, DC and clipping."""
+"""Level, DC, clipping, and how much of the converter's range is used."""
 
 from __future__ import annotations
 
@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._captures.capture import Samples
+from .._captures.capture import Capture, Samples
+from .bursts import Activity, read_bursts
 
 _NEAR_PEAK = 0.99
 # Noise that spans only a few steps of the converter often touches its own peak.
 _FEWEST_STEPS = 30
+_MEASURED_BURSTS, _MEASURED_SAMPLES = 16, 4096
 
 
 class Levels(NamedTuple):
@@ -26,8 +28,26 @@ class Levels(NamedTuple):
     not_finite: int
 
 
+class BurstLevels(NamedTuple):
+    """`steps` is how many different values I or Q takes."""
+
+    peak_dbfs: float
+    clipped_share: float
+    steps: int
+
+
 def decibels(power: float) -> float:
     return 10 * math.log10(power) if power > 0 else -math.inf
+
+
+def measure_bursts(capture: Capture, activity: Activity) -> BurstLevels:
+    """Rare bursts would vanish in the figures of the whole capture."""
+    if not activity.powers.any():
+        return BurstLevels(-math.inf, 0, 1)
+    bursts = list(read_bursts(capture, activity, _MEASURED_BURSTS, _MEASURED_SAMPLES))
+    levels, joined = measure_levels(bursts), np.concatenate(bursts)
+    steps = max(len(np.unique(part)) for part in (joined.real, joined.imag))
+    return BurstLevels(levels.peak_dbfs, levels.clipped_share, steps)
 
 
 def measure_levels(chunks: Iterable[Samples]) -> Levels:

@@ -15,38 +15,38 @@ from .. import Frame, decode
 from .._captures import Capture
 from .._captures.binary import BinaryFile, Extent
 from .._captures.capture import Samples
-from .._captures.raw import RAW
+from .._captures.formats.raw import RAW
 from .._captures.sniffing import bytes_to_sniff, rank_sample_types
+from .._captures.source import file_source
 from .._channels import part_offset_hz
 from .._listening import DSSS_BANDWIDTH_HZ, LEAST_OFDM_RATIO, RECEIVERS
 from .._replay.plan import BANDWIDTHS_HZ, Plan
 from .._replay.tuner import tune
 from .bands import Band, find_bands
 from .bursts import Activity, find_activity, read_bursts
-
-# In Msps for a 20 MHz channel: whole numbers, and what radios' master clocks divide down to.
-_USUAL_RATES = (
-    20,
-    25,
-    40,
-    30.72,
-    50,
-    61.44,
-    80,
-    100,
-    30,
-    32,
-    56,
-    60,
-    23.04,
-    200 / 9,
-    200 / 7,
-    100 / 3,
+from .periods import dsss_ratio, ofdm_ratio
+from .trials import (
+    OTHER_RATES,
+    TRIAL_SAMPLES,
+    USUAL_RATES,
+    Guess,
+    excerpt_of,
+    has_dsss,
+    is_proof,
+    proofs,
+    score,
+    settled,
+    swapped,
 )
-_OTHER_RATES = (*range(21, 65), 20.48, 38.4, 46.08, 62.5, 200 / 3, 120, 122.88, 125, 160, 200)
-_RATIOS = tuple(rate / 20 for rate in dict.fromkeys(_USUAL_RATES + _OTHER_RATES))
+
+# For signals that are too weak to show their period.
+_RATIOS = tuple(rate / 20 for rate in dict.fromkeys((*USUAL_RATES, *range(21, 65), *OTHER_RATES)))
 # Its width depends on the sender's filter, so these are tried whatever the width.
 _DSSS_RATIOS = tuple(rate / 20 for rate in (22, 44, 40, 25, 80, 88, 11, 12, 12.5, 16))
+# A period may be 0.2% off. The receiver takes up 0.08% for OFDM, and 0.04% for DSSS.
+_PERIOD_ERRORS = (0, -7e-4, 7e-4, -14e-4, 14e-4)
+# Less is the crystals' error, and no mistake.
+_WRONG_RATE = 150e-6
 _FILLED_SHARE = 0.86  # of its channel, by an OFDM frame
 _TWO_CHANNELS = 1.9  # the least sample rate that holds them, in bandwidths
 _WIDTH_ERROR = 0.15
@@ -54,7 +54,6 @@ _WIDTH_ERROR = 0.15
 _OFFSET_STEPS = (0, -1 / 32, 1 / 32, -2 / 32, 2 / 32)
 _OFFSET_GRID_HZ = 250e3
 _MOST_BANDS, _MOST_BURSTS, _LONGEST_BURST = 4, 48, 1 << 19
-_TRIAL_SAMPLES = 1 << 16
 _MOST_TRIED_SAMPLES = 1 << 25
 _RESURVEYED_SAMPLES = 1 << 23
 
@@ -64,13 +63,6 @@ class Remedy(NamedTuple):
 
     plan: Plan
     format: str | None
-
-
-class _Guess(NamedTuple):
-    swap_iq: bool
-    ratio: float  # the sample rate over the bandwidth
-    offset: float  # as a share of the sample rate
-    has_dsss: bool = False  # which comes in only one bandwidth
 
 
 def find_remedy(plan: Plan, activity: Activity) -> Remedy | None:
@@ -92,14 +84,14 @@ def find_straddled_frame(plan: Plan, activity: Activity) -> Frame | None:
     bursts = list(read_bursts(plan.capture, activity, _MOST_BURSTS, _LONGEST_BURST))
     if not bursts:
         return None
-    middle = tune(_excerpt(bursts), plan.sample_rate_hz, plan.bandwidth_hz, 0)
+    middle = tune(excerpt_of(bursts), plan.sample_rate_hz, plan.bandwidth_hz, 0)
     exchanged = middle * np.resize(np.array([1, -1], np.float32), len(middle))
     frames = decode(exchanged, bandwidth_hz=plan.bandwidth_hz, effort="fast")
     return next((frame for frame in frames if (frame.width_mhz or 0) > 20), None)
 
 
 def count_unheard(plan: Plan, activity: Activity) -> int:
-    """How many good frames some of the bursts give in a receiver that the plan leaves off."""
+    """How many frames some of the bursts give in a receiver that the plan leaves off."""
     others = [name for name in RECEIVERS if name not in plan.listen_for]
     can_run = plan.bandwidth_hz == DSSS_BANDWIDTH_HZ and (
         plan.sample_rate_hz >= LEAST_OFDM_RATIO * plan.bandwidth_hz
@@ -107,9 +99,7 @@ def count_unheard(plan: Plan, activity: Activity) -> int:
     if not (plan.listen_for and others and can_run):
         return 0
     bursts = list(read_bursts(plan.capture, activity, _MOST_BURSTS, _LONGEST_BURST))
-    return (
-        sum(frame.fcs_ok for frame in _decode_as(plan, _excerpt(bursts), others)) if bursts else 0
-    )
+    return sum(map(is_proof, _decode_as(plan, excerpt_of(bursts), others))) if bursts else 0
 
 
 def _retyped(capture: Capture) -> Iterator[Capture]:
@@ -120,7 +110,7 @@ def _retyped(capture: Capture) -> Iterator[Capture]:
         return
     if not storage.seekable or storage.extents[0].offset_bytes:
         return
-    for _, kind in rank_sample_types(bytes_to_sniff(storage.path))[:2]:
+    for _, kind in rank_sample_types(bytes_to_sniff(file_source(storage.path)))[:2]:
         if kind == storage.sample_type:
             return
         extents = [Extent(0, storage.path.stat().st_size // kind.size)]
@@ -130,30 +120,33 @@ def _retyped(capture: Capture) -> Iterator[Capture]:
 def _search(plan: Plan, activity: Activity, *, is_new_type: bool) -> Remedy | None:
     bursts = list(read_bursts(plan.capture, activity, _MOST_BURSTS, _LONGEST_BURST))
     bands = find_bands(bursts)[:_MOST_BANDS]
-    ratio = plan.sample_rate_hz / plan.bandwidth_hz
-    if bursts and _is_swapped(plan, _excerpt(bursts)):
+    if not bands and len(activity.bursts):  # DSSS can fill all of a slow capture
+        bands = [Band(0, 1, bursts)]
+    ratio, listen_for = plan.sample_rate_hz / plan.bandwidth_hz, plan.listen_for
+    if bursts and _is_swapped(plan, excerpt_of(bursts)):
         capture = replace(plan.capture, swap_iq=not plan.capture.swap_iq)
         return Remedy(replace(plan, capture=capture), _new_format(capture, is_new_type))
-    found: list[_Guess] = []
-    working: list[_Guess] = []
+    found: list[Guess] = []
+    working: list[Guess] = []
     for band in bands:
-        excerpt = _excerpt(band.bursts)
-        if works := _as_given(plan, excerpt):
-            working += works
+        excerpt = excerpt_of(band.bursts)
+        if works := _proven(_decode_as(plan, excerpt, listen_for), False, ratio):
+            if better := _at_a_better_rate(band, excerpt, works[0], listen_for):
+                found.append(better)
+            else:
+                working += works
             continue
         # The channels of one capture share its rate and its order of I and Q.
-        guesses = _guesses(band, ratio, (working + found)[0] if working or found else None)
-        for _, guess in zip(
-            range(_MOST_TRIED_SAMPLES // len(bands) // len(excerpt)), guesses, strict=False
-        ):
-            if frames := _frames(excerpt, guess, plan.listen_for):
-                found.append(_centred(guess, frames)._replace(has_dsss=_has_dsss(frames)))
+        guesses = _guesses(band, ratio, next(iter(found + working), None))
+        for guess in itertools.islice(guesses, _MOST_TRIED_SAMPLES // len(bands) // len(excerpt)):
+            if proofs(excerpt, guess, listen_for):
+                found.append(settled(excerpt, guess, listen_for))
                 break
     if bursts and not found and not working:
-        found = _several_channels(_excerpt(bursts)[:_TRIAL_SAMPLES], ratio, plan.listen_for)
+        found = _several_channels(bursts, ratio, listen_for)
     if not found and not (is_new_type and working):
         return None
-    return _remedy(plan, working + found if is_new_type else found + working, is_new_type)
+    return _remedy(plan, found + working, is_new_type)
 
 
 def _decode_as(plan: Plan, excerpt: Samples, listen_for: Sequence[str]) -> list[Frame]:
@@ -163,96 +156,87 @@ def _decode_as(plan: Plan, excerpt: Samples, listen_for: Sequence[str]) -> list[
         sample_rate_hz=plan.sample_rate_hz,
         offsets_hz=() if plan.finds_channels else plan.certain_offsets_hz,
         effort="fast",
+        keep_bad=True,
         listen_for=listen_for,
     )
 
 
-def _as_given(plan: Plan, excerpt: Samples) -> list[_Guess]:
-    """The channels on which the plan decodes these samples."""
-    frames = _decode_as(plan, excerpt, plan.listen_for)
-    return _proven(frames, False, plan.sample_rate_hz / plan.bandwidth_hz)
-
-
 def _is_swapped(plan: Plan, excerpt: Samples) -> bool:
     """Frames at 1 Mb/s decode with I and Q either way round, so they prove neither."""
-    rates = [f.rate_mbps for f in _decode_as(plan, excerpt, plan.listen_for) if f.fcs_ok]
-    return set(rates) == {1} and any(
-        frame.fcs_ok and frame.rate_mbps != 1
-        for frame in _decode_as(plan, _read(excerpt, True), plan.listen_for)
-    )
+    frames = _decode_as(plan, excerpt, plan.listen_for)
+    if not has_dsss(frames) or any(f.fcs_ok and f.rate_mbps != 1 for f in frames):
+        return False
+    frames = _decode_as(plan, swapped(excerpt), plan.listen_for)
+    return any(frame.fcs_ok and frame.rate_mbps != 1 for frame in frames)
+
+
+def _at_a_better_rate(
+    band: Band, excerpt: Samples, given: Guess, listen_for: Sequence[str]
+) -> Guess | None:
+    """Short frames survive a rate that is a little wrong, and long ones do not."""
+    guesses = [given, *(given._replace(ratio=ratio) for ratio in _measured_ratios(band))]
+    scores = [score(proofs(excerpt, guess, listen_for)) for guess in guesses]
+    if max(scores) == scores[0]:
+        return None
+    best = settled(excerpt, guesses[scores.index(max(scores))], listen_for)
+    return best if abs(best.ratio / given.ratio - 1) > _WRONG_RATE else None
 
 
 def _several_channels(
-    excerpt: Samples, given_ratio: float, listen_for: Sequence[str]
-) -> list[_Guess]:
-    """Channels that are busy at once fill no band that tells the rate, so try the usual ones."""
-    ratios = dict.fromkeys([given_ratio, *(rate / 20 for rate in _USUAL_RATES)])
-    for ratio, swap_iq in itertools.product(ratios, (False, True)):
+    bursts: list[Samples], given_ratio: float, listen_for: Sequence[str]
+) -> list[Guess]:
+    """Channels that are busy at once fill no band that tells the rate."""
+    excerpt = excerpt_of(bursts)[:TRIAL_SAMPLES]
+    ratios = dict.fromkeys([given_ratio, *(rate / 20 for rate in USUAL_RATES)])
+    measured = ofdm_ratio(bursts, 0, _TWO_CHANNELS) or 0
+    for ratio, swap_iq in itertools.product([*ratios, measured], (False, True)):
         if ratio < _TWO_CHANNELS:
             continue
-        rate_hz = ratio * BANDWIDTHS_HZ[0]
         frames = decode(
-            _read(excerpt, swap_iq), sample_rate_hz=rate_hz, effort="fast", listen_for=listen_for
+            swapped(excerpt, swap_iq),
+            sample_rate_hz=ratio * BANDWIDTHS_HZ[0],
+            effort="fast",
+            keep_bad=True,
+            listen_for=listen_for,
         )
         if guesses := _proven(frames, swap_iq, ratio):
+            if proofs(excerpt, guesses[0], listen_for):
+                guesses[0] = settled(excerpt, guesses[0], listen_for)
             return guesses
     return []
 
 
-def _proven(frames: list[Frame], swap_iq: bool, ratio: float) -> list[_Guess]:
-    rates_hz = ((frame, ratio * frame.bandwidth_hz) for frame in frames if frame.fcs_ok)
+def _proven(frames: list[Frame], swap_iq: bool, ratio: float) -> list[Guess]:
+    """The channels of those that are proofs."""
+    rates_hz = ((frame, ratio * frame.bandwidth_hz) for frame in filter(is_proof, frames))
     shares = ((part_offset_hz(frame, rate_hz) or 0) / rate_hz for frame, rate_hz in rates_hz)
-    return [_Guess(swap_iq, ratio, share, _has_dsss(frames)) for share in dict.fromkeys(shares)]
+    return [Guess(swap_iq, ratio, share, has_dsss(frames)) for share in dict.fromkeys(shares)]
 
 
-def _has_dsss(frames: list[Frame]) -> bool:
-    return any(frame.format == "dsss" for frame in frames)
+def _measured_ratios(band: Band) -> list[float]:
+    rough = _FILLED_SHARE / band.width
+    found = [measure(band.bursts, band.centre, rough) for measure in (ofdm_ratio, dsss_ratio)]
+    return [ratio * (1 + error) for error in _PERIOD_ERRORS for ratio in found if ratio]
 
 
-def _read(excerpt: Samples, swap_iq: bool) -> Samples:
-    return (1j * excerpt.conj()).astype(np.complex64) if swap_iq else excerpt
-
-
-def _excerpt(bursts: list[Samples]) -> Samples:
-    lengths = np.cumsum([len(burst) for burst in bursts])
-    return np.concatenate(bursts[: int(np.searchsorted(lengths, _TRIAL_SAMPLES)) + 1])
-
-
-def _guesses(band: Band, given_ratio: float, known: _Guess | None) -> Iterator[_Guess]:
+def _guesses(band: Band, given_ratio: float, known: Guess | None) -> Iterator[Guess]:
     """The likeliest first."""
-    estimate = _FILLED_SHARE / band.width
-    near = [ratio for ratio in _RATIOS if abs(math.log(ratio / estimate)) < _WIDTH_ERROR]
-    ratios = [known.ratio] if known else list(dict.fromkeys([given_ratio, *near, 1.0]))
+    rough = _FILLED_SHARE / band.width
+    near = [ratio for ratio in _RATIOS if abs(math.log(ratio / rough)) < _WIDTH_ERROR]
+    ratios = [known.ratio] if known else [given_ratio, *_measured_ratios(band), *near, 1.0]
     for step in _OFFSET_STEPS:
-        for ratio in ratios:
+        for ratio in dict.fromkeys(ratios):
             for swap_iq in (known.swap_iq,) if known else (False, True):
                 # Exchanging I and Q mirrors the spectrum.
                 centre = -band.centre if swap_iq else band.centre
                 if not step and abs(centre * ratio) < 1 / 8:
-                    yield _Guess(swap_iq, ratio, 0.0)
-                yield _Guess(swap_iq, ratio, centre + step / ratio)
+                    yield Guess(swap_iq, ratio, 0.0)
+                yield Guess(swap_iq, ratio, centre + step / ratio)
         if not step and not known:
-            yield from (_Guess(False, ratio, band.centre) for ratio in _DSSS_RATIOS)
+            yield from (Guess(False, ratio, band.centre) for ratio in _DSSS_RATIOS)
 
 
-def _frames(excerpt: Samples, guess: _Guess, listen_for: Sequence[str]) -> list[Frame]:
-    """The frames that prove a guess: those with a good FCS."""
-    if abs(guess.offset) >= 0.5 or (guess.ratio < LEAST_OFDM_RATIO and "ofdm" in listen_for):
-        return []
-    samples = _read(excerpt, guess.swap_iq)
-    rate_hz = guess.ratio * BANDWIDTHS_HZ[0]
-    samples = tune(samples, rate_hz, BANDWIDTHS_HZ[0], guess.offset * rate_hz)
-    return [
-        frame for frame in decode(samples, effort="fast", listen_for=listen_for) if frame.fcs_ok
-    ]
-
-
-def _centred(guess: _Guess, frames: list[Frame]) -> _Guess:
-    left_over = float(np.median([f.cfo_hz + (f.offset_hz or 0) for f in frames])) / BANDWIDTHS_HZ[0]
-    return guess._replace(offset=guess.offset + left_over / guess.ratio) if guess.offset else guess
-
-
-def _remedy(plan: Plan, guesses: list[_Guess], is_new_type: bool) -> Remedy:
+def _remedy(plan: Plan, guesses: list[Guess], is_new_type: bool) -> Remedy:
     capture, ratio = plan.capture, guesses[0].ratio
     # Only the ratio shows in the samples, so believe a stated rate where a bandwidth fits it.
     stated_hz = capture.sample_rate_hz or 0

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Draws a capture's power over time, and what the stages see of one frame."""
+"""Draws a capture's power and spectrum over time, and what the stages see of one frame."""
 
 from __future__ import annotations
 
@@ -12,15 +12,20 @@ import numpy as np
 
 from .._captures.capture import Samples
 from .._captures.window import Window
+from .._channels import channel_name, describe_place
+from .._extras import describe_missing
 from .._replay.plan import Plan
+from .._replay.run import Place
 from .._replay.tuner import tune
 from .bursts import BLOCK, Activity
 from .dsss_view import DsssView, view_dsss
 from .sightings import Sighting
+from .spectrogram import spectrogram
 
 _SUFFIXES = (".png", ".svg", ".pdf")
-_MOST_POINTS, _MOST_NUMBERS, _MOST_MARKS = 4000, 40, 2000
+_MOST_POINTS, _MOST_NUMBERS = 4000, 40
 _MARGIN = 600
+_FLOOR_PERCENTILE, _RANGE_DB = 10, 70
 _COLOURS = {"good": "tab:green", "bad FCS": "tab:red", "not decoded": "tab:orange"}
 
 
@@ -29,7 +34,7 @@ def check_target(path: str) -> None:
     try:
         import matplotlib
     except ImportError as error:
-        raise OSError("--plot needs matplotlib (apt install python3-matplotlib)") from error
+        raise OSError(describe_missing("matplotlib")) from error
     if path:
         if Path(path).suffix.lower() not in _SUFFIXES:
             raise ValueError(f"cannot draw to {path}: the name must end in {', '.join(_SUFFIXES)}")
@@ -42,6 +47,7 @@ def draw(
     plan: Plan,
     activity: Activity,
     frames: list[Sighting],
+    channels: Mapping[Place, int],
     number: int | None,
     path: str,
     title: str,
@@ -52,12 +58,15 @@ def draw(
     frames = list({(frame.start_sample, frame.offset_hz): frame for frame in frames}.values())
     if number and number > len(frames):
         raise ValueError(f"there is no frame {number}: that part of the capture has {len(frames)}")
-    layout = [["power"] * 4, ["metric", "channel", "phase", "points"]] if frames else [["power"]]
+    layout = [["power"] * 4, ["spectrum"] * 4]
+    layout += [["metric", "channel", "phase", "points"]] if frames else []
     figure, axes = pyplot.subplot_mosaic(
-        layout, figsize=(14, 3.5 * len(layout)), layout="constrained"
+        layout, figsize=(14, 3 * len(layout)), layout="constrained"
     )
     _draw_power(axes["power"], plan, activity, frames)
     axes["power"].set_title(title, parse_math=False)
+    _draw_spectrogram(axes["spectrum"], plan, activity, channels)
+    axes["power"].sharex(axes["spectrum"])
     if frames:
         number = number or 1 + max(range(len(frames)), key=lambda i: frames[i].duration_s)
         _draw_frame(axes, plan, frames[number - 1], number)
@@ -73,7 +82,7 @@ def _draw_power(axis: Any, plan: Plan, activity: Activity, frames: list[Sighting
     times_ms = np.arange(len(peaks)) * size * BLOCK / plan.sample_rate_hz * 1e3
     axis.plot(times_ms, 10 * np.log10(np.where(peaks > 0, peaks, np.nan)), lw=0.7)
     spans: dict[str, list[tuple[float, float]]] = {name: [] for name in _COLOURS}
-    for index, frame in enumerate(frames[:_MOST_MARKS]):
+    for index, frame in enumerate(frames):
         start_ms = frame.start_sample / plan.sample_rate_hz * 1e3
         verdict = "not decoded" if frame.unsupported else "good" if frame.fcs_ok else "bad FCS"
         spans[verdict].append((start_ms, frame.duration_s * 1e3))
@@ -85,7 +94,38 @@ def _draw_power(axis: Any, plan: Plan, activity: Activity, frames: list[Sighting
             axis.broken_barh(found, (0, 1), transform=axis.get_xaxis_transform(), **style)
     if frames:
         axis.legend(loc="upper right", ncols=3)
-    axis.set(xlabel="Time (ms)", ylabel="Power (dBFS)")
+    axis.set(ylabel="Power (dBFS)")
+
+
+def _draw_spectrogram(
+    axis: Any, plan: Plan, activity: Activity, channels: Mapping[Place, int]
+) -> None:
+    # After a retune the rows stand for other frequencies, so they stay offsets then.
+    is_retuned = len({segment.frequency_hz for segment in plan.capture.segments}) > 1
+    centre_mhz = 0 if is_retuned else (plan.capture.frequency_hz or 0) / 1e6
+    axis.set(xlabel="Time (ms)", ylabel="Frequency (MHz)" if centre_mhz else "Offset (MHz)")
+    powers, sample_count = spectrogram(plan.capture, activity.sample_count)
+    if not powers.any():
+        return
+    levels_db = 10 * np.log10(np.maximum(powers, powers[powers > 0].min()))
+    half_mhz, end_ms = plan.sample_rate_hz / 2e6, sample_count / plan.sample_rate_hz * 1e3
+    low_mhz, high_mhz = centre_mhz - half_mhz, centre_mhz + half_mhz
+    floor_db = max(np.percentile(levels_db, _FLOOR_PERCENTILE), levels_db.max() - _RANGE_DB)
+    style = {"origin": "lower", "aspect": "auto", "vmin": floor_db}
+    image = axis.imshow(levels_db.T, extent=(0, end_ms, low_mhz, high_mhz), **style)
+    axis.figure.colorbar(image, ax=axis, label="dBFS in a bin", pad=0.01)
+    for offset_hz, frequency_hz in channels:
+        name = describe_place(offset_hz, frequency_hz)
+        if frequency_hz and (number := channel_name(frequency_hz)):
+            name = f"channel {number}"
+        middle_mhz, width_mhz = centre_mhz + offset_hz / 1e6, plan.bandwidth_hz / 1e6
+        axis.axhspan(
+            middle_mhz - width_mhz / 2, middle_mhz + width_mhz / 2, fill=False, ec="white", ls="--"
+        )
+        label = f" {name}: {channels[offset_hz, frequency_hz]:,}"
+        box = {"fc": "black", "alpha": 0.6, "lw": 0, "pad": 1}
+        axis.text(0, middle_mhz, label, color="white", size=8, va="center", bbox=box)
+    axis.set(xlim=(0, end_ms), ylim=(low_mhz, high_mhz))
 
 
 def _draw_frame(axes: dict[str, Any], plan: Plan, frame: Sighting, number: int) -> None:

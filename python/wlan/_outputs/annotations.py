@@ -154,15 +154,13 @@ def _head(
     """The capture as SigMF with no annotations, pointing at its samples where SigMF allows that."""
     in_file = _plain_file(capture)
     kind = in_file.sample_type if in_file else None
-    datatype = (
-        "cf32_le"
-        if kind is None
-        else kind.name + ("" if kind.big_endian or kind.width == 1 else "_le")
-    )
+    datatype = (kind and kind.sigmf_name) or "cf32_le"
     original = capture.sigmf_metadata
     fields = (original.fields if original else {}) | global_fields(datatype, sample_rate_hz)
     for key in ("dataset", "metadata_only", "trailing_bytes", "sha512", "offset"):
         fields.pop(f"core:{key}", None)
+    if kind and kind.channels > 1:
+        fields["core:num_channels"] = kind.channels
     if bandwidth_hz:
         fields = with_channel(fields, bandwidth_hz)
     captures = original.entries("captures") if original else iter(())
@@ -184,7 +182,7 @@ def _head(
 def _plain_file(capture: Capture) -> BinaryFile | None:
     storage: Any = capture.storage
     is_plain = isinstance(storage, BinaryFile) and storage.seekable and len(storage.extents) == 1
-    return storage if is_plain and storage.sample_type.width != 3 else None
+    return storage if is_plain and storage.sample_type.sigmf_name else None
 
 
 def _point_at(in_file: BinaryFile, path: Path, fields: Entry, first_capture: Entry) -> None:

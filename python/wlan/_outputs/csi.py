@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 import numpy as np
 
 from .._channels import parts_received
+from .._extras import describe_missing
 from .csi_rows import CARRIERS, ROW, WIDE_CARRIERS, WIDE_CSI, Rows, slots_of
 from .destination import OutputError
 from .whole_files import PartFile, whole_file
@@ -54,7 +55,7 @@ class CsiWriter:
         if Path(path).suffix.lower() not in _HEADERS:
             raise OutputError(f"cannot write CSI to {path}: the name must end in .npz or .mat")
         if Path(path).suffix.lower() == ".mat" and not importlib.util.find_spec("scipy"):
-            raise OutputError(f"cannot write {path}: a .mat file needs the scipy package")
+            raise OutputError(f"cannot write {path}: {describe_missing('scipy')}")
 
     def write(self, frames: Iterable[Frame]) -> None:
         with self._lock:

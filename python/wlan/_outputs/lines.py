@@ -49,7 +49,8 @@ def describe_rate(frame: Frame) -> str:
 
 def describe(frame: Frame, *, with_frequency: bool = False) -> str:
     """A frame in one readable line, safe to print whatever was on the air."""
-    columns = [f"{frame.time_s:11.6f}"]
+    # A frame may begin just before the capture does. Adding 0 turns -0 into 0.
+    columns = [f"{round(frame.time_s, 6) + 0:11.6f}"]
     if with_frequency and (frame.frequency_hz or frame.offset_hz is not None):
         columns.append(f"{describe_place(frame.offset_hz, frame.frequency_hz):>8}")
     size = "" if frame.unsupported else f"{len(frame.mpdu)} B"

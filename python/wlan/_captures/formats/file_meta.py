@@ -7,9 +7,11 @@ import struct
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from .binary import BinaryFile, Extent, extent
-from .capture import Capture, CaptureError, Segment, warn, without_seamless
-from .sample_types import SampleType
+from ..binary import BinaryFile, Extent, extent
+from ..capture import Capture, CaptureError, Segment, warn, without_seamless
+from ..request import Request
+from ..sample_types import SampleType
+from ..source import Source
 
 _FIXED_BYTES = 149
 _MOST_HEADER_BYTES = 1 << 24
@@ -31,21 +33,34 @@ class _Header(NamedTuple):
     data_bytes: int
 
 
-def has_meta_header(head: bytes) -> bool:
+def recognises(source: Source) -> bool:
+    return _has_meta_header(source.head) or _detached_header(source) is not None
+
+
+def read(source: Source, request: Request) -> Capture:
+    request.channel(1)
+    if not _has_meta_header(source.head):
+        return _read(source.path, _detached_header(source), request)
+    if source.suffix == ".hdr":
+        return _read(source.path.with_suffix(""), source.path, request)
+    return _read(source.path, None, request)
+
+
+def _has_meta_header(head: bytes) -> bool:
     return all(_symbol(key) in head[:_FIXED_BYTES] for key in ("rx_rate", "strt"))
 
 
-def detached_header(path: Path) -> Path:
-    return path.with_name(path.name + ".hdr")
+def _detached_header(source: Source) -> Path | None:
+    return source._replace(name=Path(f"{source.name}.hdr")).beside(".hdr")
 
 
-def open_file_meta(path: Path, header_path: Path | None = None) -> Capture:
+def _read(path: Path, header_path: Path | None, request: Request) -> Capture:
     file_bytes = path.stat().st_size
     extents: list[Extent] = []
     segments: list[Segment] = []
     offset = position = 0
     with (header_path or path).open("rb") as file:
-        first = header = _read_header(file)
+        first = header = _read_header(file, request)
         if first is None:
             raise CaptureError("its File Meta Sink header is cut short")
         while header:
@@ -67,7 +82,7 @@ def open_file_meta(path: Path, header_path: Path | None = None) -> Capture:
                 break
             if not header_path:
                 file.seek(offset)
-            if (header := _read_header(file)) is None:
+            if (header := _read_header(file, request)) is None:
                 warn(f"the header at sample {position:,} is cut short; reading up to there")
     return Capture(
         f"GNU Radio File Meta Sink, {first.kind.name}",
@@ -81,10 +96,10 @@ def open_file_meta(path: Path, header_path: Path | None = None) -> Capture:
 def _header_follows(file: IO[bytes]) -> bool:
     head = file.read(_FIXED_BYTES)
     file.seek(-len(head), 1)
-    return has_meta_header(head)
+    return _has_meta_header(head)
 
 
-def _read_header(file: IO[bytes]) -> _Header | None:
+def _read_header(file: IO[bytes], request: Request) -> _Header | None:
     """The next header; None if the file ends within it."""
     at = file.tell()
     fixed = file.read(_FIXED_BYTES)
@@ -106,8 +121,9 @@ def _read_header(file: IO[bytes]) -> _Header | None:
         raise CaptureError(damaged)
     kind = SampleType(*_TYPES[code])
     # Integers are often recorded as a stream of I, Q, I, Q that is not marked as complex.
-    if kind.kind == "f" and not _value(fixed, "cplx").startswith(_TRUE) and item_bytes != kind.size:
-        raise CaptureError("its File Meta Sink header says that the samples are real, not I and Q")
+    is_complex = _value(fixed, "cplx").startswith(_TRUE) or item_bytes == kind.size
+    if request.is_real or (kind.kind == "f" and not is_complex):
+        kind = kind.as_real()
     extras = file.read(header_bytes - _FIXED_BYTES)
     if len(extras) < header_bytes - _FIXED_BYTES:
         return None

@@ -6,15 +6,17 @@ The `sigmf` package would hold all the metadata in memory, and a compressed arch
 
 from __future__ import annotations
 
+import os
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .binary import BinaryFile, Extent, Opener, extent
-from .capture import Capture, CaptureError, Segment, without_seamless
-from .sample_types import SampleType, find_sample_type
-from .sigmf_metadata import (
+from ..binary import BinaryFile, BinaryStream, Extent, as_requested, extent
+from ..capture import Capture, CaptureError, Segment, without_seamless
+from ..packing import SUFFIXES
+from ..request import Request
+from ..sample_types import SampleType, find_sample_type
+from ..sigmf_metadata import (
     BANDWIDTH,
     DATA,
     META,
@@ -25,6 +27,9 @@ from .sigmf_metadata import (
     optional_number,
     read_metadata,
 )
+from ..source import Opener, Source, file_source
+
+_ARCHIVES = (".sigmf", ".sigmf.tar", ".sigmf.zip")
 
 # A million annotations of ours take less. Reading more would keep a small file busy for minutes.
 _MOST_PACKED_METADATA_BYTES = 256 << 20
@@ -37,21 +42,51 @@ class _Dataset(NamedTuple):
     opener: Opener | None = None
 
 
-def open_pair(meta_path: Path, kind: SampleType | None) -> Capture:
-    metadata, captures = read_metadata(partial(open, meta_path.absolute(), "rb"), is_packed=False)
-    named = metadata.fields.get("core:dataset")
-    data_path = meta_path.parent / Path(str(named)).name if named else meta_path.with_suffix(DATA)
-    if not data_path.is_file():
-        raise CaptureError(f"its samples should be in {data_path}, which is missing")
-    capture = _describe(metadata, captures, _Dataset(data_path, data_path.stat().st_size), kind)
-    return replace(capture, files=(data_path, meta_path))
+def named_by_stem(path: Path) -> Path | None:
+    """The recording that a path which is no file is the stem of."""
+    if path.is_file() or not path.name:
+        return None
+    stem, packed = str(path).removesuffix("."), ("", *SUFFIXES)
+    endings = [suffix + packing for suffix in (META, *_ARCHIVES) for packing in packed]
+    found = (Path(stem + cased) for ending in endings for cased in (ending, ending.upper()))
+    return next(filter(os.path.isfile, found), None)
 
 
-def open_archive(path: Path, kind: SampleType | None) -> Capture:
-    from .archives import list_members
+def recognises(source: Source) -> bool:
+    """Either file of a pair, or an archive."""
+    is_named = source.name.name.lower().endswith((META, *_ARCHIVES)) and not source.is_pipe
+    return is_named or (source.suffix == DATA and source.beside(META) is not None)
+
+
+def read(source: Source, request: Request) -> Capture:
+    if source.suffix not in (META, DATA):
+        return _read_archive(source.path, request)
+    meta = source if source.suffix == META else file_source(source.beside(META) or source.path)
+    if meta.size_bytes is None:
+        raise CaptureError(f"its SigMF metadata, {meta.path.name}, is compressed; unpack that")
+    metadata, captures = read_metadata(meta.open, is_packed=False)
+    if named := metadata.fields.get("core:dataset"):
+        path = meta.path.parent / Path(str(named)).name
+    else:
+        path = meta.beside(DATA) or meta.path.with_suffix(DATA)
+    if not os.path.isfile(path):
+        raise CaptureError(f"its samples should be in {path}, which is missing")
+    if (data := file_source(path)).size_bytes is not None:
+        capture = _describe(metadata, captures, _Dataset(path, data.size_bytes), request)
+    elif metadata.fields.get("core:trailing_bytes") or any(c.header_bytes for c in captures):
+        raise CaptureError(f"{path.name} has more than samples in it, so unpack it")
+    else:
+        capture = _describe(metadata, captures, _Dataset(path, 0), request)
+        kind = _sample_type(metadata.fields, request)
+        capture = replace(capture, storage=BinaryStream(data.open, kind, 0, None))
+    return replace(capture, files=(path, meta.path))
+
+
+def _read_archive(path: Path, request: Request) -> Capture:
+    from ..archives import list_members
 
     members = list_members(path)
-    metas = [name for name in members if name.endswith(META)]
+    metas = [name for name in members if name.lower().endswith(META)]
     if len(metas) != 1:
         raise CaptureError(f"the archive must hold 1 SigMF recording, and holds {len(metas)}")
     meta = members[metas[0]]
@@ -63,20 +98,21 @@ def open_archive(path: Path, kind: SampleType | None) -> Capture:
         )
     metadata, captures = read_metadata(meta.opener, is_packed=is_packed)
     named = metadata.fields.get("core:dataset")
-    for name in (metas[0].removesuffix(META) + DATA, str(Path(metas[0]).parent / str(named))):
+    stem = metas[0][: -len(META)]
+    for name in (stem + DATA, stem + DATA.upper(), str(Path(metas[0]).parent / str(named))):
         if data := members.get(name):
             opener = data.opener if data.offset_bytes is None else None
             dataset = _Dataset(path, data.size_bytes, data.offset_bytes or 0, opener)
-            return _describe(metadata, captures, dataset, kind)
+            return _describe(metadata, captures, dataset, request)
     raise CaptureError(f"the archive holds no samples for {metas[0]}")
 
 
 def _describe(
-    metadata: Metadata, captures: list[CaptureEntry], dataset: _Dataset, kind: SampleType | None
+    metadata: Metadata, captures: list[CaptureEntry], dataset: _Dataset, request: Request
 ) -> Capture:
     fields = metadata.fields
     with damage_reported():
-        kind = kind or _sample_type(fields)
+        kind = _sample_type(fields, request)
         rate_hz, bandwidth_hz, offset_hz = (
             optional_number(fields, key) for key in ("core:sample_rate", BANDWIDTH, OFFSET)
         )
@@ -102,14 +138,12 @@ def _describe(
     )
 
 
-def _sample_type(fields: dict[str, Any]) -> SampleType:
+def _sample_type(fields: dict[str, Any], request: Request) -> SampleType:
     datatype = str(fields.get("core:datatype"))
-    if (channels := fields.get("core:num_channels", 1)) != 1:
-        raise CaptureError(f"it interleaves {channels} channels, and only 1 can be read")
-    kind = find_sample_type(datatype) if datatype.startswith("c") else None
+    kind = request.kind or (find_sample_type(datatype) if datatype[:1] in ("c", "r") else None)
     if kind is None:
-        raise CaptureError(f"its SigMF datatype is {datatype}, not a complex one such as cf32_le")
-    return kind
+        raise CaptureError(f"its SigMF datatype is {datatype[:40]}, not one such as cf32_le")
+    return as_requested(kind._replace(channels=int(fields.get("core:num_channels", 1))), request)
 
 
 def _extents(
