@@ -24,10 +24,16 @@ parameters:
   label: Sample Type
   dtype: string
   default: ''
-  options: ['', cf32, cf64, ci32, ci16, ci8, cu8]
+  options: ['', cf32, cf64, ci32, ci16, ci12, ci8, cu8, real]
   option_labels: [From the file, Complex float, Complex double, '32-bit integers',
-                  '16-bit integers', '8-bit integers', Unsigned 8-bit]
+                  '16-bit integers', Packed 12-bit, '8-bit integers', Unsigned 8-bit,
+                  Real at an IF]
   hide: part
+- id: select
+  label: Select
+  dtype: string
+  default: ''
+  hide: ${ 'none' if select else 'part' }
 - id: sample_rate_hz
   label: Sample Rate (Hz)
   dtype: real
@@ -71,16 +77,19 @@ templates:
         format=${format} or None,
         sample_rate_hz=(${sample_rate_hz}) or None,
         frequency_hz=(${frequency_hz}) or None,
-        swap_iq=${swap_iq})
+        swap_iq=${swap_iq},
+        select=${select} or None)
   callbacks:
   - set_repeat(${repeat})
 
 documentation: |-
-  Plays any file that "gr_wlan decode" reads: raw samples, SigMF, WAV, .sdriq, File Meta Sink, .npy, .mat and text. It runs as fast as it can, so add a Throttle before plots.
+  Plays any file that "gr_wlan decode" reads: raw samples, SigMF, WAV, MATLAB's and numpy's files, HDF5, text, and what analysers and signal generators save. It runs as fast as it can, so add a Throttle before plots.
 
   Bandwidth: the channel's width. The output is resampled to that rate. 0 plays the whole capture at its own rate, for a Receiver to find the channels in.
 
   Sample Type, Sample Rate, Frequency: these override the file; 0 takes what the file says. A file that names no rate is taken to be at the bandwidth.
+
+  Select: the variable, column or channel, where the file has several; or two, as I,Q.
 
   Offset: the channel's centre less the capture's.
 

@@ -1,7 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Saves samples in every format that is read, by the format's own writer where there is one."""
 
+import bz2
+import gzip
 import io
+import lzma
 import struct
 import zlib
 from datetime import datetime, timezone
@@ -12,6 +15,7 @@ import numpy as np
 import pmt
 import sigmf
 import soundfile
+import zstandard
 from gnuradio import blocks, gr
 from scipy.io import savemat
 
@@ -22,6 +26,9 @@ def columns(samples):
 
 def interleaved(samples, name):
     """I and Q as the SigMF datatype `name`."""
+    if name.startswith("ci12"):  # I in the low half of three bytes
+        i, q = (np.clip(np.round(columns(samples) * 2048), -2048, 2047).astype(int) & 0xFFF).T
+        return (i | q << 12).astype("<u4").view(np.uint8).reshape(-1, 4)[:, :3].copy()
     bits = int(name[2:].partition("_")[0])
     dtype = np.dtype(f"{'>' if name.endswith('_be') else '<'}{name[1]}{bits // 8}")
     values = columns(samples).astype(float)
@@ -113,7 +120,49 @@ def write_mat_73(path, samples):
         file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\x02IM")
 
 
-_RAW = ("cf32", "cf64", "ci32", "ci16", "ci8", "cu32", "cu16", "cu8")
+def write_packed(compress, inner, path, samples):
+    WRITERS[inner](plain := path.with_name(f"plain-{inner}"), samples)
+    path.write_bytes(compress(plain.read_bytes()))
+    plain.unlink()
+
+
+def write_hex(path, samples):
+    path.write_text(
+        "".join(f"{i:04x}{q:04x}\n" for i, q in interleaved(samples, "ci16").view("u2"))
+    )
+
+
+def write_octave(path, samples, rate_hz=20e6, frequency_hz=2.437e9):
+    """As `save` writes a structure by default."""
+    text = "# Created by Octave 7.3.0\n# name: rx\n# type: scalar struct\n# ndims: 2\n 1 1\n"
+    text += f"# length: 3\n# name: fs\n# type: scalar\n{rate_hz}\n\n\n"
+    text += f"# name: fc\n# type: scalar\n{frequency_hz}\n\n\n"
+    text += f"# name: x\n# type: complex matrix\n# rows: {len(samples)}\n# columns: 1\n"
+    path.write_text(text + "".join(f" ({i},{q})\n" for i, q in columns(samples).tolist()))
+
+
+def write_hdf5(path, samples, rate_hz=20e6, frequency_hz=2.437e9):
+    with h5py.File(path, "w") as file:
+        file["run/iq"] = samples
+        file["run/iq"].attrs["sample_rate"] = rate_hz
+        file["run"].attrs["center_frequency"] = frequency_hz
+
+
+def write_npz(path, samples, rate_hz=20e6, frequency_hz=2.437e9):
+    np.savez_compressed(path, capture=samples, samp_rate=rate_hz, fc=frequency_hz, who="me")
+
+
+def write_mat_struct(path, samples, rate_hz=20e6, frequency_hz=2.437e9):
+    inner = {"gains": np.arange(9.0), "iq": samples, "info": {"Fs": rate_hz, "Fc": frequency_hz}}
+    savemat(path, {"rx": inner}, do_compression=True)
+
+
+def write_timed_csv(path, samples):
+    rows = np.column_stack([np.arange(len(samples)) / 20e6, columns(samples)])
+    np.savetxt(path, rows, "%.9g", ",")
+
+
+_RAW = ("cf32", "cf64", "ci32", "ci16", "ci12", "ci8", "cu32", "cu16", "cu8")
 # By the name to save under.
 WRITERS = {
     **{f"a.{name}": partial(write_raw, name) for name in _RAW},
@@ -147,4 +196,26 @@ WRITERS = {
     "7.3.mat": write_mat_73,
     "a.csv": lambda path, samples: np.savetxt(path, columns(samples), "%.9g", ", "),
     "text.dat": lambda path, samples: np.savetxt(path, columns(samples)),
+    "big-endian.bin": partial(write_raw, "ci16_be"),
+    "packed.bin": partial(write_raw, "ci12"),
+    "a.cf32.gz": partial(write_packed, gzip.compress, "a.cf32"),
+    "a.ci8.xz": partial(write_packed, partial(lzma.compress, preset=0), "a.ci8"),
+    "unnamed.zst": partial(write_packed, zstandard.compress, "a.ci16"),
+    "a.wav.bz2": partial(write_packed, bz2.compress, "16.wav"),
+    "a.mat.gz": partial(write_packed, partial(gzip.compress, compresslevel=1), "a.mat"),
+    "a.csv.zst": partial(write_packed, zstandard.compress, "a.csv"),
+    "a.npz": write_npz,
+    "a.h5": write_hdf5,
+    "struct.mat": write_mat_struct,
+    "4.mat": lambda path, samples: savemat(path, {"fs": 2e7, "x": samples}, format="4"),
+    "apart.mat": lambda path, samples: savemat(path, {"Q": samples.imag, "I": samples.real}),
+    "vector.mat": lambda path, samples: savemat(path, {"v": interleaved(samples, "ci16").ravel()}),
+    "cell.mat": lambda path, samples: savemat(path, {"c": np.array(["note", samples], object)}),
+    "octave.mat": write_octave,
+    "timed.csv": write_timed_csv,
+    "hex.txt": write_hex,
+    "rows.csv": lambda path, samples: np.savetxt(path, columns(samples).T, "%.9g", ","),
+    "row.csv": lambda path, samples: path.write_text(
+        ",".join(f"{x.real}{x.imag:+}i" for x in samples.tolist())
+    ),
 }

@@ -156,3 +156,8 @@ def test_nor_is_one_that_overlooks_half(tmp_path):
     frames = [wlan.transmit(mpdu, 6) for mpdu in random_mpdus([300] * 8)]
     samples = on_air(*frames[:4], *(frame[400:] for frame in frames[4:]))
     assert "none in 4 of the 8 bursts" in said("inspect", saved(tmp_path, samples))
+
+
+def test_a_steady_envelope_is_not_called_clipped(tmp_path):
+    phases = np.cumsum(np.random.default_rng(0).choice([-0.08, 0.08], 2000).repeat(20))
+    assert "clip" not in said("decode", saved(tmp_path, np.pad(np.exp(1j * phases), 2000)))

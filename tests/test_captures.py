@@ -16,6 +16,7 @@ import soundfile
 from capture_files import WRITERS, interleaved, write_file_meta, write_sigmf, write_wav_with_auxi
 from gnuradio.wlan._captures import CaptureError, CaptureWarning, Segment, open_capture
 from gnuradio.wlan._captures.sample_types import NAMES
+from instrument_files import INSTRUMENTS
 from scipy.io import savemat
 
 START_S = 1_700_000_000.25
@@ -89,21 +90,6 @@ def test_rate_frequency_and_time_come_from_the_file_unless_overridden(tmp_path, 
     assert (capture.sample_rate_hz, capture.segments) == (25e6, ((0, START_S, 5.18e9),))
     capture = open_capture(tmp_path / name, sample_rate_hz=4e7, frequency_hz=2e9, start_time_s=7)
     assert (capture.sample_rate_hz, capture.segments) == (4e7, ((0, 7, 2e9),))
-
-
-@pytest.mark.parametrize(
-    ("name", "facts"),
-    [
-        ("gqrx_20231114_221320_5180000000_25000000_fc.raw", (25e6, 5.18e9, 1.7e9)),
-        ("SDRSharp_20231114_221320Z_2437000kHz_IQ.cf32", (None, 2.437e9, 1.7e9)),
-        ("lab_2.437GHz_30.72Msps.cf32", (30.72e6, 2.437e9, None)),
-        ("wifi_20MHz_54mbps.cf32", (None, None, None)),
-    ],
-)
-def test_a_name_may_hold_the_rate_and_frequency(tmp_path, name, facts):
-    SAMPLES.tofile(tmp_path / name)
-    capture = open_capture(tmp_path / name)
-    assert (capture.sample_rate_hz, capture.frequency_hz, capture.start_time_s) == facts
 
 
 def test_a_wav_frequency_is_unwrapped_only_into_the_5_ghz_band(tmp_path):
@@ -204,10 +190,10 @@ def test_an_empty_file_is_refused(tmp_path, name):
         ("a.npy", b"(40000,), }" + 14 * b" ", b"(4000000000000000000,), }", "claims"),
         ("rf64.wav", struct.pack("<Q", 160_000), struct.pack("<Q", 1 << 62), "claims"),
         ("16.wav", b"fmt \x10\0\0\0", b"fmt \0\0\0\xf0", "damaged"),
-        ("16.wav", b"WAVE", b"AVI ", "WAV header"),
+        ("16.wav", b"WAVE", b"WAVF", "WAV header"),
         ("a.sdriq", struct.pack("<I", 20_000_000), bytes(4), "CRC"),
         ("meta.dat", b"strt\x0b\0", b"strt\x0b\x7f", "damaged"),
-        ("a.sigmf-meta", b"ci16_le", b"ri16_le", "not a complex"),
+        ("a.sigmf-meta", b"ci16_le", b"xi16_le", "datatype is xi16_le"),
         ("a.sigmf-meta", b'"global"', b'"global', "not JSON"),
         ("a.sigmf-meta", b"20000000.0", b'"fast"', "damaged"),
         ("a.sigmf-meta", b"20000000.0", b"-1", "sample rate"),
@@ -247,20 +233,25 @@ def test_a_mat_file_may_name_its_rate_and_frequency(tmp_path):
 @pytest.mark.parametrize(
     "name",
     ["16.wav", "rf64.wav", "auxi.wav", "a.sdriq", "meta.dat", "a.npy", "rows.npy", "a.csv",
-     "a.sigmf-meta", "a.sigmf", "a.sigmf.gz", "a.sigmf.zip"],
+     "a.sigmf-meta", "a.sigmf", "a.sigmf.gz", "a.sigmf.zip", "a.cf32.gz", "a.ci8.xz", "unnamed.zst",
+     "a.wav.bz2", "a.npz", "a.h5", "7.3.mat", "a.mat", "4.mat", "struct.mat", "cell.mat",
+     "octave.mat", "timed.csv", "hex.txt", "rows.csv", *INSTRUMENTS],
 )  # fmt: skip
 @pytest.mark.filterwarnings("ignore")
 def test_random_damage_gives_samples_or_a_refusal(tmp_path, name):
-    WRITERS[name](path := tmp_path / name, SAMPLES[:500])
-    original, rng = path.read_bytes(), np.random.default_rng(zlib.crc32(name.encode()))
+    (WRITERS.get(name) or INSTRUMENTS[name][0])(path := tmp_path / name, SAMPLES[:500])
+    damaged = min(path.rglob("rf@*")) if path.is_dir() else path
+    original, rng = damaged.read_bytes(), np.random.default_rng(zlib.crc32(name.encode()))
     outcomes = set()
     for _ in range(150):
         content = bytearray(
             original[: rng.integers(1, len(original))] if rng.random() < 0.3 else original
         )
-        for at in rng.integers(0, min(len(content), rng.choice([48, 400])), rng.integers(0, 4)):
+        for at in rng.integers(
+            0, min(len(content), rng.choice([48, 400, 9999])), rng.integers(0, 4)
+        ):
             content[at] = rng.choice([0, 0xFF, ord("9"), rng.integers(256)])
-        path.write_bytes(content)
+        damaged.write_bytes(content)
         try:
             outcomes.add(open_capture(path).read().dtype.name)
         except CaptureError:
@@ -282,6 +273,11 @@ TEXT_VARIANTS = {
     "row index": ",I,Q\n0,12,-34\n1,5,6\n",
     "numpy complex": " (1.2e+01-3.4e+01j)\n (5+6j)\n",
     "MATLAB complex": "12-34i\n5+6i\n",
+    "pandas complex": ",iq\n0,(12-34j)\n1,(5+6j)\n",
+    "pandas with a label": "name,t,rx\na,0,(12-34j)\nb,1,(5+6j)\n",
+    "pandas unnamed": ",0\n0,(12-34j)\n1,(5+6j)\n",
+    "C++ complex": "(12,-34)\n(5,6)\n",
+    "a stated rate": "fs,25e6\n12,-34\n5,6\n",
 }
 
 
@@ -302,6 +298,9 @@ def test_text_as_people_save_it(tmp_path, variant, encoding):
         ("0,1,2\n1,3,4\n", "head them I and Q"),
         ("1,234;12\n-17;2,001\n", "thousands"),
         ("words\nonly\n", "no two columns"),
+        ("Magnitude,Phase (rad)\n1,2\n3,1\n", "magnitude and phase"),
+        ("Format;polar\n1;2\n3;1\n", "magnitude and phase"),
+        ("a_I,a_Q,b_I,b_Q\n1,2,3,4\n4,3,2,1\n", "3 (b_I) and 4 (b_Q)"),
     ],
 )
 def test_unclear_text_is_refused(tmp_path, text, cause):
@@ -313,3 +312,10 @@ def test_text_cut_in_its_last_line_warns(tmp_path):
     (tmp_path / "a.csv").write_text("1,2\n3,4\n5,")
     with pytest.warns(CaptureWarning, match="line 3"):
         assert open_capture(tmp_path / "a.csv").read().tolist() == [1 + 2j, 3 + 4j]
+
+
+@pytest.mark.parametrize("row", ["1,oops", "1x,2", "n/a,2", ",2", "1", "about 1,2"])
+def test_a_damaged_first_row_is_not_taken_for_a_header(tmp_path, row):
+    (tmp_path / "a.csv").write_text(f"{row}\n3,4\n5,6\n7,8\n")
+    with pytest.warns(CaptureWarning, match="line 1 is not a sample"):
+        assert open_capture(tmp_path / "a.csv").read().tolist() == [3 + 4j, 5 + 6j, 7 + 8j]

@@ -8,6 +8,7 @@ import pytest
 from capture_files import interleaved
 from command import gr_wlan, mpdus, refusal
 from gnuradio import wlan
+from gnuradio.wlan._diagnosis.spectrogram import spectrogram
 from gnuradio.wlan._propagation import white_noise
 from scipy.signal import resample_poly
 from signals import EXAMPLE, example_samples, good, traffic
@@ -89,6 +90,7 @@ def test_the_plot(tmp_path):
         "Channel (SNR 3",
         "Pilot phase",
         "Constellation",
+        "+0 MHz (17 frames)",
     ):
         assert title in drawing
     assert (
@@ -96,3 +98,22 @@ def test_the_plot(tmp_path):
         in gr_wlan("inspect", EXAMPLE, "--plot", tmp_path / "b.png", "--frame", 99, status=1).stderr
     )
     assert "--force" in refusal("inspect", EXAMPLE, "--plot", tmp_path / "a.svg")
+
+
+def test_the_plot_marks_every_frame_and_names_the_channel(tmp_path):
+    path = tmp_path / "a_2437MHz.cf32"
+    np.tile(traffic(1, 14, 54)[1], 2100).tofile(path)
+    gr_wlan("inspect", path, "--plot", tmp_path / "a.svg")
+    drawing = (tmp_path / "a.svg").read_text()
+    assert "good (2100)" in drawing
+    assert "channel 6 (2,100 frames)" in drawing
+
+
+def test_the_spectrogram_shows_a_tone_where_and_when_it_is(tmp_path):
+    samples = np.zeros(700_000)
+    samples[350_000:] = 0.5
+    shifted(samples, -0.25).astype(np.complex64).tofile(tmp_path / "a.cf32")
+    powers, count = spectrogram(wlan.open_capture(tmp_path / "a.cf32"), len(samples))
+    assert count == pytest.approx(len(samples), rel=0.002)
+    assert not powers[: len(powers) // 2 - 1].any()
+    assert (powers[-2].argmax(), powers[-2].max()) == (64, pytest.approx(0.25, rel=1e-4))

@@ -8,6 +8,8 @@ import lzma
 import os
 import resource
 import struct
+import subprocess
+import sys
 import tarfile
 import zipfile
 import zlib
@@ -15,6 +17,7 @@ import zlib
 import h5py
 import numpy as np
 import pytest
+import zstandard
 from command import gr_wlan, mpdus, refusal
 from gnuradio import wlan
 from gnuradio.wlan._captures import json_stream
@@ -53,10 +56,10 @@ def marks(count, order=1):
     return b'"annotations": [' + b",".join(entry % n for n in range(count)[::order]) + b"]"
 
 
-def test_the_cap_bites(tmp_path):
-    """Or the tests here would show nothing: an uncompressed .mat is read whole."""
-    savemat(tmp_path / "a.mat", {"iq": np.zeros(10 * MB, complex)})
-    assert "not enough memory" in refusal("decode", tmp_path / "a.mat", **CAPPED)
+def test_the_cap_bites():
+    """Or the tests here would show nothing."""
+    command = [sys.executable, "-c", f"bytearray({300 * MB})"]
+    assert b"MemoryError" in subprocess.run(command, capture_output=True, **CAPPED).stderr
 
 
 def test_a_million_annotations_are_streamed_and_all_kept(tmp_path):
@@ -151,24 +154,25 @@ def test_an_archive_that_asks_for_a_huge_dictionary_is_refused(tmp_path):
         assert "takes over 128 MB of memory" in refusal("decode", each, **CAPPED)
 
 
-@pytest.mark.parametrize(
-    "variables",
-    [
-        lambda: {"iq": np.zeros(12 * MB, complex)},
-        lambda: {"iq": np.zeros((20 * MB, 2), np.int8)},
-        lambda: {"iq": example_samples(), "notes": {"inner": np.zeros(20 * MB)}},
-    ],
-)
-def test_a_mat_file_that_unpacks_to_too_much_is_refused(tmp_path, variables):
-    savemat(tmp_path / "a.mat", variables(), do_compression=True)
+def test_a_mat_file_is_streamed_whatever_it_unpacks_to(tmp_path):
+    samples = np.pad(example_samples().astype(complex), (20 * MB, 0))
+    savemat(tmp_path / "a.mat", {"notes": {"by": "me"}, "iq": samples}, do_compression=True)
     assert (tmp_path / "a.mat").stat().st_size < MB
-    assert "unpacks to over 128 MB" in refusal("decode", tmp_path / "a.mat", **CAPPED)
-
-
-def test_a_compressed_mat_file_with_long_silences_is_read(tmp_path):
-    variables = {"iq": np.pad(example_samples(), MB), "notes": {"by": "me"}, "fs": 2e7}
-    savemat(tmp_path / "a.mat", variables, do_compression=True)
     assert mpdus("decode", tmp_path / "a.mat", **CAPPED) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("suffix", "compress"), [("gz", gzip.compress), ("zst", zstandard.compress)]
+)
+def test_compressed_samples_are_streamed(tmp_path, suffix, compress):
+    path = tmp_path / f"a.cf32.{suffix}"
+    path.write_bytes(compress(bytes(8 * MB)) * 40 + compress(EXAMPLE.read_bytes()))
+    assert mpdus("decode", path, **CAPPED) == EXPECTED
+
+
+def test_text_that_is_read_whole_and_unpacks_to_too_much_is_refused(tmp_path):
+    (tmp_path / "a.csv.gz").write_bytes(gzip.compress(b"0," * MB) * 200)
+    assert "unpacks to over 32 MB" in refusal("decode", tmp_path / "a.csv.gz", **CAPPED)
 
 
 def test_a_mat_file_with_a_huge_chunk_is_refused(tmp_path):

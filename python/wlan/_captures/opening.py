@@ -79,9 +79,9 @@ def _open_source(source: Source, request: Request) -> Capture:
     if not source.head:
         raise CaptureError("it is empty")
     format = find_format(source)
+    if not (request.kind or (format and format.recognises(source))):
+        foreign.refuse(source, is_type_named=bool(format or raw.type_in_name(source.name)))
     if format is None:
-        if not request.kind:
-            foreign.refuse(source, is_type_named=bool(raw.type_in_name(source.name)))
         return raw.read(source, request)
     if request.kind and not format.is_sidecar:
         note = f"reading raw samples as --format asks, although it seems to be {format.name}"

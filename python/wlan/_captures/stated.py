@@ -43,6 +43,7 @@ class Stated(NamedTuple):
     rate_hz: float | None = None
     frequency_hz: float | None = None
     is_real: bool = False
+    is_polar: bool = False
 
     def laid_on(self, capture: Capture, time_s: float | None = None) -> Capture:
         segments = (Segment(0, time_s, self.frequency_hz or None),)
@@ -52,11 +53,12 @@ class Stated(NamedTuple):
 def stated_in(fields: Iterable[Field]) -> Stated:
     """Of two fields of one name, the first counts."""
     values: dict[str, float] = {}
-    is_real = False
+    is_real = is_polar = False
     for name, value in fields:
         key, scale = _key(name)
         # Rohde & Schwarz say the first, and Keysight the second.
         is_real |= (key, str(value).lower()) in (("format", "real"), ("inputzoom", "false"))
+        is_polar |= (key, str(value).lower()) == ("format", "polar")
         if (number := _quantity(value, scale)) is not None:
             values.setdefault(key, number)
     rate_hz, period_s, frequency_hz = (
@@ -64,7 +66,8 @@ def stated_in(fields: Iterable[Field]) -> Stated:
         for names in (_RATE_NAMES, _PERIOD_NAMES, _FREQUENCY_NAMES)
     )
     is_real |= values.get("inputzoom") == 0
-    return Stated(rate_hz or (period_s and rate_of_period(period_s)), frequency_hz, is_real)
+    rate_hz = rate_hz or (period_s and rate_of_period(period_s))
+    return Stated(rate_hz, frequency_hz, is_real, is_polar)
 
 
 def fields_in_text(text: str) -> Iterator[Field]:
@@ -127,7 +130,7 @@ def with_plausible_centres(capture: Capture) -> Capture:
 def _key(name: str) -> tuple[str, float]:
     """The name without a channel's number and a unit, and that unit in hertz."""
     bare = re.sub(r"^ch\d+|[^a-z\d]", "", name.lower())
-    unit = re.search(r"([kmg]?)(?:hz|sps)$", bare)
+    unit = re.search(r"((?<!cloc)k|[mg]?)(?:hz|sps)$", bare)
     return (bare[: unit.start()], PREFIXES[unit[1]]) if unit else (bare, 1.0)
 
 

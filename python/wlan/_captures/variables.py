@@ -23,6 +23,8 @@ from .time_columns import SURVEYED_VALUES, is_time, rate_in
 INTERLEAVED_NOTE = (
     "the values are real, so taking them for I, Q, I, Q and so on; --format real overrides that"
 )
+REAL_NOTE = "each time has one value, so taking them for real samples at an IF"
+POLAR = "it holds magnitude and phase; save I and Q"
 
 _USUAL_NAMES = ("iq", "samples", "waveform", "wave", "data", "rx", "x", "y")
 # Anything shorter than a preamble is some other variable, and anything wider a table.
@@ -79,7 +81,8 @@ def variables_capture(
         vectors = [each for each in vectors if each.length >= _FEWEST_SAMPLES]
     if not vectors:
         shapes = listed([f"{each.name} {each.array.shape}".strip() for each in variables])
-        raise CaptureError(f"none of its variables ({shapes}) holds samples; {_WANTED}")
+        shapes = shapes and f" ({shapes})"
+        raise CaptureError(f"none of its variables{shapes} holds samples; {_WANTED}")
     if len(vectors) > _MOST_VECTORS and not request.select:
         raise CaptureError(f"it has {len(vectors):,} vectors; choose one with --select")
     times = [each for each in vectors[:_MOST_VECTORS] if _is_time(each)]
@@ -89,6 +92,8 @@ def variables_capture(
     else:
         choice, notes = _likeliest([each for each in vectors if each not in times] or vectors)
     stated = stated_in(_fields_near(choice.owner, fields))
+    if stated.is_polar:
+        raise CaptureError(POLAR)
     times = [each for each in times if each.length == choice.length and each != choice]
     if times and not stated.rate_hz:
         rate_hz, said = rate_in(_leaf(times[0].name), times[0].lanes[0].first(SURVEYED_VALUES))
@@ -99,6 +104,8 @@ def variables_capture(
     says_interleaved = any("interleaved" in str(value).lower() for _, value in fields)
     if not (choice.is_complex or is_real or says_interleaved):
         notes.append(INTERLEAVED_NOTE)
+    elif is_real and not (request.is_real or stated.is_real):
+        notes.append(REAL_NOTE)
     description = f"{name}, variable {choice.name}" if choice.owner else name
     storage = LaneSamples(choice.lanes, is_real=is_real)
     return stated.laid_on(Capture(description, storage, (source.path,), notes=tuple(notes)))

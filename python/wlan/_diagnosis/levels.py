@@ -54,6 +54,7 @@ def measure_levels(chunks: Iterable[Samples]) -> Levels:
     """Clipping is values piled up at the peak, wherever that is: 12 bits often sit in 16."""
     count = not_finite = at_peak = 0
     total, energy, peak, step = 0j, 0.0, 0.0, math.inf
+    envelope = 0.0
     for chunk in chunks:
         finite = np.isfinite(chunk)
         samples = chunk if finite.all() else chunk[finite]
@@ -65,17 +66,17 @@ def measure_levels(chunks: Iterable[Samples]) -> Levels:
         highest = float(sizes.max(initial=0))
         if highest * _NEAR_PEAK > peak:
             at_peak = 0
-        peak = max(peak, highest)
+        peak, envelope = max(peak, highest), max(envelope, float(np.abs(samples).max(initial=0)))
         at_peak += int(np.count_nonzero(sizes >= _NEAR_PEAK * peak))
         if peak < _FEWEST_STEPS * step:
             step = min(step, float(sizes.min(initial=np.inf, where=sizes > 0)))
     count = max(count, 1)
+    # A steady envelope, such as Bluetooth's, piles up too, but never has I and Q both at the peak.
+    is_clipped = peak >= _FEWEST_STEPS * step and at_peak > 8 and envelope * _NEAR_PEAK > peak
     return Levels(
         mean_dbfs=decibels(energy / count),
         peak_dbfs=decibels(peak**2),
         dc_dbfs=decibels(abs(total / count) ** 2),
-        clipped_share=at_peak / (2 * count)
-        if peak >= _FEWEST_STEPS * step and at_peak > 8
-        else 0.0,
+        clipped_share=at_peak / (2 * count) if is_clipped else 0.0,
         not_finite=not_finite,
     )

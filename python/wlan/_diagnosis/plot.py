@@ -23,7 +23,7 @@ from .sightings import Sighting
 from .spectrogram import spectrogram
 
 _SUFFIXES = (".png", ".svg", ".pdf")
-_MOST_POINTS, _MOST_NUMBERS = 4000, 40
+_MOST_POINTS, _MOST_NUMBERS = 4000, 30
 _MARGIN = 600
 _FLOOR_PERCENTILE, _RANGE_DB = 10, 70
 _COLOURS = {"good": "tab:green", "bad FCS": "tab:red", "not decoded": "tab:orange"}
@@ -122,7 +122,7 @@ def _draw_spectrogram(
         axis.axhspan(
             middle_mhz - width_mhz / 2, middle_mhz + width_mhz / 2, fill=False, ec="white", ls="--"
         )
-        label = f" {name}: {channels[offset_hz, frequency_hz]:,}"
+        label = f" {name} ({channels[offset_hz, frequency_hz]:,} frames)"
         box = {"fc": "black", "alpha": 0.6, "lw": 0, "pad": 1}
         axis.text(0, middle_mhz, label, color="white", size=8, va="center", bbox=box)
     axis.set(xlim=(0, end_ms), ylim=(low_mhz, high_mhz))

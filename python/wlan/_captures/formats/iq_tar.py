@@ -22,11 +22,14 @@ from ..times import instrument_time
 from ..xml_fields import MOST_XML_BYTES, whole_number, xml_fields
 
 _TYPES = ("int8", "int16", "int32", "float32", "float64")
+# A pax header may come before the first file's own.
+_FIRST_NAME_BYTES = 2 * 512 + 100
 
 
 def recognises(source: Source) -> bool:
     is_inside = source.head[257:262] == b"ustar" and (
-        b"<RS_IQ_TAR" in source.head or re.search(rb"\.\d+ch\.\w+\0|IqTar", source.head[:100])
+        b"<RS_IQ_TAR" in source.head
+        or re.search(rb"\.\d+ch\.\w+\0|IqTar", source.head[:_FIRST_NAME_BYTES])
     )
     return bool(is_inside) or source.name.name.lower().endswith(".iq.tar")
 

@@ -16,6 +16,8 @@ from ..source import Source
 
 RAW = "raw"
 
+_IQW_NOTE = "taking I and Q to alternate; an .iqw may hold all of I first, so prefer .iq.tar"
+
 
 def type_in_name(path: Path) -> SampleType | None:
     return find_sample_type(facts_in_name(path.name).format or path.suffix[1:])
@@ -26,4 +28,4 @@ def read(source: Source, request: Request) -> Capture:
         return binary_capture(RAW, source, request, kind)
     capture = binary_capture(RAW, source, request, sniff_sample_type(bytes_to_sniff(source)))
     note = f"reading {capture.description} samples, judging by the data; --format overrides that"
-    return replace(capture, notes=(note,))
+    return replace(capture, notes=(note, _IQW_NOTE) if source.suffix == ".iqw" else (note,))

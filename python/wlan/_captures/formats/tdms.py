@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import contextlib
 import logging
+import re
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -37,7 +38,7 @@ def _entries(path: Path) -> Iterator[Entry]:
                 name = f"{group.name}/{channel.name}"
                 yield from ((f"{name}/{key}", value) for key, value in channel.properties.items())
                 # NI's generators save their settings as channels of bytes.
-                if "settings" not in name.lower() or channel.dtype != np.uint8:
+                if channel.dtype != np.uint8 or not re.search("(?i)settings|configuration", name):
                     opener = partial(_open_channel, path, group.name, channel.name)
                     shape = (len(channel),)
                     yield Variable(name, SlicedArray(opener, shape, channel.dtype, seekable=True))

@@ -16,7 +16,7 @@ from ..request import Request
 from ..source import HEAD_BYTES, PIPE_HEAD_BYTES, Opener, Source
 from ..stated import fields_in_text, stated_in
 from ..time_columns import SURVEYED_VALUES
-from ..variables import INTERLEAVED_NOTE
+from ..variables import INTERLEAVED_NOTE, POLAR, REAL_NOTE
 from . import foreign
 from .text_cells import LONGEST_LINE, decoded, encoding_of
 from .text_layout import Layout, survey
@@ -46,6 +46,8 @@ def read(source: Source, request: Request) -> Capture:
     lines = first_lines(source)
     layout, has_times, rate_hz, notes = survey(lines, request)
     stated = stated_in(fields_in_text("".join(lines[: layout.lines_before])))
+    if stated.is_polar:
+        raise CaptureError(POLAR)
     if stated.rate_hz:
         notes = ()
     if request.is_real and layout.is_complex:
@@ -53,6 +55,8 @@ def read(source: Source, request: Request) -> Capture:
     is_real = not layout.is_complex and (request.is_real or stated.is_real or has_times)
     if not (layout.is_complex or is_real):
         notes = (*notes, INTERLEAVED_NOTE)
+    elif is_real and not (request.is_real or stated.is_real):
+        notes = (*notes, REAL_NOTE)
     storage = TextFile(source, layout, is_real=is_real)
     capture = Capture(
         "hex text" if layout.hex_digits else "text", storage, (source.path,), notes=notes

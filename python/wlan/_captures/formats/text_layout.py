@@ -12,13 +12,16 @@ import numpy as np
 from ..arrays import I_NAMES, Q_NAMES
 from ..capture import CaptureError, warn
 from ..request import Request, listed
+from ..stated import fields_in_text, stated_in
 from ..time_columns import is_time, rate_in
+from ..variables import POLAR
 from .text_cells import SEPARATORS, cells_of, hex_number, real_number, real_or_complex
 
 # A row's shape has one of these for each cell.
 _REAL, _COMPLEX, _OTHER = "r", "c", "-"
 _HEX_ROW = re.compile(r"(?:0x)?([\da-f]{2,8})(?:[\s,;]+(?:0x)?([\da-f]{2,8}))?[\s,;]*", re.I)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_PHASE = re.compile("phase|angle", re.I)
 _SMALL_INTEGER = re.compile(r"[-+]?\d{1,3}")
 
 
@@ -67,8 +70,14 @@ def survey(lines: list[str], request: Request) -> Survey:
     found = Survey(layout) if (layout := _hex_layout(lines)) else _survey_table(lines, request)
     if found.layout.hex_digits:
         request.channel(1)
-    for number, line in enumerate(lines[: found.layout.lines_before], 1):
-        if _is_damaged_row(found.layout.cells(line), found.layout):
+    header = lines[: found.layout.lines_before]
+    rows = [found.layout.cells(line) for line in header]
+    # An instrument's header has many lines of a name and a number. One alone, that names nothing
+    # known, is a row with a word in it.
+    mixed = [row for row in rows if len(row) == found.layout.cell_count and _REAL in _shape(row)]
+    is_alone = len(mixed) == 1 and not any(stated_in(fields_in_text("".join(header))))
+    for number, (line, cells) in enumerate(zip(header, rows, strict=True), 1):
+        if _is_damaged_row(cells, found.layout, is_alone=is_alone and cells in mixed):
             warn(f"line {number} is not a sample: {line.strip()[:60]!r}; starting after it")
     return found
 
@@ -108,6 +117,8 @@ def _survey_table(lines: list[str], request: Request) -> Survey:
         times = []
     choices = [k for k, kind in enumerate(shape) if kind != _OTHER and k not in times]
     columns = _selected(request, names, shape) or _likeliest(choices, names, shape)
+    if not request.select and any(_PHASE.match(names[k]) for k in columns):
+        raise CaptureError(POLAR)
     is_complex = len(columns) == 2 or shape[columns[0]] == _COMPLEX
     _refuse_thousands([cells[k] for cells in table for k in columns])
     layout = Layout(separator, first, len(shape), columns, is_complex)
@@ -173,9 +184,10 @@ def _likeliest(choices: list[int], names: list[str], shape: str) -> tuple[int, .
         return found[0]
     if not found and len(choices) <= 2:
         return tuple(choices)
+    example = ",".join(str(k + 1) for k in (found[0] if found else choices[-2:]))
     raise CaptureError(
         f"its columns {_described(choices, names)} could each be the samples; "
-        "head them I and Q, or choose with --select, as in --select 2,3"
+        f"{'' if found else 'head them I and Q, or '}choose with --select, as in --select {example}"
     )
 
 
@@ -193,7 +205,7 @@ def _described(columns: list[int], names: list[str]) -> str:
     return listed([f"{k + 1} ({names[k]})" if names[k] else str(k + 1) for k in columns])
 
 
-def _is_damaged_row(cells: list[str], layout: Layout) -> bool:
+def _is_damaged_row(cells: list[str], layout: Layout, *, is_alone: bool) -> bool:
     """Whether a line before the first sample was meant as one, and is no title or heading."""
     if layout.hex_digits:
         return sum(map(str.isdigit, "".join(cells))) > layout.hex_digits / 2
@@ -205,7 +217,7 @@ def _is_damaged_row(cells: list[str], layout: Layout) -> bool:
     begins_as_number = re.fullmatch(r"[-+(]*\.?\d\S*", "".join(filled[:1]))
     has_no_word = not re.search(r"[^\W\d]{2}|^[^\W\d]", " ".join(filled))
     has_number = re.search(r"\d", "".join(filled))
-    return bool(has_number and not is_date and (begins_as_number or has_no_word))
+    return bool(has_number and not is_date and (is_alone or begins_as_number or has_no_word))
 
 
 def _refuse_thousands(cells: list[str]) -> None:

@@ -15,14 +15,17 @@ from .text_cells import LONGEST_LINE, decoded, real_or_complex
 
 # A compressed file may unpack to this, or to so many times its size, which numbers never do.
 _ALWAYS_ALLOWED_BYTES, _MOST_EXPANSION = 32 << 20, 64
-_MOST_ROWS = 8
+# A table of samples has few columns, and a few vectors have few rows.
+_MOST_COLUMNS, _MOST_ROWS = 64, 8
 _CHARACTERS_AT_ONCE = 1 << 20
 
 
 def recognises(source: Source) -> bool:
-    start = decoded(source.head[: 4 * LONGEST_LINE])[:LONGEST_LINE]
-    is_numbers = re.fullmatch(r"[-+\d.,;eEij()\[ \t]*", start) and re.search(r"\d[,; \t]", start)
-    return len(start) == LONGEST_LINE and bool(is_numbers)
+    lines = decoded(source.head).strip().splitlines()
+    if not lines or not re.fullmatch(r"[-+\d.,;eEij()\[\] \t]*", lines[0][:LONGEST_LINE]):
+        return False
+    is_wide = len(re.findall(r"[,; \t]+", lines[0][:LONGEST_LINE])) > _MOST_COLUMNS
+    return is_wide and (len(lines) <= _MOST_ROWS or len(lines[0]) >= LONGEST_LINE)
 
 
 def read(source: Source, request: Request) -> Capture:
