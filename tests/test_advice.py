@@ -9,8 +9,9 @@ from capture_files import interleaved
 from command import gr_wlan, mpdus, records
 from gnuradio import wlan
 from gnuradio.wlan._diagnosis.sightings import is_clean
+from gnuradio.wlan._diagnosis.trials import Guess, proofs
 from scipy.signal import resample
-from signals import on_air, random_mpdus, traffic
+from signals import example_samples, on_air, random_mpdus, traffic
 
 BOTH = pytest.mark.parametrize("subcommand", ["inspect", "decode"])
 
@@ -161,3 +162,15 @@ def test_nor_is_one_that_overlooks_half(tmp_path):
 def test_a_steady_envelope_is_not_called_clipped(tmp_path):
     phases = np.cumsum(np.random.default_rng(0).choice([-0.08, 0.08], 2000).repeat(20))
     assert "clip" not in said("decode", saved(tmp_path, np.pad(np.exp(1j * phases), 2000)))
+
+
+@pytest.mark.parametrize(("share", "finding"), [(0.2, "inspect"), (1, "not finite")])
+def test_damaged_samples_still_get_advice(tmp_path, share, finding):
+    samples = example_samples().conj()
+    samples[np.random.default_rng(0).random(len(samples)) < share] = np.inf
+    assert finding in said("decode", saved(tmp_path, samples))
+
+
+@pytest.mark.parametrize("ratio", [0.01, 0.5, 1e5])
+def test_a_measured_rate_that_cannot_be_received_proves_nothing(ratio):
+    assert proofs(example_samples(), Guess(False, ratio, 0), ()) == []

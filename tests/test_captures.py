@@ -319,3 +319,17 @@ def test_a_damaged_first_row_is_not_taken_for_a_header(tmp_path, row):
     (tmp_path / "a.csv").write_text(f"{row}\n3,4\n5,6\n7,8\n")
     with pytest.warns(CaptureWarning, match="line 1 is not a sample"):
         assert open_capture(tmp_path / "a.csv").read().tolist() == [3 + 4j, 5 + 6j, 7 + 8j]
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (b"\x17\x7f\0\0\0i", b"\x17\x7e\0\0\0i"),
+        (b"\x16\x02\0\0\x08\0\0\0", b"\x16\x02\0\0\x08\0\xff\0"),
+    ],
+    ids=["a float's bias", "a record's size"],
+)
+def test_a_type_that_would_crash_the_hdf5_library_is_refused(tmp_path, old, new):
+    WRITERS["a.h5"](path := tmp_path / "a.h5", SAMPLES)
+    path.write_bytes(path.read_bytes().replace(old, new, 1))
+    assert "type or layout" in refusal(path)

@@ -47,7 +47,7 @@ def list_members(path: Path) -> dict[str, Member]:
 def _damage_reported() -> Iterator[None]:
     try:
         yield
-    except (*_ERRORS, OSError, NotImplementedError, RuntimeError, struct.error) as error:
+    except (*_ERRORS, OSError, UnicodeError, RuntimeError, struct.error) as error:
         cause = str(error).partition("\n")[0].rstrip(":")
         raise CaptureError(f"the archive is damaged or cut short: {cause}") from error
 

@@ -90,6 +90,8 @@ def advice_on_signal(plan: Plan, activity: Activity, counts: Mapping[str, int]) 
     """What only another recording would put right."""
     if counts["truncated"] == counts["preambles"] > 0:
         return ["the capture ends before its first frame does"]
+    if counts["blanked_samples"] > activity.sample_count / 2 > 0 and not counts["preambles"]:
+        return ["many samples are not finite or far too large: check --format"]
     lines = advice_on_levels(levels := measure_bursts(plan.capture, activity))
     # If most preambles lead to a valid header, the capture is being read correctly.
     bad, foreign = counts["bad_fcs"], counts["unsupported"]

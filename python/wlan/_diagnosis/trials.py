@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import Frame, decode
 from .._captures.capture import Samples
-from .._listening import LEAST_OFDM_RATIO
+from .._phy import check_tuning
 from .._replay.plan import BANDWIDTHS_HZ
 from .._replay.tuner import tune
 from .sightings import is_clean
@@ -60,9 +60,11 @@ def score(frames: list[Frame]) -> tuple[int, int]:
 
 
 def proofs(excerpt: Samples, guess: Guess, listen_for: Sequence[str]) -> list[Frame]:
-    if abs(guess.offset) >= 0.5 or (guess.ratio < LEAST_OFDM_RATIO and "ofdm" in listen_for):
-        return []
     rate_hz = guess.ratio * BANDWIDTHS_HZ[0]
+    try:
+        check_tuning(rate_hz, BANDWIDTHS_HZ[0], [guess.offset * rate_hz], listen_for)
+    except ValueError:
+        return []
     samples = swapped(excerpt, guess.swap_iq)
     samples = tune(samples, rate_hz, BANDWIDTHS_HZ[0], guess.offset * rate_hz)
     frames = decode(samples, effort="fast", keep_bad=True, listen_for=listen_for)

@@ -24,6 +24,7 @@ _MAGIC, _MATLAB = b"\x89HDF\r\n\x1a\n", b"MATLAB 7.3"
 # simulated silence shrinks more.
 _ALWAYS_ALLOWED_BYTES = 128 << 20
 _MOST_EXPANSION = 64
+_LARGEST_RECORD_BYTES = 1 << 15
 
 
 def recognises(source: Source) -> bool:
@@ -47,6 +48,7 @@ def entries(source: Source) -> Iterator[Entry]:
             is_numbers = node.attrs.get("MATLAB_class") not in (b"char", b"logical", b"cell")
             if getattr(node, "shape", None) is None or not is_numbers:
                 continue
+            _check_layout(name, node)
             _check_chunks(name, node, source.size_bytes or 0)
             if node.size != 1:
                 opener = partial(_open_dataset, path, key)
@@ -68,6 +70,25 @@ def _attribute(node: Any, name: str) -> Any:
         return None
     value = np.asarray(node.attrs[name]).item()
     return value.decode(errors="replace") if isinstance(value, bytes) else value
+
+
+def _check_layout(name: str, dataset: Any) -> None:
+    """The HDF5 library trusts a dataset's header, and may crash on a damaged one."""
+    dtype, chunks = dataset.dtype, dataset.chunks
+    if dtype.hasobject:  # text, which is never read
+        return
+    fields = sorted((offset, part.itemsize) for part, offset, *_ in (dtype.fields or {}).values())
+    starts = [*(offset for offset, _ in fields), dtype.itemsize]
+    overlaps = any(offset + size > end for (offset, size), end in zip(fields, starts[1:]))
+    stored = dataset.id.get_type()
+    if dtype.kind == "c" and hasattr(stored, "get_member_offset"):  # a record, to the library
+        overlaps = max(map(stored.get_member_offset, (0, 1))) > stored.get_size() / 2
+    if chunks:
+        fits = len(chunks) == len(dataset.shape) and all(chunks)
+    else:
+        fits = dataset.id.get_storage_size() in (0, dataset.size * stored.get_size())
+    if overlaps or not fits or (fields and dtype.itemsize > _LARGEST_RECORD_BYTES):
+        raise CaptureError(f"the type or layout of its {name} is damaged")
 
 
 def _check_chunks(name: str, dataset: Any, file_bytes: int) -> None:
