@@ -8,9 +8,8 @@ import contextlib
 import itertools
 import math
 from collections.abc import Iterator
-from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,6 +17,9 @@ from ..arrays import to_samples
 from ..capture import Capture, Samples, Segment, without_seamless
 from ..libraries import damage_reported, library
 from ..request import Request
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 _PROPERTIES = "drf_properties.h5"
 _FILES = "*/rf@*.h5"
@@ -35,6 +37,8 @@ def channel_folders(path: Path) -> list[Path]:
 
 
 def read(folders: list[Path], request: Request) -> Capture:
+    from fractions import Fraction
+
     with _open(folders[0]) as reader:
         counts = {each: reader.get_properties(each.name)["num_subchannels"] for each in folders}
         choices = [(each, n) for each in folders for n in range(min(counts[each], 1 << 12))]

@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 import contextlib
-import logging
 import re
 from collections.abc import Iterator
 from functools import partial
@@ -47,7 +46,7 @@ def _entries(path: Path) -> Iterator[Entry]:
 @contextlib.contextmanager
 def _open(path: Path) -> Iterator[Any]:
     nptdms = library("nptdms")
-    nptdms.log.log_manager.set_level(logging.ERROR)  # it would report a cut at every read
+    nptdms.log.log_manager.set_level("ERROR")  # it would report a cut at every read
     with damage_reported("TDMS content"), nptdms.TdmsFile.open(path) as file:
         yield file
 

@@ -37,7 +37,7 @@ def recognises(source: Source) -> bool:
 
 
 def is_mostly_numbers(head: bytes) -> bool:
-    text = decoded(head)[-LONGEST_LINE:]
+    text = decoded(head[:2] + head[2:][-LONGEST_LINE:])  # the first two tell the encoding
     return len(re.findall(r"[-+\d.,;e\s]|(?<=\d)[a-fij]", text)) > 0.7 * len(text)
 
 

@@ -21,10 +21,11 @@ _CHARACTERS_AT_ONCE = 1 << 20
 
 
 def recognises(source: Source) -> bool:
-    lines = decoded(source.head).strip().splitlines()
-    if not lines or not re.fullmatch(r"[-+\d.,;eEij()\[\] \t]*", lines[0][:LONGEST_LINE]):
+    first = decoded(source.head[:LONGEST_LINE]).lstrip().partition("\n")[0]
+    if not re.fullmatch(r"[-+\d.,;eEij()\[\] \t\r]+", first):
         return False
-    is_wide = len(re.findall(r"[,; \t]+", lines[0][:LONGEST_LINE])) > _MOST_COLUMNS
+    lines = decoded(source.head).strip().splitlines()
+    is_wide = len(re.findall(r"[,; \t]+", first)) > _MOST_COLUMNS
     return is_wide and (len(lines) <= _MOST_ROWS or len(lines[0]) >= LONGEST_LINE)
 
 
