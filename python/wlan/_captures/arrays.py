@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from .binary import warn_of_cut
-from .capture import CHUNK_SAMPLES, Samples, warn
+from .binary import warn_of_cut, warn_of_lone_i
+from .capture import CHUNK_SAMPLES, Samples
 from .libraries import damage_reported
 from .sample_types import sample_type_of
 from .source import Opener
@@ -90,7 +90,7 @@ class StoredArray:
                     values = values.astype(self.dtype, copy=False)
                 yield values
                 if len(values) < count:
-                    warn("the capture is cut short; reading up to the cut")
+                    warn_of_cut()
                     return
 
 
@@ -154,7 +154,7 @@ class LaneSamples:
         self._step = 1 if is_real or len(lanes) > 1 or lanes[0].is_complex else 2
         length = min(lane.array.length(lane.number) for lane in lanes)
         if length % self._step:
-            warn("the capture ends with an I that has no Q; reading up to there")
+            warn_of_lone_i()
         self.sample_count = length // self._step
         self.seekable = all(lane.array.seekable for lane in lanes)
 

@@ -51,8 +51,13 @@ def as_requested(kind: SampleType, request: Request) -> SampleType:
     return kind.as_real() if request.is_real else kind
 
 
-def warn_of_cut(missing_bytes: int) -> None:
-    warn(f"the capture is cut short by {missing_bytes:,} bytes; reading up to the cut")
+def warn_of_cut(missing_bytes: int | None = None) -> None:
+    by = f" by {missing_bytes:,} bytes" if missing_bytes else ""
+    warn(f"the capture is cut short{by}; reading up to the cut")
+
+
+def warn_of_lone_i() -> None:
+    warn("the capture ends with an I that has no Q; reading up to there")
 
 
 def extent(
@@ -123,7 +128,7 @@ class BinaryStream:
                 file.seek(skipped)
             yield from reader.chunks(file.readinto1, max(end - start, 0))
         if reader.bytes_missing and self._claimed < math.inf:
-            warn("the capture is cut short; reading up to the cut")
+            warn_of_cut()
         elif reader.bytes_left_over:
             _warn_of_partial_sample(kind)
 

@@ -113,7 +113,7 @@ class Capture:
             raise CaptureError("a pipe can be read only once, from its start")
         read = self.storage.chunks
         chunks = analytic_chunks(read, start, stop) if self.storage.is_real else read(start, stop)
-        return map(_swapped, chunks) if self.swap_iq else chunks
+        return map(swapped, chunks) if self.swap_iq else chunks
 
     def read(self, start: int = 0, stop: int | None = None) -> Samples:
         """The samples from `start` up to `stop`, in one new array."""
@@ -142,7 +142,8 @@ def without_seamless(segments: Iterable[Segment], sample_rate_hz: float | None) 
     return kept
 
 
-def _swapped(samples: Samples) -> Samples:
-    swapped = np.empty_like(samples)
-    swapped.real, swapped.imag = samples.imag, samples.real
-    return swapped
+def swapped(samples: Samples) -> Samples:
+    """With I and Q exchanged."""
+    result = np.empty_like(samples)
+    result.real, result.imag = samples.imag, samples.real
+    return result

@@ -17,13 +17,9 @@ from .arrays import I_NAMES, Q_NAMES, Array, Lane, LaneSamples, SlicedArray, is_
 from .capture import Capture, CaptureError
 from .request import Request, listed
 from .source import Source
-from .stated import Field, stated_in
+from .stated import Field, Stated, stated_in
 from .time_columns import SURVEYED_VALUES, is_time, rate_in
 
-INTERLEAVED_NOTE = (
-    "the values are real, so taking them for I, Q, I, Q and so on; --format real overrides that"
-)
-REAL_NOTE = "each time has one value, so taking them for real samples at an IF"
 POLAR = "it holds magnitude and phase; save I and Q"
 
 _USUAL_NAMES = ("iq", "samples", "waveform", "wave", "data", "rx", "x", "y")
@@ -100,15 +96,26 @@ def variables_capture(
         stated, notes = stated._replace(rate_hz=rate_hz), [*notes, *said]
     if request.is_real and choice.is_complex:
         raise CaptureError(f"{choice.name} is complex; with --format real, --select one column")
-    is_real = not choice.is_complex and (request.is_real or stated.is_real or bool(times))
-    says_interleaved = any("interleaved" in str(value).lower() for _, value in fields)
-    if not (choice.is_complex or is_real or says_interleaved):
-        notes.append(INTERLEAVED_NOTE)
-    elif is_real and not (request.is_real or stated.is_real):
-        notes.append(REAL_NOTE)
+    is_real = False
+    if not choice.is_complex:
+        is_real, said = taken_as_real(request, stated, bool(times))
+        if is_real or not any("interleaved" in str(value).lower() for _, value in fields):
+            notes += said
     description = f"{name}, variable {choice.name}" if choice.owner else name
     storage = LaneSamples(choice.lanes, is_real=is_real)
     return stated.laid_on(Capture(description, storage, (source.path,), notes=tuple(notes)))
+
+
+def taken_as_real(
+    request: Request, stated: Stated, has_times: bool
+) -> tuple[bool, tuple[str, ...]]:
+    """Whether a real vector is real samples, and not I and Q in turn; and what to say of it."""
+    if request.is_real or stated.is_real:
+        return True, ()
+    if has_times:
+        return True, ("each time has one value, so taking them for real samples at an IF",)
+    note = "the values are real, so taking them for I, Q, I, Q and so on"
+    return False, (f"{note}; --format real overrides that",)
 
 
 def split_entries(entries: Iterable[Entry]) -> tuple[list[Variable], list[Field]]:

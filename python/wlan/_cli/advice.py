@@ -17,6 +17,7 @@ from .._diagnosis.sightings import Sighting, list_frames
 from .._listening import RECEIVERS
 from .._replay.plan import BANDWIDTHS_HZ, Plan
 from .command_line import command
+from .losses import count_lost, is_many
 from .messages import counted
 
 # A little more than the time between two beacons at 20 Msps; and for frames that come later.
@@ -27,8 +28,6 @@ _SOME_CLIPPING, _RUINOUS_CLIPPING = 1e-3, 0.05
 _FEW_STEPS = 14
 # Of the peak against full scale: from here on, few steps come of a limiter.
 _FULL_SCALE_DB = -1
-# Some frames collide on any air, so a command that loses no more than this still "decodes".
-_USUAL_LOSS = 1 / 3
 _MOST = 0.75
 
 _NO_FCS = (
@@ -37,10 +36,8 @@ _NO_FCS = (
 
 
 def hint(args: argparse.Namespace, plan: Plan, counts: Mapping[str, int]) -> list[str]:
-    """Why `decode` lost frames or found none, from a quick look at the start of the capture."""
-    good, lost = counts["good"], _lost(counts)
-    if good and lost <= _USUAL_LOSS * (good + lost):
-        return []
+    """Why `decode` lost many frames or found none, from a quick look at the capture's start."""
+    good = counts["good"]
     if plan.capture.is_pipe:
         lines = ["to find out why, save some of the stream to a file and run gr_wlan inspect on it"]
         if counts["bad_fcs"] and not plan.options.get("keep_bad"):
@@ -49,7 +46,9 @@ def hint(args: argparse.Namespace, plan: Plan, counts: Mapping[str, int]) -> lis
     stop, further = _HINT_SAMPLES, command("inspect", args, plan)
     if good:
         lines = advice_on_levels(measure_bursts(plan.capture, find_activity(plan.capture, stop)))
-        return lines + [f"most frames were lost; to see why: {further}"] * (lost > good)
+        if count_lost(counts) > good:
+            lines.append(f"most frames were lost; to see why: {further}")
+        return lines
     frames = list_frames(plan, stop)[0] if counts["bad_fcs"] else []
     if counts["bad_fcs"] and not frames:
         frames = list_frames(plan, stop := _LONGER_HINT_SAMPLES)[0]
@@ -81,7 +80,7 @@ def advice_on_mistakes(
     if remedy := find_remedy(plan, activity):
         return [*_describe(plan, remedy), *_tried(args, remedy, activity)]
     if _lack_fcs(frames):
-        is_shown = args.subcommand == "decode" and plan.options.get("keep_bad")
+        is_shown = plan.options.get("keep_bad")
         return [_NO_FCS] if is_shown else _showing_bad(command("decode", args, plan))
     return []
 
@@ -122,18 +121,18 @@ def verdict(
     line: str, plan: Plan, activity: Activity, frames: list[Sighting], counts: Mapping[str, int]
 ) -> str:
     """What the command `line` gives, which are `frames`. It decodes only if it loses little."""
-    good, lost = counts["good"], _lost(counts)
+    good, lost = counts["good"], count_lost(counts)
     gives = f"this gives {counted(good, 'good frame')}"
     if (plan.capture.sample_count or math.inf) > activity.sample_count + BLOCK:
         gives = f"in the first {activity.sample_count / plan.sample_rate_hz:.2g} s, {gives}"
-    if lost > _USUAL_LOSS * (good + lost):
+    if is_many(lost, good):
         return f"{gives} and loses {lost:,}: {line}"
     # Frames whose preamble goes unnoticed are in no count.
     heard = (frame for frame in frames if frame.fcs_ok or frame.unsupported)
     middles = [frame.start_sample + frame.duration_s / 2 * plan.sample_rate_hz for frame in heard]
     bursts = len(activity.bursts)
     empty = int(np.sum(np.diff(np.searchsorted(sorted(middles), activity.bursts)) == 0))
-    if empty > _USUAL_LOSS * (good + empty):
+    if is_many(empty, good):
         return f"{gives}, and none in {empty:,} of the {bursts:,} bursts: {line}"
     return f"this decodes: {line}"
 
@@ -161,12 +160,6 @@ def advice_on_activity(activity: Activity) -> str:
     )
 
 
-def _lost(counts: Mapping[str, int]) -> int:
-    """An aggregate has one preamble, and may lose several frames."""
-    explained = sum(counts[key] for key in ("good", "copies", "unsupported", "truncated"))
-    return max(counts["preambles"] - explained, counts["bad_fcs"])
-
-
 def _lack_fcs(frames: list[Sighting]) -> bool:
     clean, good = sum(f.is_clean for f in frames), sum(f.fcs_ok for f in frames)
     bad = sum(not (frame.fcs_ok or frame.unsupported) for frame in frames)
@@ -185,7 +178,8 @@ def _tried(args: argparse.Namespace, remedy: Remedy, activity: Activity) -> list
     frames, run = list_frames(plan, activity.sample_count + BLOCK)
     if _lack_fcs(frames):
         return _showing_bad(line)
-    lines = advice_on_levels(measure_bursts(plan.capture, activity)) if _lost(run.counts) else []
+    lost = count_lost(run.counts)
+    lines = advice_on_levels(measure_bursts(plan.capture, activity)) if lost else []
     return [*lines, verdict(line, plan, activity, frames, run.counts)]
 
 

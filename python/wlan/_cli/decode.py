@@ -13,6 +13,7 @@ from .._outputs import Fanout, OutputError
 from .._replay.plan import Plan, default_bandwidth_hz
 from .._replay.run import Run
 from .capture_options import add_capture_options, make_plan, open_named_capture
+from .losses import count_lost, is_many
 from .messages import describe_channels, say, summary
 from .output_options import add_output_options, open_outputs
 from .progress import Progress
@@ -73,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
         say(f"channels found: {describe_channels(receiver.channels)}")
     say(summary(receiver.counts, receiver.position / plan.sample_rate_hz, outputs.filtered_out))
     counts = receiver.counts
-    if not counts["good"] or counts["bad_fcs"] or counts["preambles"] > counts["good"]:
+    if not counts["good"] or is_many(count_lost(counts), counts["good"]):
         from .advice import hint
 
         for line in hint(args, plan, counts):

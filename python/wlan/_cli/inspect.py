@@ -104,7 +104,7 @@ def _open(args: argparse.Namespace) -> Plan:
         raise CaptureError(
             "inspect reads the capture several times, so it needs a file, not a pipe"
         )
-    options = receiver_options(args, keep_bad=True)
+    options = receiver_options(args, has_outputs=False)
     try:
         return make_plan(args, capture, options)
     except ValueError as refusal:

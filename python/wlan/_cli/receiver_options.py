@@ -39,15 +39,12 @@ def add_receiver_options(parser: argparse.ArgumentParser, default_effort: str = 
     )
 
 
-def receiver_options(args: argparse.Namespace, *, keep_bad: bool = False) -> dict[str, Any]:
-    """Keyword arguments for a StreamDecoder or a Receiver block.
-
-    Needs the output options too, unless `keep_bad` is set.
-    """
+def receiver_options(args: argparse.Namespace, *, has_outputs: bool = True) -> dict[str, Any]:
+    """Keyword arguments for a StreamDecoder or a Receiver block."""
     return {
         "effort": args.effort,
         "methods": dict(args.method),
-        "keep_bad": keep_bad or args.keep_bad or args.fcs == "bad",
+        "keep_bad": has_outputs and (args.keep_bad or args.fcs == "bad"),
         "listen_for": sorted(set(args.listen_for)),
     }
 

@@ -14,7 +14,7 @@ import numpy as np
 from .. import Frame, decode
 from .._captures import Capture
 from .._captures.binary import BinaryFile, Extent
-from .._captures.capture import Samples
+from .._captures.capture import Samples, swapped
 from .._captures.formats.raw import RAW
 from .._captures.sniffing import bytes_to_sniff, rank_sample_types
 from .._captures.source import file_source
@@ -36,7 +36,6 @@ from .trials import (
     proofs,
     score,
     settled,
-    swapped,
 )
 
 # For signals that are too weak to show their period.
@@ -139,8 +138,8 @@ def _search(plan: Plan, activity: Activity, *, is_new_type: bool) -> Remedy | No
         # The channels of one capture share its rate and its order of I and Q.
         guesses = _guesses(band, ratio, next(iter(found + working), None))
         for guess in itertools.islice(guesses, _MOST_TRIED_SAMPLES // len(bands) // len(excerpt)):
-            if proofs(excerpt, guess, listen_for):
-                found.append(settled(excerpt, guess, listen_for))
+            if right := settled(excerpt, guess, listen_for):
+                found.append(right)
                 break
     if bursts and not found and not working:
         found = _several_channels(bursts, ratio, listen_for)
@@ -179,7 +178,7 @@ def _at_a_better_rate(
     if max(scores) == scores[0]:
         return None
     best = settled(excerpt, guesses[scores.index(max(scores))], listen_for)
-    return best if abs(best.ratio / given.ratio - 1) > _WRONG_RATE else None
+    return best if best and abs(best.ratio / given.ratio - 1) > _WRONG_RATE else None
 
 
 def _several_channels(
@@ -193,16 +192,14 @@ def _several_channels(
         if ratio < _TWO_CHANNELS:
             continue
         frames = decode(
-            swapped(excerpt, swap_iq),
+            swapped(excerpt) if swap_iq else excerpt,
             sample_rate_hz=ratio * BANDWIDTHS_HZ[0],
             effort="fast",
             keep_bad=True,
             listen_for=listen_for,
         )
         if guesses := _proven(frames, swap_iq, ratio):
-            if proofs(excerpt, guesses[0], listen_for):
-                guesses[0] = settled(excerpt, guesses[0], listen_for)
-            return guesses
+            return [settled(excerpt, guesses[0], listen_for) or guesses[0], *guesses[1:]]
     return []
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import Frame, decode
-from .._captures.capture import Samples
+from .._captures.capture import Samples, swapped
 from .._phy import check_tuning
 from .._replay.plan import BANDWIDTHS_HZ
 from .._replay.tuner import tune
@@ -41,10 +41,6 @@ def excerpt_of(bursts: list[Samples]) -> Samples:
     return np.concatenate(bursts[: int(np.searchsorted(lengths, TRIAL_SAMPLES)) + 1])
 
 
-def swapped(excerpt: Samples, swap_iq: bool = True) -> Samples:
-    return (1j * excerpt.conj()).astype(np.complex64) if swap_iq else excerpt
-
-
 def is_proof(frame: Frame) -> bool:
     """Whether it shows that the samples are read rightly."""
     return frame.fcs_ok or is_clean(frame)
@@ -65,15 +61,16 @@ def proofs(excerpt: Samples, guess: Guess, listen_for: Sequence[str]) -> list[Fr
         check_tuning(rate_hz, BANDWIDTHS_HZ[0], [guess.offset * rate_hz], listen_for)
     except ValueError:
         return []
-    samples = swapped(excerpt, guess.swap_iq)
+    samples = swapped(excerpt) if guess.swap_iq else excerpt
     samples = tune(samples, rate_hz, BANDWIDTHS_HZ[0], guess.offset * rate_hz)
     frames = decode(samples, effort="fast", keep_bad=True, listen_for=listen_for)
     return list(filter(is_proof, frames))
 
 
-def settled(excerpt: Samples, guess: Guess, listen_for: Sequence[str]) -> Guess:
-    """From a guess that has proofs: the roundest rate, and the offset, that its frames show."""
-    frames = proofs(excerpt, guess, listen_for)
+def settled(excerpt: Samples, guess: Guess, listen_for: Sequence[str]) -> Guess | None:
+    """The roundest rate, and the offset, that a guess's proofs show. None if it has none."""
+    if not (frames := proofs(excerpt, guess, listen_for)):
+        return None
     if has_dsss(frames):  # whose header decodes either way round
         mirrored = guess._replace(swap_iq=not guess.swap_iq, offset=-guess.offset)
         if score(others := proofs(excerpt, mirrored, listen_for))[0] > score(frames)[0]:

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from ..arrays import SlicedArray
-from ..capture import Capture, warn
+from ..binary import warn_of_cut
+from ..capture import Capture
 from ..libraries import damage_reported, library
 from ..request import Request
 from ..source import Source
@@ -29,7 +30,7 @@ def read(source: Source, request: Request) -> Capture:
 def _entries(path: Path) -> Iterator[Entry]:
     with _open(path) as file:
         if file.file_status.incomplete_final_segment:
-            warn("the capture is cut short; reading up to the cut")
+            warn_of_cut()
         yield from file.properties.items()
         for group in file.groups():
             yield from ((f"{group.name}/{key}", value) for key, value in group.properties.items())

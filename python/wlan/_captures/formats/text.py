@@ -11,12 +11,13 @@ from typing import IO
 
 import numpy as np
 
+from ..binary import warn_of_lone_i
 from ..capture import CHUNK_SAMPLES, Capture, CaptureError, Samples, warn
 from ..request import Request
 from ..source import HEAD_BYTES, PIPE_HEAD_BYTES, Opener, Source
 from ..stated import fields_in_text, stated_in
 from ..time_columns import SURVEYED_VALUES
-from ..variables import INTERLEAVED_NOTE, POLAR, REAL_NOTE
+from ..variables import POLAR, taken_as_real
 from . import foreign
 from .text_cells import LONGEST_LINE, decoded, encoding_of
 from .text_layout import Layout, survey
@@ -52,11 +53,8 @@ def read(source: Source, request: Request) -> Capture:
         notes = ()
     if request.is_real and layout.is_complex:
         raise CaptureError("it has both I and Q; with --format real, --select one column")
-    is_real = not layout.is_complex and (request.is_real or stated.is_real or has_times)
-    if not (layout.is_complex or is_real):
-        notes = (*notes, INTERLEAVED_NOTE)
-    elif is_real and not (request.is_real or stated.is_real):
-        notes = (*notes, REAL_NOTE)
+    is_real, said = (False, ()) if layout.is_complex else taken_as_real(request, stated, has_times)
+    notes += said
     storage = TextFile(source, layout, is_real=is_real)
     capture = Capture(
         "hex text" if layout.hex_digits else "text", storage, (source.path,), notes=notes
@@ -147,7 +145,7 @@ def _in_pairs(chunks: Iterator[Samples]) -> Iterator[Samples]:
         held = values[whole:]
         yield values[:whole].view(np.complex64)
     if len(held):
-        warn("the capture ends with an I that has no Q; reading up to there")
+        warn_of_lone_i()
 
 
 def _lines(file: IO[str]) -> Iterator[str]:
