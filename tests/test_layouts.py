@@ -3,6 +3,7 @@
 
 import gzip
 import json
+import shlex
 
 import numpy as np
 import pytest
@@ -23,6 +24,12 @@ def write_sigmf_by_hand(path, values, datatype, **fields):
     values.tofile(path.with_suffix(".sigmf-data"))
     fields = {f"core:{key}": value for key, value in {"datatype": datatype, **fields}.items()}
     path.write_text(json.dumps({"global": fields, "captures": []}))
+
+
+def at_an_if(samples):
+    """Real samples at 80 Msps, with the channel at 20 MHz."""
+    fast = resample_poly(samples, 4, 1)
+    return (fast * np.exp(2j * np.pi * 20 / 80 * np.arange(len(fast)))).real.astype(np.float32)
 
 
 def write_channels(path):
@@ -120,8 +127,7 @@ def test_real_samples_become_their_analytic_signal_in_any_chunks(tmp_path):
 
 @pytest.mark.parametrize("name", ["a.sigmf-meta", "a.bin", "a.mat", "scope.csv"])
 def test_a_channel_at_an_intermediate_frequency_decodes(tmp_path, name):
-    fast = resample_poly(example_samples(), 4, 1)
-    values = (fast * np.exp(2j * np.pi * 20 / 80 * np.arange(len(fast)))).real.astype(np.float32)
+    values = at_an_if(example_samples())
     path, words = tmp_path / name, []
     if name == "a.sigmf-meta":
         write_sigmf_by_hand(path, values, "rf32_le", sample_rate=80e6)
@@ -135,3 +141,19 @@ def test_a_channel_at_an_intermediate_frequency_decodes(tmp_path, name):
         rows = np.column_stack([np.arange(len(values)) / 80e6, values])
         np.savetxt(path, rows, "%.8g", ",", header="TIME,CH1", comments="")
     assert mpdus("decode", path, *words) == EXPECTED
+
+
+@pytest.mark.parametrize("layout", ["real", "two channels"])
+def test_inspect_finds_no_fault_with_the_type_of_such_a_file(tmp_path, layout):
+    path, samples, words = tmp_path / "a.sigmf-meta", example_samples(), []
+    if layout == "real":
+        write_sigmf_by_hand(path, at_an_if(samples), "rf32_le", sample_rate=80e6)
+    else:
+        write_sigmf_by_hand(path, samples.repeat(2), "cf32_le", num_channels=2)
+        words = ["--select", "2"]
+    [finding] = gr_wlan("inspect", path, *words).stdout.split("\n\n")[1].splitlines()
+    assert mpdus(*shlex.split(finding.removeprefix("This decodes: gr_wlan "))) == EXPECTED
+    report = gr_wlan(
+        "inspect", path, *words, "--format", "ri8" if layout == "real" else "ci8"
+    ).stdout
+    assert mpdus(*shlex.split(report.split("This decodes: gr_wlan ")[1])) == EXPECTED

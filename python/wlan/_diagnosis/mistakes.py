@@ -109,8 +109,13 @@ def _retyped(capture: Capture) -> Iterator[Capture]:
         return
     if not storage.seekable or storage.extents[0].offset_bytes:
         return
+    given = storage.sample_type
     for _, kind in rank_sample_types(bytes_to_sniff(file_source(storage.path)))[:2]:
-        if kind == storage.sample_type:
+        # The bytes show how a value is encoded, and not how the values are laid out.
+        kind = kind._replace(channels=given.channels, channel=given.channel)
+        if given.is_real and kind.form == "complex":
+            kind = kind.as_real()
+        if kind == given:
             return
         extents = [Extent(0, storage.path.stat().st_size // kind.size)]
         yield replace(capture, storage=BinaryFile(storage.path, kind, extents))
