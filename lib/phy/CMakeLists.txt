@@ -5,7 +5,7 @@ project(wlan_phy CXX)
 
 file(GLOB phy_sources CONFIGURE_DEPENDS *.cc)
 file(GLOB_RECURSE layer_sources CONFIGURE_DEPENDS
-    frontend/*.cc ofdm/*.cc dsss/*.cc coding/*.cc mac/*.cc)
+    frontend/*.cc interference/*.cc ofdm/*.cc dsss/*.cc coding/*.cc mac/*.cc)
 list(APPEND phy_sources ${layer_sources})
 set(kernel_sources kernels/dispatch.cc kernels/portable.cc)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")

@@ -6,16 +6,11 @@
 #include "phy/frontend/step_clock.h"
 
 #include <algorithm>
-#include <limits>
 
 namespace gr::wlan::phy {
 namespace {
 
 // Times are in samples of a channel, unless they are said to be the input's.
-
-/// Samples go through the stages in slices of this size, which stay in the cache.
-constexpr std::size_t slice = 8192;
-constexpr std::int64_t for_ever = std::numeric_limits<std::int64_t>::max() / 2;
 
 /// A channel is opened this long before its first frame, for the conditioner to find its tones.
 constexpr int warm_up = 4 * conditioner::cell;
@@ -23,7 +18,7 @@ constexpr int warm_up = 4 * conditioner::cell;
 constexpr int listening_span = 2 * channel_finder::period;
 /// and then stays open for the last of them to end.
 constexpr int draining = channel_finder::period;
-static_assert(draining > longest_frame + static_cast<int>(slice));
+static_assert(draining > longest_frame + static_cast<int>(channel_bank::slice));
 
 /// A frame's fate depends on the one that it starts under, and that one's on the one before.
 constexpr int framer_memory = 2 * longest_frame;
@@ -120,7 +115,8 @@ channel_bank::channel_bank(const receiver_options& options,
                            const channel_settings& settings,
                            std::int64_t first_sample,
                            const timeline& origin,
-                           counts& tally)
+                           counts& tally,
+                           span named)
     : d_options(options),
       d_settings(settings),
       d_tally(tally),
@@ -135,11 +131,13 @@ channel_bank::channel_bank(const receiver_options& options,
                  : std::make_unique<wide_front_end>(options, settings, first_sample, tally)),
       d_merger(options.bandwidth_hz,
                d_ratio,
-               d_wide && d_wide->receiver ? &*d_wide->receiver : nullptr,
-               tally)
+               d_wide && d_wide->receiver ? &*d_wide->receiver : nullptr)
 {
-    for (const double offset_hz : options.offsets_hz)
-        listen(offset_hz, -for_ever, for_ever);
+    for (const double offset_hz : options.offsets_hz) {
+        listen(offset_hz, named.first, named.end);
+        // 802.11b is noticed some way into its preamble.
+        d_channels.at(offset_hz).receiver->listen_for_dsss(named.first, named.end + dsss::detector::interval);
+    }
     if (presumes_centre(options))
         listen(0, -for_ever, finds_channels(options) ? d_wide->period + listening_span : for_ever);
     listen_to_named_frequencies();
@@ -224,24 +222,21 @@ void channel_bank::listen_to_centre(wide_front_end& wide)
         listen(0, now, wide.period + listening_span);
 }
 
-void channel_bank::push(const sample* samples, std::size_t count, std::vector<frame>& frames)
+void channel_bank::push(const sample* samples, std::size_t count, bool is_last, pass_results& out)
 {
-    for (std::size_t done = 0; done < count; done += slice) {
-        const std::size_t size = std::min(slice, count - done);
-        if (d_wide) {
-            d_wide->conditioner.push(samples + done, size, d_wide->samples);
-            step_clock::lap(step::conditioner);
-            while (d_wide->channelizer.input_end(d_wide->block) <= d_wide->samples.end())
-                cut_block(*d_wide, for_ever);
-        } else {
-            d_channels.at(0).receiver->push(samples + done, size);
-        }
-        run(done + size < count ? slice / 2 : 1, frames);
+    if (d_wide) {
+        d_wide->conditioner.push(samples, count, d_wide->samples);
+        step_clock::lap(step::conditioner);
+        while (d_wide->channelizer.input_end(d_wide->block) <= d_wide->samples.end())
+            cut_block(*d_wide, for_ever, out);
+    } else {
+        d_channels.at(0).receiver->push(samples, count);
     }
+    run(is_last ? 1 : slice / 2, out);
     d_end += static_cast<std::int64_t>(count);
 }
 
-void channel_bank::finish(std::vector<frame>& frames)
+void channel_bank::finish(pass_results& out)
 {
     if (d_wide) {
         d_wide->conditioner.finish(d_wide->samples);
@@ -251,15 +246,32 @@ void channel_bank::finish(std::vector<frame>& frames)
             std::max<std::int64_t>(d_wide->channelizer.input_end(last) - d_end, 0) +
             wide_reach(d_ratio));
         while (d_wide->block <= last)
-            cut_block(*d_wide, end);
+            cut_block(*d_wide, end, out);
     }
     for (auto& [offset_hz, each] : d_channels)
-        each.receiver->finish(d_merger);
-    d_merger.release(for_ever, frames);
+        each.receiver->finish(d_merger, out.clues);
+    d_merger.release(for_ever, out);
+}
+
+bool channel_bank::has_heard_all_before(std::int64_t sample) const
+{
+    return std::all_of(d_channels.begin(), d_channels.end(), [&](const auto& entry) {
+        return entry.second.receiver->has_heard_all_before(sample);
+    });
+}
+
+const sample_window& channel_bank::input() const
+{
+    return d_wide ? d_wide->samples : d_channels.at(0).receiver->samples();
+}
+
+void channel_bank::keep_from(std::int64_t sample)
+{
+    (d_wide ? d_kept_from : d_channels.at(0).receiver->kept_from) = sample;
 }
 
 /// Gives every channel its samples to the end of the next block, but none from `end` on.
-void channel_bank::cut_block(wide_front_end& wide, std::int64_t end)
+void channel_bank::cut_block(wide_front_end& wide, std::int64_t end, pass_results& out)
 {
     channelizer& cutter = wide.channelizer;
     if (finds_channels(d_options)) {
@@ -283,14 +295,15 @@ void channel_bank::cut_block(wide_front_end& wide, std::int64_t end)
         const bool is_drained =
             end > std::max(each.listens_until, each.listens_for_dsss_until) + draining;
         if (is_drained)
-            each.receiver->run(d_merger);
+            each.receiver->run(d_merger, out.clues);
         const bool is_over = is_drained && !each.receiver->is_in_dsss_frame();
         next = is_over ? d_channels.erase(next) : std::next(next);
     }
 
     const int unheard = wide.dsss_finder ? dsss::finder::latest : look_ahead;
     const std::int64_t oldest = cutter.input_begin(cutter.block_of(end - warm_up - unheard));
-    wide.samples.drop_before(wide.receiver ? std::min(oldest, oldest_wide_sample()) : oldest);
+    wide.samples.drop_before(
+        std::min({ oldest, d_kept_from, wide.receiver ? oldest_wide_sample() : for_ever }));
     d_history.pass(oldest);
 }
 
@@ -302,7 +315,7 @@ std::int64_t channel_bank::oldest_wide_sample() const
     return start - wide_reach(d_ratio);
 }
 
-void channel_bank::run(std::int64_t least_waiting, std::vector<frame>& frames)
+void channel_bank::run(std::int64_t least_waiting, pass_results& out)
 {
     std::int64_t earliest = for_ever;
     if (d_wide) {
@@ -314,10 +327,10 @@ void channel_bank::run(std::int64_t least_waiting, std::vector<frame>& frames)
     }
     for (auto& [offset_hz, each] : d_channels) {
         if (each.receiver->waiting() >= least_waiting)
-            each.receiver->run(d_merger);
+            each.receiver->run(d_merger, out.clues);
         earliest = std::min(earliest, each.receiver->earliest_start());
     }
-    d_merger.release(earliest, frames);
+    d_merger.release(earliest, out);
 }
 
 void channel_bank::mark(const stream_mark& mark)

@@ -19,15 +19,32 @@ public:
     /// See receiver::piece_start.
     static std::int64_t piece_start(const receiver_options& options, std::int64_t sample);
 
-    /// `options` and `settings` have to outlive it. `origin` has no marks ahead.
+    /// Samples go through the stages in slices of this size, which stay in the cache.
+    static constexpr std::size_t slice = 8192;
+
+    /// In samples of a channel.
+    struct span {
+        std::int64_t first, end;
+    };
+
+    /// `options` and `settings` have to outlive it. `origin` has no marks ahead. The channels at
+    /// `options.offsets_hz` take the frames that start in `named`.
     channel_bank(const receiver_options& options,
                  const channel_settings& settings,
                  std::int64_t first_sample,
                  const timeline& origin,
-                 counts& tally);
+                 counts& tally,
+                 span named = { -for_ever, for_ever });
 
-    void push(const sample* samples, std::size_t count, std::vector<frame>& frames);
-    void finish(std::vector<frame>& frames);
+    /// Takes up to a slice. Unless it `is_last` for now, a channel may wait for more of them.
+    void push(const sample* samples, std::size_t count, bool is_last, pass_results& out);
+    void finish(pass_results& out);
+    /// Whether every frame that starts before this sample of a channel has been decoded.
+    bool has_heard_all_before(std::int64_t sample) const;
+
+    /// The conditioned input. Of that, it drops no sample that keep_from() has named, nor any later.
+    const sample_window& input() const;
+    void keep_from(std::int64_t sample);
 
     /// The index of the next sample.
     std::int64_t end() const { return d_end; }
@@ -69,15 +86,16 @@ private:
     void listen_to_named_frequencies();
     void listen_to_heard_channels(wide_front_end& wide);
     void listen_to_centre(wide_front_end& wide);
-    void cut_block(wide_front_end& wide, std::int64_t end);
+    void cut_block(wide_front_end& wide, std::int64_t end, pass_results& out);
     std::int64_t oldest_wide_sample() const;
-    void run(std::int64_t least_waiting, std::vector<frame>& frames);
+    void run(std::int64_t least_waiting, pass_results& out);
 
     const receiver_options& d_options;
     const channel_settings& d_settings;
     counts& d_tally;
     double d_ratio;
     std::int64_t d_first, d_end;
+    std::int64_t d_kept_from = for_ever;
     timeline d_now;
     timeline d_at_block; ///< at the end of the last block
     timeline d_history;  ///< from as far back as a channel can be opened

@@ -4,6 +4,8 @@
 
 #include "phy/frontend/channelizer.h"
 #include "phy/frontend/step_clock.h"
+#include "phy/interference/disturbance.h"
+#include "phy/interference/narrow_probe.h"
 
 namespace gr::wlan::phy {
 namespace {
@@ -22,13 +24,15 @@ channel_receiver::channel_receiver(const receiver_options& options,
                                    std::int64_t first_sample,
                                    const timeline& history,
                                    counts& tally)
-    : d_sample_rate_hz(options.input_rate_hz()),
+    : d_settings(settings),
+      d_sample_rate_hz(options.input_rate_hz()),
       d_ratio(d_sample_rate_hz / options.bandwidth_hz),
       d_offset_hz(offset_hz),
       d_conditioner(for_channel(options.conditioning, offset_hz.has_value()), first_sample, tally),
       d_samples(first_sample),
       d_end(first_sample),
-      d_run_end(first_sample)
+      d_run_end(first_sample),
+      d_probed(floor_to(first_sample, probe_interval))
 {
     const std::optional<double> frequency_hz = own(history.frequency_hz());
     if (options.receives_ofdm())
@@ -49,8 +53,9 @@ void channel_receiver::push(const sample* samples, std::size_t count)
     step_clock::lap(step::conditioner);
 }
 
-void channel_receiver::run(merger& out)
+void channel_receiver::run(merger& out, std::vector<clue>& clues)
 {
+    probe(clues);
     std::int64_t oldest = d_samples.end();
     if (d_ofdm) {
         d_ofdm->run(d_ofdm_found);
@@ -62,26 +67,56 @@ void channel_receiver::run(merger& out)
                 d_dsss->note_other_frame(heard.start_sample,
                                          heard.start_sample +
                                              std::llround(heard.duration_s * dsss::sample_rate_hz));
-        d_dsss->run(d_dsss_found);
-        oldest = std::min(oldest, d_dsss->oldest_needed());
+        d_dsss->run(d_dsss_found, d_unread);
+        oldest = std::min({ oldest, d_dsss->oldest_needed(), d_dsss->earliest_start() });
     }
-    d_samples.drop_before(oldest);
     d_run_end = d_end;
 
     for (ofdm_transmission& heard : d_ofdm_found) {
-        heard.place(in_input(heard.start_sample), d_offset_hz);
+        place(heard, d_offset_hz);
         out.add(std::move(heard));
     }
     for (transmission& heard : d_dsss_found) {
         const bool is_neighbours = heard.offset_hz != d_offset_hz.value_or(0);
-        heard.place(in_input(heard.start_sample), is_neighbours ? heard.offset_hz : d_offset_hz);
+        place(heard, is_neighbours ? heard.offset_hz : d_offset_hz);
         out.add({ std::move(heard), nullptr });
     }
+    for (const std::int64_t first : d_unread)
+        if (d_settings.retries)
+            clues.push_back({ clue::kind::dsss_sync, in_input(first),
+                              in_input(first + dsss::dsss_receiver::longest_lead),
+                              d_offset_hz.value_or(0) });
     d_ofdm_found.clear();
     d_dsss_found.clear();
+    d_unread.clear();
+    d_samples.drop_before(std::min(oldest - surroundings_reach, kept_from));
 }
 
-void channel_receiver::finish(merger& out)
+void channel_receiver::probe(std::vector<clue>& clues)
+{
+    for (; d_probed + probe_interval <= d_samples.end(); d_probed += probe_interval) {
+        if (!d_settings.retries)
+            continue;
+        const std::int64_t end = d_probed + probe_interval;
+        const float share = narrow_share_before(d_samples.at(end));
+        if (share > narrow_share && d_probing.holds(d_probed))
+            clues.push_back(
+                { share > plainly_narrow_share ? clue::kind::plainly_narrow : clue::kind::narrow,
+                  in_input(d_probed), in_input(end), d_offset_hz.value_or(0) });
+    }
+}
+
+void channel_receiver::place(transmission& heard, std::optional<double> offset_hz) const
+{
+    if (d_settings.retries && heard.tally.good + heard.tally.unsupported > 0)
+        measure_surroundings(
+            d_samples, heard.start_sample,
+            heard.start_sample + std::llround(heard.duration_s * d_settings.bandwidth_hz), heard);
+    heard.place(in_input(heard.start_sample), offset_hz);
+    heard.heard_at_hz = d_offset_hz.value_or(0);
+}
+
+void channel_receiver::finish(merger& out, std::vector<clue>& clues)
 {
     d_conditioner.finish(d_samples);
     if (d_ofdm)
@@ -89,20 +124,26 @@ void channel_receiver::finish(merger& out)
     if (d_dsss)
         d_dsss->end_stream(d_end);
     d_samples.append_zeros(std::max(framer::flush_samples, dsss::dsss_receiver::flush_samples));
-    run(out);
+    run(out, clues);
 }
 
 std::int64_t channel_receiver::earliest_start() const
 {
-    if (d_ofdm && d_dsss)
-        return in_input(std::min(d_ofdm->earliest_start(), d_dsss->earliest_start()));
-    return in_input(d_ofdm ? d_ofdm->earliest_start() : d_dsss->earliest_start());
+    return in_input(std::min({ d_probed, d_ofdm ? d_ofdm->earliest_start() : for_ever,
+                               d_dsss ? d_dsss->earliest_start() : for_ever }));
+}
+
+bool channel_receiver::has_heard_all_before(std::int64_t sample) const
+{
+    return (!d_ofdm || d_ofdm->earliest_start() >= sample + max_timing_error) &&
+           (!d_dsss || d_dsss->has_heard_all_before(sample));
 }
 
 void channel_receiver::listen(std::int64_t first, std::int64_t end)
 {
     if (d_ofdm)
         d_ofdm->listening.add(first, end);
+    d_probing.add(first, end);
     listen_for_dsss(first, end);
 }
 
@@ -116,6 +157,7 @@ void channel_receiver::stop_listening(std::int64_t end)
 {
     if (d_ofdm)
         d_ofdm->listening.stop(end);
+    d_probing.stop(end);
     if (d_dsss)
         d_dsss->listening.stop(end);
 }
@@ -157,12 +199,7 @@ std::optional<double> channel_receiver::own(std::optional<double> centre_hz) con
 
 stream_mark channel_receiver::in_channel(const stream_mark& mark) const
 {
-    stream_mark moved{ channel_sample(mark.sample, d_ratio), mark.time_s, own(mark.frequency_hz) };
-    if (moved.time_s)
-        *moved.time_s +=
-            (static_cast<double>(moved.sample) * d_ratio - static_cast<double>(mark.sample)) /
-            d_sample_rate_hz;
-    return moved;
+    return mark_in_band(mark, d_ratio, d_sample_rate_hz, d_offset_hz.value_or(0));
 }
 
 std::int64_t channel_receiver::in_input(std::int64_t sample) const

@@ -29,13 +29,19 @@ public:
     std::int64_t waiting() const { return d_end - d_run_end; }
 
     void push(const sample* samples, std::size_t count);
-    void run(merger& out);
-    void finish(merger& out);
+    void run(merger& out, std::vector<clue>& clues);
+    void finish(merger& out, std::vector<clue>& clues);
     /// No transmission that is still to come starts before this sample of the input.
     std::int64_t earliest_start() const;
     /// The same for those that are wide. It needs an OFDM receiver.
     std::int64_t earliest_wide_start() const { return in_input(d_ofdm->earliest_wide_start()); }
+    /// Whether it has given every frame that starts before this sample of the channel.
+    bool has_heard_all_before(std::int64_t sample) const;
     bool is_in_dsss_frame() const { return d_dsss && d_dsss->is_in_frame(); }
+
+    /// Conditioned. None from `kept_from` on is dropped.
+    const sample_window& samples() const { return d_samples; }
+    std::int64_t kept_from = for_ever;
 
     void listen(std::int64_t first, std::int64_t end);
     void listen_for_dsss(std::int64_t first, std::int64_t end);
@@ -47,10 +53,13 @@ public:
     void set_method(const std::string& stage, const std::string& method);
 
 private:
+    void probe(std::vector<clue>& clues);
+    void place(transmission& heard, std::optional<double> offset_hz) const;
     std::optional<double> own(std::optional<double> centre_hz) const;
     stream_mark in_channel(const stream_mark& mark) const;
     std::int64_t in_input(std::int64_t sample) const;
 
+    const channel_settings& d_settings;
     double d_sample_rate_hz, d_ratio;
     std::optional<double> d_offset_hz;
     conditioner d_conditioner;
@@ -58,8 +67,11 @@ private:
     std::optional<ofdm_receiver> d_ofdm;
     std::optional<dsss::dsss_receiver> d_dsss;
     std::int64_t d_end, d_run_end;
+    std::int64_t d_probed; ///< the end of the last probe's interval
+    listening d_probing;
     std::vector<ofdm_transmission> d_ofdm_found;
     std::vector<transmission> d_dsss_found;
+    std::vector<std::int64_t> d_unread;
 };
 
 } // namespace gr::wlan::phy

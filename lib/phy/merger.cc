@@ -70,12 +70,11 @@ auto strength(const ofdm_transmission& heard)
 
 } // namespace
 
-merger::merger(double bandwidth_hz, double ratio, wide_receiver* wide, counts& tally)
+merger::merger(double bandwidth_hz, double ratio, wide_receiver* wide)
     : d_bandwidth_hz(bandwidth_hz),
       d_ratio(ratio),
       d_same_start(std::llround(short_field_end * ratio)),
-      d_wide(wide),
-      d_tally(tally)
+      d_wide(wide)
 {
 }
 
@@ -160,6 +159,8 @@ void merger::receive_wide_frame()
     entry whole{ { d_wide->receive(std::move(*chosen->wide), chosen->offset_hz, centre_hz),
                    nullptr } };
     whole.is_settled = true;
+    whole.power_before = chosen->power_before;
+    whole.power_after = chosen->power_after;
     for (const part& each : parts)
         each->is_copy = std::abs(each->offset_hz - centre_hz) < tiles * d_bandwidth_hz / 2;
     d_waiting.erase(chosen);
@@ -200,36 +201,33 @@ std::optional<std::int64_t> merger::first_wide_start() const
     return std::nullopt;
 }
 
-void merger::release(std::int64_t earliest, std::vector<frame>& frames)
+void merger::release(std::int64_t earliest, pass_results& out)
 {
-    while (!d_waiting.empty() && d_waiting.front().start_sample + d_same_start < earliest) {
+    out.horizon = earliest < for_ever ? earliest - d_same_start : for_ever;
+    while (!d_waiting.empty() && d_waiting.front().start_sample < out.horizon) {
         entry& next = d_waiting.front();
-        if (next.is_copy) {
-            ++d_tally.copies;
-            d_waiting.pop_front();
-            continue;
-        }
-        if (next.wide) {
+        if (next.wide && !next.is_copy) {
             receive_wide_frame();
             continue;
         }
-        if (is_phantom(next)) {
-            ++d_tally.overlapped;
-            d_waiting.pop_front();
-            continue;
-        }
-        if (next.dsss_signal_db && next.tally.good > 0) {
+        if (next.is_copy) {
+            next.tally = {};
+            next.tally.copies = 1;
+            // Each channel has its own part of a duplicate to subtract, but 802.11b is sent once.
+            if (next.dsss_signal_db)
+                next.replica.reset();
+        } else if (is_phantom(next)) {
+            // A true frame among them is counted when the second pass finds it.
+            const bool has_header = next.duration_s > 0;
+            next.frames.clear();
+            next.tally = {};
+            next.tally.overlapped = has_header ? 1 : 0;
+        } else if (next.dsss_signal_db && next.tally.good > 0) {
             const std::int64_t duration = std::llround(next.duration_s * d_bandwidth_hz * d_ratio);
             const double width_hz = 2 * overlapping * d_bandwidth_hz;
             note(d_dsss_frames, next, { next.start_sample + duration, next.offset_hz, width_hz });
         }
-        d_tally.bad_header += next.tally.bad_header;
-        d_tally.frames += next.tally.frames;
-        d_tally.good += next.tally.good;
-        d_tally.rescued += next.tally.rescued;
-        d_tally.bad_fcs += next.tally.bad_fcs;
-        d_tally.unsupported += next.tally.unsupported;
-        std::move(next.frames.begin(), next.frames.end(), std::back_inserter(frames));
+        out.heard.push_back(std::move(next));
         d_waiting.pop_front();
     }
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "pass_results.h"
 #include "wide_receiver.h"
 
 #include <deque>
@@ -17,19 +18,18 @@ public:
     /// pass for the other's.
     static constexpr double overlapping = 0.85;
 
-    /// `ratio` is the input's rate over the bandwidth. `tally` counts the frames that come out.
+    /// `ratio` is the input's rate over the bandwidth.
     /// `wide`, unless null, decodes wide frames once all their parts are in.
-    merger(double bandwidth_hz, double ratio, wide_receiver* wide, counts& tally);
+    merger(double bandwidth_hz, double ratio, wide_receiver* wide);
 
     void add(ofdm_transmission heard);
     /// Appends all that can no longer be passed or copied by one that starts from `earliest` on.
-    void release(std::int64_t earliest, std::vector<frame>& frames);
+    void release(std::int64_t earliest, pass_results& out);
     /// The start of the first wide frame that waits to be decoded.
     std::optional<std::int64_t> first_wide_start() const;
 
 private:
     struct entry : ofdm_transmission {
-        bool is_copy = false;
         bool is_settled = false; ///< a wide frame whose parts have been accounted for
     };
 
@@ -50,7 +50,6 @@ private:
     double d_bandwidth_hz, d_ratio;
     std::int64_t d_same_start;
     wide_receiver* d_wide;
-    counts& d_tally;
     std::deque<entry> d_waiting;
     std::vector<airtime> d_wide_frames, d_dsss_frames; ///< the last that came out
 };

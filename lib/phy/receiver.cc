@@ -2,8 +2,8 @@
 
 #include "receiver.h"
 
-#include "channel_bank.h"
 #include "phy/kernels/denormals.h"
+#include "second_pass.h"
 
 #include <stdexcept>
 #include <utility>
@@ -16,6 +16,31 @@ struct receiver::state {
         settings.bandwidth_hz = options.bandwidth_hz;
         settings.dsss_in_any_band = options.names("dsss");
         bank = std::make_unique<channel_bank>(options, settings, first_sample, origin, tally);
+        second = std::make_unique<second_pass>(options, settings, bank->input(), origin, tally);
+        results = {};
+        bank->keep_from(second->oldest_needed());
+    }
+
+    void push(const sample* samples, std::size_t count, std::vector<frame>& frames)
+    {
+        for (std::size_t done = 0; done < count; done += channel_bank::slice) {
+            const std::size_t size = std::min(channel_bank::slice, count - done);
+            bank->push(samples + done, size, done + size == count, results);
+            second->run(results, frames);
+            bank->keep_from(second->oldest_needed());
+        }
+    }
+
+    void finish(std::vector<frame>& frames)
+    {
+        bank->finish(results);
+        second->run(results, frames);
+    }
+
+    void mark(const stream_mark& mark)
+    {
+        bank->mark(mark);
+        second->timeline.add(mark);
     }
 
     void give_held(std::vector<frame>& frames)
@@ -28,6 +53,8 @@ struct receiver::state {
     channel_settings settings;
     counts tally;
     std::unique_ptr<channel_bank> bank;
+    pass_results results;
+    std::unique_ptr<second_pass> second;
     std::vector<frame> held; ///< the last frames of an earlier tuning
     bool finished = false;
 };
@@ -61,7 +88,7 @@ void receiver::push(const sample* samples, std::size_t count, std::vector<frame>
             "this stream has been finished; make a new decoder for more samples");
     const denormals_as_zero guard;
     d_state->give_held(frames);
-    d_state->bank->push(samples, count, frames);
+    d_state->push(samples, count, frames);
 }
 
 void receiver::finish(std::vector<frame>& frames)
@@ -70,12 +97,12 @@ void receiver::finish(std::vector<frame>& frames)
         return;
     const denormals_as_zero guard;
     d_state->give_held(frames);
-    d_state->bank->finish(frames);
+    d_state->finish(frames);
 }
 
 void receiver::mark(std::optional<double> time_s, std::optional<double> frequency_hz)
 {
-    d_state->bank->mark({ d_state->bank->end(), time_s, checked_frequency(frequency_hz) });
+    d_state->mark({ d_state->bank->end(), time_s, checked_frequency(frequency_hz) });
 }
 
 void receiver::mark_earlier(std::int64_t sample,
@@ -85,7 +112,7 @@ void receiver::mark_earlier(std::int64_t sample,
     if (d_state->bank->end() != d_state->options.first_sample || sample > d_state->bank->end())
         throw std::logic_error(
             "an earlier mark has to lie before the samples, and come before them");
-    d_state->bank->mark({ sample, time_s, checked_frequency(frequency_hz) });
+    d_state->mark({ sample, time_s, checked_frequency(frequency_hz) });
 }
 
 void receiver::set_method(const std::string& stage_name, const std::string& method)
@@ -113,6 +140,7 @@ void receiver::set_frequency(std::optional<double> frequency_hz)
     next.frequency_hz = checked_frequency(frequency_hz);
     check_tuning(next); // outside 2.4 GHz, a rate that only DSSS takes would give nothing
     d_state->bank->set_frequency(frequency_hz);
+    d_state->second->timeline.set_frequency(frequency_hz);
     d_state->options.frequency_hz = frequency_hz;
 }
 
@@ -146,7 +174,7 @@ void receiver::set_tuning(double bandwidth_hz,
     }
 
     const denormals_as_zero guard;
-    d_state->bank->finish(d_state->held);
+    d_state->finish(d_state->held);
     const std::int64_t first = d_state->bank->end();
     timeline origin = d_state->bank->now();
     origin.set_origin({ first, origin.time_s(first, now.input_rate_hz()), std::nullopt });

@@ -10,12 +10,6 @@
 namespace gr::wlan::phy {
 namespace {
 
-/// From a frame's centre to the far side of its outermost carrier, over the width of one tile.
-double half_width(carrier_plan carriers)
-{
-    return (plan_of(carriers).used.back().carrier + 0.5) / fft_size;
-}
-
 /// The same frame in samples of its own width.
 frame_tag widened(frame_tag tag)
 {
@@ -31,9 +25,9 @@ frame_tag widened(frame_tag tag)
 
 int wide_receiver::tiles_in(double ratio)
 {
-    for (const carrier_plan carriers : { carrier_plan::vht_80, carrier_plan::vht_40 })
-        if (ratio >= 2 * half_width(carriers))
-            return tiles_of(carriers);
+    for (const int tiles : { 4, 2 })
+        if (ratio >= 2 * band_cutter::half_width(tiles))
+            return tiles;
     return 1;
 }
 
@@ -43,6 +37,7 @@ wide_receiver::wide_receiver(const receiver_options& options,
     : d_input(input),
       d_bandwidth_hz(options.bandwidth_hz),
       d_ratio(options.input_rate_hz() / options.bandwidth_hz),
+      d_cutter(input, d_ratio),
       d_source(input, d_methods),
       d_decoder(settings, d_methods)
 {
@@ -69,11 +64,11 @@ transmission wide_receiver::receive(wide_part part, double part_hz, double centr
 {
     frame_tag& tag = part.tag;
     const std::int64_t start = std::llround(static_cast<double>(tag.start_sample) * d_ratio);
-    if (std::abs(centre_hz) / d_bandwidth_hz + half_width(tag.wide_layout[1].carriers) >
+    if (std::abs(centre_hz) / d_bandwidth_hz + band_cutter::half_width(tag.wide_layout[1].tiles()) >
         d_ratio / 2) {
         d_decoder.grids.tag = std::move(tag);
         d_decoder.grids.symbols = part.symbols;
-        transmission header = d_decoder.decode();
+        transmission header = d_decoder.decode(d_source);
         header.place(start, part_hz);
         return header;
     }
@@ -99,30 +94,18 @@ transmission wide_receiver::receive_whole(frame_tag part, double centre_hz)
     tag.power = kernels().correlate(training, training, count).real() / static_cast<float>(count);
     d_source.turn_to(stream);
     d_methods.get<symbol_cutter>().cut(d_source, tag, d_decoder.grids.symbols);
-    return d_decoder.decode();
+    return d_decoder.decode(d_source);
 }
 
 const sample_window& wide_receiver::stream_for(const frame_tag& tag, double centre_hz)
 {
     const int tiles = tag.layout[0].tiles();
-    if (d_ratio == tiles && centre_hz == 0)
+    const double offset = centre_hz / d_bandwidth_hz;
+    if (d_cutter.is_input(tiles, offset))
         return d_input;
-
-    if (d_cutters.count(tiles) == 0)
-        d_cutters.emplace(
-            tiles,
-            cutter{ channelizer(d_ratio / tiles, half_width(tag.layout[1].carriers) / tiles), {} });
-    auto& [cut, tuning] = d_cutters.at(tiles);
-    if (const double offset = centre_hz / tag.bandwidth_hz;
-        !tuning || tuning->turns_per_sample != offset)
-        tuning = cut.tune(offset);
-
-    const std::int64_t end =
-        tag.start_sample + layout_end(tag.layout) + tiles * frame_source::read_margin;
-    std::int64_t block = cut.block_of(tag.start_sample);
-    d_cut.restart(block * cut.hop());
-    for (; d_cut.end() < end; ++block)
-        d_cut.append(cut.cut(d_input, block, *tuning), cut.hop());
+    d_cut.restart(tag.start_sample);
+    d_cutter.cut(tiles, offset,
+                 tag.start_sample + layout_end(tag.layout) + tiles * frame_source::read_margin, d_cut);
     return d_cut;
 }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/frontend/channelizer.h"
+#include "phy/frontend/band_cutter.h"
 #include "phy/ofdm/ofdm_receiver.h"
 #include "phy/ofdm/sync/wide_locator.h"
 #include "receiver.h"
@@ -13,7 +13,7 @@ class wide_receiver
 {
 public:
     /// It reads the input up to this many samples of a channel before and after a frame.
-    static constexpr int reach = 640;
+    static constexpr int reach = band_cutter::reach;
 
     /// The tiles of the widest frame that an input at this many times the bandwidth can hold.
     static int tiles_in(double ratio);
@@ -31,19 +31,13 @@ public:
     void set_method(const std::string& stage, const std::string& method);
 
 private:
-    /// What cuts one width out of the input.
-    struct cutter {
-        phy::channelizer channelizer;
-        std::optional<channelizer::tuning> tuning;
-    };
-
     transmission receive_whole(frame_tag part, double centre_hz);
     const sample_window& stream_for(const frame_tag& tag, double centre_hz);
 
     const sample_window& d_input;
     double d_bandwidth_hz, d_ratio;
     std::optional<wide_locator> d_locator;
-    std::map<int, cutter> d_cutters; ///< by tiles
+    band_cutter d_cutter;
     sample_window d_cut;
     stage_methods d_methods;
     rotating_source d_source;

@@ -15,6 +15,8 @@ constexpr int filter_reach = 2 * channel::span - channel::equalizer_lead;
 /// The chip clock moves 0.002 chips in this time, and costs as much to measure as a block to
 /// decide.
 constexpr int timing_interval = 32 * barker_chips;
+/// The shortest frame that may lie under this one lasts 24 µs.
+constexpr int error_interval = 16 * barker_chips;
 /// Indoors, a channel lasts twenty times as long as this.
 constexpr int fit_interval = 512 * barker_chips;
 constexpr int shortest_fit = 32 * barker_chips, longest_fit = 256 * barker_chips;
@@ -40,6 +42,7 @@ void demodulator::train(const training& sync)
     use(d_estimator.fit(stream, chips.data(), first_trained_chip, end));
     chips.resize(first_trained_chip);
     d_fitted_at = d_timed_at = first_trained_chip;
+    errors.clear();
 }
 
 void demodulator::use(const channel& fitted)
@@ -51,6 +54,8 @@ void demodulator::use(const channel& fitted)
         tap *= scale;
     d_slope = fitted.slope();
     d_slope_energy = energy_of(d_slope.data(), d_slope.size());
+    for (int chip = 0; chip < channel::span; ++chip)
+        d_echoes[chip] = std::conj(fitted.taps[2 * (channel::span - 1 - chip)]);
     d_equalizer.reset();
 }
 
@@ -85,7 +90,7 @@ void demodulator::demodulate(const rate& speed, int count, field& out)
     out.first_chip = static_cast<int>(chips.size());
     const int in_block = block_chips / speed.chips;
     out.symbols.resize(count + in_block);
-    float errors = 0;
+    float distances = 0;
     for (int done = 0; done < count; done += in_block) {
         const auto first = static_cast<int>(chips.size());
         if (first - d_fitted_at >= fit_interval)
@@ -103,12 +108,14 @@ void demodulator::demodulate(const rate& speed, int count, field& out)
             chips.insert(chips.end(), sent, sent + speed.chips);
             const sample aligned = turned_back(correlations[n], symbols[n]);
             sum += aligned;
-            errors += power_of(aligned - 1.0F);
+            distances += power_of(aligned - 1.0F);
         }
+        if (count - done >= in_block && (errors.empty() || first >= errors.back().first + error_interval))
+            measure_error(first);
         follow(first, sum);
     }
     out.symbols.resize(count);
-    out.evm_db = decibels(errors / static_cast<float>(count));
+    out.evm_db = decibels(distances / static_cast<float>(count));
 }
 
 void demodulator::decide_barker(const rate& speed, code_symbol* symbols, sample* correlations)
@@ -146,6 +153,19 @@ void demodulator::decide_cck(const rate& speed, code_symbol* symbols, sample* co
         correlations[n] = despread(speed, heard, 4 * word) / static_cast<float>(cck_chips);
         symbols[n] = 4 * word + speed.phase_of(correlations[n]);
     }
+}
+
+void demodulator::measure_error(int first)
+{
+    constexpr int count = 48;
+    static_assert(channel::span + count <= block_chips);
+    std::array<sample, count> expected;
+    kernels().correlate_each(&chips[first + 1], 1, d_echoes.data(), channel::span, count,
+                             expected.data());
+    float sum = 0;
+    for (int n = 0; n < count; ++n)
+        sum += power_of(*stream.at(first + channel::span + n) - expected[n]);
+    errors.emplace_back(first, sum / count);
 }
 
 /// `correlation` is that of the chips from `first` on with the signal.

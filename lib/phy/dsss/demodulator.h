@@ -38,6 +38,8 @@ public:
     chip_stream stream;
     std::vector<sample> chips; ///< as decided, with zeros before the training
     channel response;
+    /// Around some of the chips: the power in the stream that they and the response do not explain.
+    std::vector<std::pair<int, float>> errors;
 
 private:
     /// 8 µs: a whole number of symbols at each rate.
@@ -47,12 +49,14 @@ private:
     /// Each decides a block's symbols, and gives their correlations at unit gain.
     void decide_barker(const rate& speed, code_symbol* symbols, sample* correlations);
     void decide_cck(const rate& speed, code_symbol* symbols, sample* correlations);
+    void measure_error(int first);
     void follow(int first, sample correlation);
 
     channel_estimator d_estimator;
     long_fft d_fft = channel::equalizer_fft();
     channel::symbol_taps d_rake{};
     std::array<sample, channel::size> d_slope{};
+    std::array<sample, channel::span> d_echoes{}; ///< every second tap, as correlate_each takes them
     float d_slope_energy = 0;
     std::optional<channel::equalizer_taps> d_equalizer;
     int d_fitted_at = 0, d_timed_at = 0; ///< in chips

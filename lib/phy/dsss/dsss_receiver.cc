@@ -11,8 +11,8 @@ namespace {
 
 /// A frame may lose this many samples at its end and still decode.
 constexpr int slack = 2 * barker_samples;
-/// The merger releases a frame when no other can start within less than this after it.
-constexpr int merging_span = 10 * barker_samples;
+/// A frame is released when no other can start within less than this after it.
+constexpr int merging_span = 25 * barker_samples;
 
 std::int64_t next_window(std::int64_t sample) { return ceil_to(sample, detector::interval); }
 
@@ -35,9 +35,9 @@ dsss_receiver::dsss_receiver(const channel_settings& settings,
     static_assert(frame_reader::look_back <= sample_window::margin);
 }
 
-void dsss_receiver::run(std::vector<transmission>& found)
+void dsss_receiver::run(std::vector<transmission>& found, std::vector<std::int64_t>& unread)
 {
-    while (is_in_frame() ? complete_frame(found) : examine_window()) {
+    while (is_in_frame() ? complete_frame(found) : examine_window(unread)) {
     }
 }
 
@@ -57,7 +57,7 @@ bool dsss_receiver::is_wanted() const
            (d_settings.dsss_in_any_band || may_be_in_band(timeline.frequency_hz(), sample_rate_hz));
 }
 
-bool dsss_receiver::examine_window()
+bool dsss_receiver::examine_window(std::vector<std::int64_t>& unread)
 {
     for (; !d_last_chances.empty() && d_last_chances.front().window < d_window;
          d_last_chances.pop_front())
@@ -86,6 +86,8 @@ bool dsss_receiver::examine_window()
     const outcome read = d_syncs.empty()
                              ? outcome::no_frame
                              : d_reader.read_header(d_syncs, senders(), d_settings.retries);
+    if (read == outcome::no_frame && !d_syncs.empty())
+        unread.push_back(earliest_start());
     if (read == outcome::no_frame)
         d_window += detector::interval;
     else
@@ -137,9 +139,9 @@ transmission dsss_receiver::decode()
     const bool has_header = d_read == frame_reader::outcome::header;
     if (has_header && !d_reader.described().unsupported) {
         double unmetered = d_settings.retries ? 1 : 0;
+        const std::int64_t start = d_reader.described().start_sample;
         d_reader.read_payload(
-            d_settings.budgeted ? d_budget.credit_at(d_reader.described().start_sample) : unmetered,
-            d_payload);
+            d_settings.budgeted ? d_budget.credit_at(start, d_settings) : unmetered, d_payload);
     }
     frame record = d_reader.described();
     record.time_s = timeline.time_s(record.start_sample, sample_rate_hz);
@@ -162,6 +164,10 @@ transmission dsss_receiver::decode()
             each.scrambler_seed.reset(); // this scrambler needs none to be undone
     } else {
         heard.tally.bad_header = 1;
+    }
+    if (heard.tally.good > 0 && d_settings.retries) {
+        heard.replica = d_reader.make_replica();
+        heard.power = std::pow(10.0F, record.power_dbfs / 10);
     }
     return heard;
 }

@@ -30,8 +30,9 @@ public:
                   std::optional<double> frequency_hz,
                   double offset_hz);
 
-    /// Appends the transmissions that the samples so far complete.
-    void run(std::vector<transmission>& found);
+    /// Appends the transmissions that the samples so far complete, and the earliest start of each
+    /// frame that was lost between its SYNC and its header.
+    void run(std::vector<transmission>& found, std::vector<std::int64_t>& unread);
     /// Tells of an OFDM frame, before run(). A frame that began before it and was hidden by it then
     /// gets just the first window after it, so that the OFDM frame need not wait for more.
     void note_other_frame(std::int64_t start, std::int64_t end);
@@ -42,6 +43,11 @@ public:
     std::int64_t earliest_start() const;
     /// No sample before this will be read again.
     std::int64_t oldest_needed() const { return d_window - frame_reader::look_back; }
+    /// Whether it has given every frame whose SYNC it could notice by `sample`.
+    bool has_heard_all_before(std::int64_t sample) const
+    {
+        return !is_wanted() || (d_window >= sample + detector::interval && !is_in_frame());
+    }
     /// Whether it has read a header, and waits for the rest of that frame.
     bool is_in_frame() const { return d_read != frame_reader::outcome::no_frame; }
 
@@ -58,7 +64,7 @@ private:
     void move_to(std::int64_t sample);
     void accept(frame_reader::outcome read, std::int64_t trained_at);
     // Each returns false if it has to wait for samples.
-    bool examine_window();
+    bool examine_window(std::vector<std::int64_t>& unread);
     bool complete_frame(std::vector<transmission>& found);
     transmission decode();
     raster senders() const { return { d_offset_hz, timeline.frequency_hz() }; }
@@ -71,7 +77,7 @@ private:
     std::vector<training> d_syncs; ///< of a window whose header is still to come
     frame_reader d_reader;
     psdu d_payload;
-    retry_budget d_budget{ 0.25 }; ///< the share of the samples that may be retried
+    retry_budget d_budget;
     std::int64_t d_window;         ///< the detector's next, or the one that found the present frame
     std::int64_t d_floor;          ///< frames that start before this are ruled out
     std::deque<last_chance> d_last_chances;

@@ -17,6 +17,8 @@ constexpr int scrambler_symbols = 9;
 constexpr int header_tries = 8;
 /// and a wrong payload once in 16 million of those that come so near.
 constexpr int payload_tries = 256;
+/// A retry takes as long for each sample as this many steps of a trellis.
+constexpr double retry_cost = 16;
 
 } // namespace
 
@@ -77,18 +79,21 @@ frame_reader::read_header(const std::vector<training>& choices, const raster& se
     const delimiter found = find_delimiter();
     if (found.kind == nullptr)
         return outcome::no_frame;
-    const field_start start = read_preamble(found);
+    d_kind = *found.kind;
+    d_first_chip = found.first_chip();
+    d_header_start = read_preamble(found);
 
     const rate& speed = found.kind->header_rate;
     bytes header;
     const auto syndrome = [&](const symbol_list& symbols) {
-        d_payload_start = demap(speed, start, symbols, header);
+        d_payload_start = demap(speed, d_header_start, symbols, header);
         return header_syndrome(header);
     };
     d_demodulator.demodulate(speed, 8 * header_bytes / speed.bits, d_field);
     const bool is_rescued = syndrome(d_field.symbols) != 0 && retries &&
                             d_rescuer.rescue(d_demodulator, d_field, syndrome, header_tries);
     const std::optional<plcp_header> parsed = parse_header(header);
+    d_header_symbols = d_field.symbols;
     d_header = parsed.value_or(plcp_header{});
     d_demodulator.refit(found.first_chip());
     describe(sync, *found.kind, found.first_chip());
@@ -141,12 +146,29 @@ void frame_reader::read_payload(double& credit, psdu& payload)
     const bool fails = syndrome(d_field.symbols) != 0;
     if (fails && credit > 0 && d_header.length > fcs_bytes &&
         rescuer::has_chance(d_demodulator.response, d_field)) {
-        credit -= static_cast<double>(d_end_sample - d_frame.start_sample);
+        credit -= retry_cost * static_cast<double>(d_end_sample - d_frame.start_sample);
         is_rescued = d_rescuer.rescue(d_demodulator, d_field, syndrome, payload_tries);
         demap(speed, d_payload_start, d_field.symbols, payload.data);
     }
     payload.split();
     payload.mpdus.front().rescued = is_rescued && payload.all_good();
+}
+
+std::unique_ptr<replica> frame_reader::make_replica() const
+{
+    auto made = std::make_unique<dsss_replica>();
+    made->kind = d_kind;
+    made->header_start = d_header_start;
+    made->header = d_header_symbols;
+    made->speed = d_header.speed;
+    made->payload = d_field.symbols;
+    made->chip_clock = d_frame.clock_ppm * 1e-6;
+    const float scale = std::pow(10.0F, d_frame.power_dbfs / 10) / chip_stream::noise_gain();
+    made->errors.reserve(d_demodulator.errors.size());
+    for (const auto& [chip, power] : d_demodulator.errors)
+        made->errors.push_back(
+            { static_cast<int>((chip - d_first_chip) * samples_per_chip), power * scale });
+    return made;
 }
 
 } // namespace gr::wlan::phy::dsss

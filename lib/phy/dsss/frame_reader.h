@@ -5,7 +5,10 @@
 #include "phy/mac/psdu.h"
 #include "plcp.h"
 #include "raster.h"
+#include "replica.h"
 #include "rescuer.h"
+
+#include <memory>
 
 namespace gr::wlan::phy::dsss {
 
@@ -28,8 +31,11 @@ public:
     /// `choices` is not empty.
     outcome read_header(const std::vector<training>& choices, const raster& senders, bool retries);
     /// It reads the input up to `demodulator::reach` beyond end_sample().
-    /// It retries if there is `credit`, and takes the frame's samples from that.
+    /// It retries if there is `credit`, and takes its work from that.
     void read_payload(double& credit, psdu& payload);
+
+    /// Of the frame whose payload has just been read.
+    std::unique_ptr<replica> make_replica() const;
 
     /// What has been read so far. It lacks what depends on the channel and the time.
     const frame& described() const { return d_frame; }
@@ -62,7 +68,10 @@ private:
     demodulator d_demodulator;
     rescuer d_rescuer;
     field d_field;
-    field_start d_payload_start;
+    preamble d_kind = long_preamble;
+    int d_first_chip = 0;
+    field_start d_header_start, d_payload_start;
+    symbol_list d_header_symbols;
     plcp_header d_header;
     frame d_frame;
     float d_signal_db = 0;

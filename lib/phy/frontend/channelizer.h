@@ -3,6 +3,7 @@
 
 #include "long_fft.h"
 #include "sample_window.h"
+#include "timeline.h"
 
 #include <optional>
 
@@ -76,6 +77,19 @@ private:
 inline std::int64_t channel_sample(std::int64_t sample, double ratio)
 {
     return static_cast<std::int64_t>(std::ceil(static_cast<double>(sample) / ratio));
+}
+
+/// A mark of a stream at `rate_hz`, for the band that lies `offset_hz` off its centre.
+inline stream_mark
+mark_in_band(const stream_mark& mark, double ratio, double rate_hz, double offset_hz)
+{
+    stream_mark moved{ channel_sample(mark.sample, ratio), mark.time_s, mark.frequency_hz };
+    if (moved.time_s)
+        *moved.time_s +=
+            (static_cast<double>(moved.sample) * ratio - static_cast<double>(mark.sample)) / rate_hz;
+    if (moved.frequency_hz)
+        *moved.frequency_hz += offset_hz;
+    return moved;
 }
 
 } // namespace gr::wlan::phy

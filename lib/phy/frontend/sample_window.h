@@ -17,6 +17,7 @@ public:
     std::int64_t begin() const { return d_begin; }
     std::int64_t end() const { return d_end; }
     const sample* at(std::int64_t index) const { return d_storage.data() + (index - d_origin); }
+    sample* at(std::int64_t index) { return d_storage.data() + (index - d_origin); }
 
     /// Adds `count` samples for the caller to fill. Earlier pointers become invalid.
     sample* extend(std::size_t count);

@@ -3,6 +3,9 @@
 
 #include "phy/counts.h"
 #include "phy/frame.h"
+#include "replica.h"
+
+#include <memory>
 
 namespace gr::wlan::phy {
 
@@ -13,15 +16,24 @@ struct transmission {
     float snr_db = 0;
     float cfo_hz = 0;
     double duration_s = 0; ///< 0 if its header is bad
-    counts tally;          ///< of its MPDUs, those left out of `frames` too, or of its bad header
+    counts tally;          ///< of its MPDUs, those left out of `frames` too, or of why it was dropped
     std::vector<frame> frames;
     std::optional<float> dsss_signal_db = {}; ///< for 802.11b alone: its power without the noise
+
+    // For the second pass.
+    bool is_copy = false; ///< of one that comes out from another channel
+    int tiles = 1;
+    double heard_at_hz = 0;     ///< as `offset_hz`, unless 802.11b was heard from a neighbour
+    bool is_interfered = false; ///< a retry saw narrow interference
+    std::unique_ptr<phy::replica> replica = {}; ///< if an MPDU is good, and retries are on
+    /// With a replica: its own power, the least in a while before it, and that just after it.
+    float power = 0, power_before = 0, power_after = 0;
 
     /// Tells it and its frames where they lie in the input. No offset is the input itself.
     void place(std::int64_t input_sample, std::optional<double> channel_offset_hz)
     {
         start_sample = input_sample;
-        offset_hz = channel_offset_hz.value_or(0);
+        offset_hz = heard_at_hz = channel_offset_hz.value_or(0);
         for (frame& record : frames) {
             record.start_sample = input_sample;
             record.offset_hz = channel_offset_hz;

@@ -5,12 +5,13 @@
 #include "phy/frontend/step_clock.h"
 #include "phy/mac/report.h"
 #include "phy/ofdm/formats/formats.h"
+#include "phy/ofdm/retry/replica.h"
 
 #include <limits>
 
 namespace gr::wlan::phy {
 
-transmission frame_decoder::decode()
+transmission frame_decoder::decode(frame_source& source)
 {
     auto& [tag, received, symbols, weights, soft] = grids;
     if (!tag.wide_layout.empty())
@@ -33,28 +34,41 @@ transmission frame_decoder::decode()
     step_clock::lap(step::soft_demapper);
     d_decoder.decode(tag, soft, d_payload);
     step_clock::lap(step::decoder);
-    if (d_settings.retries && !d_payload.all_good())
-        retry();
+    transmission result;
+    std::vector<replica::error> errors;
+    if (d_settings.retries) {
+        errors = measure_errors(tag, symbols, weights);
+        result.is_interfered = !d_payload.all_good() && retry(source);
+    }
+    step_clock::lap(step::retries);
 
     const frame described = describe(tag);
-    transmission result{
-        tag.start_sample, 0, described.snr_db, described.cfo_hz, described.duration_s, {}, {}
-    };
+    result.start_sample = tag.start_sample;
+    result.snr_db = described.snr_db;
+    result.cfo_hz = described.cfo_hz;
+    result.duration_s = described.duration_s;
+    result.tiles = symbols.tiles();
     report(described, d_payload, d_settings.keep_bad, result.tally, result.frames);
     step_clock::lap(step::output);
+    if (d_settings.retries && d_payload.any_good()) {
+        result.power = tag.power;
+        result.replica = make_replica(tag, soft, d_decoder, d_payload);
+        result.replica->errors = std::move(errors);
+        step_clock::lap(step::retries);
+    }
     return result;
 }
 
-void frame_decoder::retry()
+bool frame_decoder::retry(frame_source& source)
 {
     const int tiles = grids.symbols.tiles();
-    double& left = d_budget.credit_at(grids.tag.start_sample / tiles);
+    double& left = d_budget.credit_at(grids.tag.start_sample / tiles, d_settings);
     // A wide frame has more samples in the same time.
     double credit = d_settings.budgeted ? left * tiles : std::numeric_limits<double>::infinity();
-    d_rescuer.rescue(grids, d_decoder, d_payload, credit);
+    const bool is_interfered = d_rescuer.rescue(source, grids, d_decoder, d_payload, credit);
     if (d_settings.budgeted)
         left = credit / tiles;
-    step_clock::lap(step::retries);
+    return is_interfered;
 }
 
 } // namespace gr::wlan::phy

@@ -21,18 +21,18 @@ public:
     /// For the caller to fill with a frame's tag and the samples of its symbols.
     frame_grids grids;
 
-    transmission decode();
+    /// A retry may read some of those again from `source`.
+    transmission decode(frame_source& source);
 
 private:
-    void retry();
+    bool retry(frame_source& source);
 
     const channel_settings& d_settings;
     stage_methods& d_methods;
     decoder d_decoder;
     rescuer d_rescuer;
     psdu d_payload;
-    /// In trellis steps for each sample. A first pass at 54 Mb/s takes 2.7.
-    retry_budget d_budget{ 4 };
+    retry_budget d_budget;
 };
 
 } // namespace gr::wlan::phy

@@ -34,6 +34,7 @@ struct frame_tag {
     double time_s = 0;
     std::optional<double> frequency_hz;
     frame_header header;
+    std::array<std::uint64_t, 2> header_bits{}; ///< of SIGNAL, and of HT-SIG or VHT-SIG-A
     frame_layout layout;
     /// Of a frame wider than the channel, at its own width. `layout` then ends with the header.
     frame_layout wide_layout;

@@ -27,10 +27,12 @@ ofdm_receiver::ofdm_receiver(const channel_settings& settings,
 void ofdm_receiver::run(std::vector<ofdm_transmission>& found)
 {
     find_preambles();
-    // It may be a neighbouring channel's frame, which only the merger can tell.
-    d_framer.on_bad_header = [&found](std::int64_t start) {
-        found.emplace_back().start_sample = start;
-        found.back().tally.bad_header = 1;
+    // It may be a neighbouring channel's frame, or the second pass may find it.
+    d_framer.on_drop = [&found](const frame_tag& tag, framer::cause why) {
+        transmission& lost = found.emplace_back();
+        lost.start_sample = tag.start_sample;
+        lost.duration_s = tag.header.duration_samples / tag.bandwidth_hz;
+        lost.tally.*why = 1;
     };
     frame_grids& grids = d_decoder.grids;
     while (d_framer.next(d_source, d_methods.get<symbol_cutter>(), settled(), grids.tag,
@@ -69,7 +71,7 @@ ofdm_transmission ofdm_receiver::decode()
 {
     frame_tag& tag = d_decoder.grids.tag;
     if (!d_framer.waits_for_wide(tag))
-        return { d_decoder.decode(), nullptr };
+        return { d_decoder.decode(d_source), nullptr };
     ofdm_transmission part;
     part.start_sample = tag.start_sample;
     part.snr_db = decibels(tag.timing_metric) - decibels(1 - tag.timing_metric);

@@ -19,6 +19,16 @@ constexpr int signal_end = long_field_end + symbol_period;
 /// As long as SIGNAL can announce: 5.484 ms.
 constexpr int longest_frame = signal_end + 1366 * symbol_period;
 
+/// From HT on, the second stream is sent 400 ns early (Table 19-10).
+constexpr int second_stream_shift = 8;
+
+/// What each of the first two streams multiplies each training symbol by (19.3.9.4.6).
+constexpr float training_sign(int stream, int symbol)
+{
+    constexpr float signs[2][8] = { { 1, -1, 1, 1, 1, -1, 1, 1 }, { 1, 1, -1, 1 } };
+    return signs[stream][symbol % 8];
+}
+
 /// The long training symbol's 64 samples, at unit power.
 const std::array<sample, fft_size>& long_symbol();
 

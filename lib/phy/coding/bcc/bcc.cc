@@ -43,25 +43,29 @@ void bcc::decode_again(const std::int8_t* soft, std::uint8_t* out)
         d_viterbi.decode(soft, d_block.payload_bits, out);
 }
 
-void bcc::encode_again(const bytes& payload, bytes& code_bits)
+void bcc::encode(const code_block& block, bytes payload, bytes& code_bits)
 {
     // The padding is scrambled zeros, but the tail is not scrambled.
-    const int tail = d_block.payload_bits, all = at_rate(d_block.rate, d_block.coded_bits);
+    const int tail = block.payload_bits, all = at_rate(block.rate, block.coded_bits);
     expect(tail + tail_bits <= all, "room for the tail");
-    d_padded = payload;
-    d_padded.resize((all + 7) / 8);
-    scramble(scrambler_seed_of(payload[0]), payload.size(), d_padded.data() + payload.size(),
-             d_padded.size() - payload.size());
+    const std::size_t given = payload.size();
+    payload.resize((all + 7) / 8);
+    scramble(scrambler_seed_of(payload[0]), given, payload.data() + given, payload.size() - given);
     for (int bit = tail; bit < tail + tail_bits; ++bit)
-        d_padded[bit / 8] &= ~(1U << bit % 8);
+        payload[bit / 8] &= ~(1U << bit % 8);
 
-    code_bits.resize(16 * d_padded.size());
+    code_bits.resize(16 * payload.size());
     unsigned recent = 0;
-    for (std::size_t i = 0; i < d_padded.size(); ++i) {
-        recent = recent >> 8 | d_padded[i] << tail_bits;
+    for (std::size_t i = 0; i < payload.size(); ++i) {
+        recent = recent >> 8 | payload[i] << tail_bits;
         std::memcpy(&code_bits[16 * i], code_table[recent & 1023].data(), 8);
         std::memcpy(&code_bits[16 * i + 8], code_table[recent >> 4].data(), 8);
     }
+}
+
+void bcc::encode_again(const bytes& payload, bytes& code_bits)
+{
+    encode(d_block, payload, code_bits);
 }
 
 bool bcc::repair(

@@ -10,6 +10,10 @@ namespace gr::wlan::phy {
 class bcc : public code
 {
 public:
+    /// A byte for each code bit, the punctured ones too. `payload` starts with SERVICE, unless it
+    /// fills the block.
+    static void encode(const code_block& block, bytes payload, bytes& code_bits);
+
     void decode(const std::int8_t* soft, const code_block& block, std::uint8_t* out) override;
     void decode_again(const std::int8_t* soft, std::uint8_t* out) override;
     void encode_again(const bytes& payload, bytes& code_bits) override;
@@ -23,7 +27,6 @@ public:
 
 private:
     code_block d_block{};
-    bytes d_padded;
     viterbi d_viterbi;
     list_viterbi d_list;
 };

@@ -11,10 +11,6 @@
 namespace gr::wlan::phy {
 namespace {
 
-/// What each of the first two streams multiplies each training symbol by (19.3.9.4.6).
-constexpr float training_signs[2][8] = { { 1, -1, 1, 1, 1, -1, 1, 1 }, { 1, 1, -1, 1 } };
-/// The second stream is sent 400 ns early (Table 19-10), in samples of 20 MHz.
-constexpr int cyclic_shift = 8;
 /// The noise of two tiles is measured within this factor of each other, or it is not the same.
 constexpr float same_noise = 2;
 
@@ -66,7 +62,7 @@ void channel_estimate::smooth(const field& part, int symbols, int delay)
         for (int t = 0; t < tiles; ++t)
             smoothers[stream][t].emplace(gain[stream][t], part.carriers, t,
                                          noise[t] / static_cast<float>(symbols),
-                                         delay / tiles - stream * cyclic_shift);
+                                         delay / tiles - stream * second_stream_shift);
 }
 
 symbol least_squares(const symbol* training, const field& part, int tile, int stream)
@@ -76,7 +72,7 @@ symbol least_squares(const symbol* training, const field& part, int tile, int st
     symbol gain = training[tile];
     for (int n = 1; n < part.symbols; ++n) {
         const symbol& next = training[n * part.tiles() + tile];
-        const float sign = part.space_time_streams > 1 ? training_signs[stream][n % 8] : 1;
+        const float sign = part.space_time_streams > 1 ? training_sign(stream, n) : 1;
         for (int i = 0; i < fft_size; ++i) {
             gain.re[i] += sign * next.re[i];
             gain.im[i] += sign * next.im[i];

@@ -15,4 +15,12 @@ float measure_evm_db(const frame_tag& tag,
                      const grid<symbol>& symbols,
                      const grid<carrier_values>& weights);
 
+/// For the equalized symbol `number` of `part`: each carrier's squared distance to the nearest
+/// point, or to its pilot's value, times its weight.
+void weighted_errors(const field& part,
+                     int number,
+                     const symbol* carriers,
+                     const carrier_values* weights,
+                     carrier_values* errors);
+
 } // namespace gr::wlan::phy

@@ -34,7 +34,8 @@ protected:
 
 enum class verdict { other_format, damaged, read };
 
-constexpr int signal_bits = 18; ///< before the tail
+/// Before the tail: those of SIGNAL, and of HT-SIG or VHT-SIG-A.
+constexpr int signal_bits = 18, later_signal_bits = 42;
 
 /// Sets the tag's header and layout, or returns false if the bits are not a SIGNAL field.
 bool read_non_ht(std::uint64_t bits, frame_tag& tag);

@@ -151,7 +151,8 @@ header_reader::decode(int first, std::initializer_list<modulation> modulations, 
         kernels().demap(&equalized(first + part.symbols), &d_weights, 1, kind, soft + part.symbols);
         ++part.symbols;
     }
-    return d_viterbi.decode_word(d_reader.read(part, soft).data(), bits);
+    return d_tag->header_bits.at(first) =
+               d_viterbi.decode_word(d_reader.read(part, soft).data(), bits);
 }
 
 bool header_reader::repeats_signal(int number)

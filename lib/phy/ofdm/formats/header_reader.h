@@ -35,7 +35,7 @@ private:
 
     // The frame that is being read.
     frame_source* d_source = nullptr;
-    const frame_tag* d_tag = nullptr;
+    frame_tag* d_tag = nullptr;
     symbol d_factor;
     carrier_values d_weights;
     std::array<symbol, most_symbols> d_symbols;

@@ -28,16 +28,15 @@ void set_axis(const std::uint8_t* rows,
 
 } // namespace
 
-const symbol_grid& remodulator::run(const field& data, code& coder, const bytes& scrambled)
+const symbol_grid& remodulator::run(const field& data, const bytes& code_bits)
 {
-    coder.encode_again(scrambled, d_code_bits);
     const std::uint16_t* const places = code_bit_places(data).data();
     const int bits = bits_per_carrier(data.modulation), axis_bits = (bits + 1) / 2;
     const int size = code_bits_per_symbol(data);
     const float step = level_step(data.modulation);
     std::array<std::uint8_t, std::size_t{ most_tiles } * most_bits_per_carrier * fft_size> rows{};
     d_symbols.resize(static_cast<std::size_t>(data.symbols) * data.tiles());
-    const std::uint8_t* code = d_code_bits.data();
+    const std::uint8_t* code = code_bits.data();
     for (int n = 0; n < data.symbols; ++n, code += size) {
         for (int i = 0; i < size; ++i)
             rows[places[i]] = code[i];
@@ -47,6 +46,8 @@ const symbol_grid& remodulator::run(const field& data, code& coder, const bytes&
             const std::uint8_t* const own = &rows[t * bits * fft_size];
             set_axis(own, axis_bits, step, mask, sent[t].re);
             set_axis(own + axis_bits * fft_size, axis_bits, bits > 1 ? step : 0, mask, sent[t].im);
+            if (data.modulation == modulation::qbpsk)
+                std::swap(sent[t].re, sent[t].im);
         }
         data.for_each_pilot(n, [&](int /*place*/, tone pilot, float value) {
             sent[pilot.tile].re[pilot.index] = value;

@@ -5,16 +5,14 @@
 
 namespace gr::wlan::phy {
 
-/// Makes the symbols of a data field again from its decoded bits.
+/// Makes the symbols of a field again from its code bits.
 class remodulator
 {
 public:
-    /// `coder` has just decoded `scrambled`. The result, tile by tile, is valid until the next
-    /// call.
-    const symbol_grid& run(const field& data, code& coder, const bytes& scrambled);
+    /// The result, tile by tile, is valid until the next call.
+    const symbol_grid& run(const field& data, const bytes& code_bits);
 
 private:
-    bytes d_code_bits;
     symbol_grid d_symbols;
 };
 

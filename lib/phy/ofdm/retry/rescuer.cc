@@ -2,6 +2,7 @@
 
 #include "rescuer.h"
 
+#include "gain_step.h"
 #include "phy/coding/scrambler.h"
 #include "phy/ofdm/default_methods.h"
 #include "phy/ofdm/demap/evm.h"
@@ -143,45 +144,94 @@ rescuer::rescuer()
 {
 }
 
-void rescuer::rescue(frame_grids& grids, decoder& last, psdu& payload, double& credit)
+bool rescuer::rescue(
+    frame_source& source, frame_grids& grids, decoder& last, psdu& payload, double& credit)
 {
     const std::optional<placed_field> data = data_field(grids.tag.layout);
     if (credit <= 0 || !data)
-        return;
-    const auto has_a_chance = [&](float needed) {
-        return payload.any_good() || chance_of(grids, *data) > needed;
-    };
-    const bool may_gain = !grids.tag.header.smoothing || data->code == code_kind::ldpc;
-    if (!has_a_chance(may_gain ? 1 - most_gained : 1))
-        return;
-    if (grids.tag.weighted) {
-        remove_weights(grids.symbols, grids.weights);
-        grids.tag.weighted = false;
-    }
-
-    // A sender that forbids smoothing often has no need to, and the smoother sees which it is.
+        return false;
     const std::vector<mpdu_span> before = payload.mpdus;
-    const bool followed = grids.tag.followed;
-    const bool was_rough = !std::exchange(grids.tag.header.smoothing, true);
-    if (was_rough)
-        equalize_again(grids, followed);
-    if ((data->code == code_kind::ldpc && correct_noise(grids, *data)) || was_rough)
+    if (remove_gain_step(source, grids))
         decode_again(grids, last, payload, credit);
+    if (std::exchange(grids.tag.weighted, false))
+        remove_weights(grids.symbols, grids.weights);
 
-    if (!payload.all_good() && (!may_gain || has_a_chance(1))) {
-        const bool other_may_help = followed || drifts_from_estimate(grids, *data);
-        if (!re_estimate(grids, *data, last, payload, credit) && other_may_help && credit > 0) {
-            equalize_again(grids, !followed);
-            decode_again(grids, last, payload, credit);
-            if (!payload.all_good() && has_a_chance(1))
-                re_estimate(grids, *data, last, payload, credit);
-        }
+    using finding = local_noise::finding;
+    const int first = data->first_symbol;
+    const finding noise =
+        payload.all_good() ? finding::even
+                           : d_noise.measure(*data, &grids.symbols[first], &grids.weights[first]);
+    if (noise != finding::even) {
+        weigh_by_local_noise(grids, *data);
+        decode_again(grids, last, payload, credit);
     }
+    if (!payload.all_good())
+        improve(grids, *data, last, payload, credit);
+
     for (mpdu_span& span : payload.mpdus)
         span.rescued =
             span.fcs_ok && std::none_of(before.begin(), before.end(), [&](const mpdu_span& old) {
                 return old.fcs_ok && old.offset == span.offset;
             });
+    return noise == finding::narrow;
+}
+
+bool rescuer::remove_gain_step(frame_source& source, frame_grids& grids)
+{
+    const auto equalize = [&]() -> const grid<symbol>& {
+        equalize_again(grids, false);
+        return grids.symbols;
+    };
+    if (!remove_step_in_training(source, grids.tag, grids.received) &&
+        !remove_step_in_data(source, grids.tag, equalize, grids.received))
+        return false;
+    equalize_again(grids, false);
+    return true;
+}
+
+/// Interference on a pilot has misled the phase too, so that is fitted again before the last
+/// measure.
+void rescuer::weigh_by_local_noise(frame_grids& grids, const placed_field& data)
+{
+    const int first = data.first_symbol;
+    grids.symbols = grids.received;
+    d_steady->equalize(grids.tag, grids.symbols, grids.weights);
+    d_plain_weights = grids.weights;
+    d_noise.weigh(data, &grids.weights[first]);
+    d_tracker->correct(grids.tag, grids.symbols, grids.weights);
+    std::swap(grids.weights, d_plain_weights);
+    d_noise.measure(data, &grids.symbols[first], &grids.weights[first]);
+    d_noise.weigh(data, &grids.weights[first]);
+}
+
+/// Against noise, and a channel that moves.
+void rescuer::improve(
+    frame_grids& grids, const placed_field& data, decoder& last, psdu& payload, double& credit)
+{
+    const auto has_a_chance = [&](float needed) {
+        return payload.any_good() || chance_of(grids, data) > needed;
+    };
+    const bool may_gain = !grids.tag.header.smoothing || data.code == code_kind::ldpc;
+    if (credit <= 0 || !has_a_chance(may_gain ? 1 - most_gained : 1))
+        return;
+
+    // A sender that forbids smoothing often has no need to, and the smoother sees which it is.
+    const bool followed = grids.tag.followed;
+    const bool was_rough = !std::exchange(grids.tag.header.smoothing, true);
+    if (was_rough)
+        equalize_again(grids, followed);
+    if ((data.code == code_kind::ldpc && correct_noise(grids, data)) || was_rough)
+        decode_again(grids, last, payload, credit);
+    if (payload.all_good() || (may_gain && !has_a_chance(1)))
+        return;
+
+    const bool other_may_help = followed || drifts_from_estimate(grids, data);
+    if (!re_estimate(grids, data, last, payload, credit) && other_may_help && credit > 0) {
+        equalize_again(grids, !followed);
+        decode_again(grids, last, payload, credit);
+        if (!payload.all_good() && has_a_chance(1))
+            re_estimate(grids, data, last, payload, credit);
+    }
 }
 
 /// Estimates again from the bits that `last` decoded, and then tries the next-best paths.
@@ -192,7 +242,8 @@ bool rescuer::re_estimate(
     for (int round = 0;
          round < (data.code == code_kind::ldpc ? ldpc_rounds : bcc_rounds) && credit > 0; ++round) {
         const bytes bits = last.scrambled();
-        d_refitter.run(grids.tag, data, d_remodulator.run(data, last.code(), bits),
+        last.code().encode_again(bits, d_code_bits);
+        d_refitter.run(grids.tag, data, d_remodulator.run(data, d_code_bits),
                        &grids.symbols[first], &grids.weights[first]);
         decode_again(grids, last, payload, credit);
         if (payload.all_good())

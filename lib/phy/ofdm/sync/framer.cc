@@ -12,20 +12,35 @@ constexpr int slack = 16;
 /// A triggered recording drops the silence between frames, and often the short training field too.
 constexpr int harmless_overlap = short_field_end + slack;
 constexpr int read_margin = frame_source::read_margin;
-/// A preamble with this timing metric is stronger than all else that is on the air.
-constexpr float dominant_metric = 0.5F;
-/// If the power has fallen to this share, the frame before has ended, whatever its header said.
-constexpr float ended_share = 0.25F;
-/// A preamble with this share of a frame's power leaves too little of that frame to decode.
-constexpr float drowning_share = 0.7F;
+/// If the rest of the power has fallen to this share, a frame has ended, whatever its header said.
+constexpr float ended_share = 0.4F;
+/// Not even 6 Mb/s survives under a frame that is this many times stronger.
+constexpr float drowning_ratio = 2.5F;
+/// Among echoes, this share of a frame's own data can pass for a long training field. A true one
+/// that is so weak cannot be read until that frame has been subtracted.
+constexpr float chance_share = 0.5F;
+/// A preamble so soon after another is its echo, unless it has a header of its own.
+constexpr int longest_echo = symbol_period;
+/// At any one time. That bounds the work for each sample.
+constexpr int most_frames = 2;
 
-/// Whether a preamble inside `current` means that it has ended early or is drowned.
-bool takes_over(const frame_tag& preamble, const frame_tag& current)
+/// On 52 of 64 carriers, neighbouring paths overlap, and the timing metric counts some power twice.
+float signal_power(const frame_tag& tag) { return tag.power * tag.timing_metric * 52 / fft_size; }
+
+bool has_ended(const frame_tag& frame, const frame_tag& preamble)
 {
-    const bool holds_the_air =
-        preamble.timing_metric > dominant_metric || preamble.power < ended_share * current.power;
-    return holds_the_air || preamble.power * preamble.timing_metric >
-                                drowning_share * current.power * current.timing_metric;
+    return preamble.power - signal_power(preamble) < ended_share * signal_power(frame);
+}
+
+/// An aggregate may have whole MPDUs before that.
+bool is_drowned(const frame_tag& frame, const frame_tag& preamble)
+{
+    return signal_power(preamble) > drowning_ratio * signal_power(frame) && !frame.header.aggregate;
+}
+
+bool is_close_behind(const frame_tag& frame, const frame_tag& preamble)
+{
+    return preamble.start_sample - frame.start_sample < longest_echo;
 }
 
 } // namespace
@@ -40,12 +55,11 @@ bool framer::next(frame_source& source,
         const std::int64_t known =
             d_waiting.empty() ? settled : std::min(settled, d_waiting.front().start_sample + slack);
         drop_if_cut(known);
-        if (d_current && (d_waiting.empty() || d_waiting.front().start_sample >=
-                                                   end_of(*d_current) - harmless_overlap)) {
-            if (settled < end_of(*d_current) + read_margin)
+        if (!d_open.empty() && (d_waiting.empty() || !lies_in(d_open[0], d_waiting.front()))) {
+            if (settled < end_of(d_open[0]) + read_margin)
                 return false;
-            tag = std::move(*d_current);
-            d_current.reset();
+            tag = std::move(d_open[0]);
+            d_open.erase(d_open.begin());
             cutter.cut(source, tag, symbols);
             return true;
         }
@@ -60,40 +74,97 @@ bool framer::next(frame_source& source,
     }
 }
 
-void framer::read_header(frame_source& source, frame_tag preamble)
+bool framer::lies_in(const frame_tag& frame, const frame_tag& preamble) const
 {
-    if (d_current && !takes_over(preamble, *d_current)) {
-        ++d_tally.overlapped;
-        return;
-    }
-    if (!d_header_reader.read(source, preamble)) {
-        const bool cut_off =
-            d_stream_end && preamble.start_sample + header_reader::span > *d_stream_end;
-        if (on_bad_header && !cut_off)
-            on_bad_header(preamble.start_sample);
-        else
-            ++(cut_off ? d_tally.truncated : d_tally.bad_header);
-        return;
-    }
-    if (d_current)
-        ++d_tally.interrupted;
-    stamp(preamble);
-    d_current = std::move(preamble);
+    return preamble.start_sample < end_of(frame) - harmless_overlap;
 }
 
-/// Drops the current frame if the stream breaks inside it, at or before `known`.
+void framer::read_header(frame_source& source, frame_tag preamble)
+{
+    const auto explains_it = [&](const frame_tag& frame) {
+        return lies_in(frame, preamble) && !has_ended(frame, preamble) &&
+               signal_power(preamble) < chance_share * signal_power(frame);
+    };
+    if (std::any_of(d_open.begin(), d_open.end(), explains_it))
+        return;
+    if (!d_header_reader.read(source, preamble)) {
+        drop_unread(preamble);
+    } else if (make_room(preamble)) {
+        stamp(preamble);
+        d_open.push_back(std::move(preamble));
+    }
+}
+
+void framer::drop_unread(frame_tag& preamble)
+{
+    preamble.header.duration_samples = 0;
+    const auto hides_it = [&](const frame_tag& frame) {
+        return lies_in(frame, preamble) && !has_ended(frame, preamble);
+    };
+    if (d_stream_end && preamble.start_sample + header_reader::span > *d_stream_end)
+        ++d_tally.truncated;
+    else if (std::none_of(d_open.begin(), d_open.end(), hides_it))
+        drop(preamble, &counts::bad_header);
+    else if (!is_close_behind(d_open.back(), preamble))
+        drop(preamble, &counts::overlapped);
+}
+
+/// Drops the frames that `added` leaves no chance, or else that one.
+bool framer::make_room(const frame_tag& added)
+{
+    if (!d_open.empty() && is_close_behind(d_open.back(), added) &&
+        d_open.back().header.duration_samples == added.header.duration_samples) {
+        if (signal_power(added) <= signal_power(d_open.back()))
+            return false;
+        d_open.pop_back();
+    }
+    auto weakest = d_open.end();
+    int on_air = 0;
+    for (auto each = d_open.begin(); each != d_open.end();) {
+        const bool overlaps = lies_in(*each, added), ended = has_ended(*each, added);
+        if (overlaps && (ended || is_drowned(*each, added))) {
+            if (ended)
+                each->header.duration_samples =
+                    static_cast<int>(added.start_sample - each->start_sample);
+            drop(*each, &counts::interrupted);
+            each = d_open.erase(each);
+            continue;
+        }
+        if (overlaps && (on_air++ == 0 || signal_power(*each) < signal_power(*weakest)))
+            weakest = each;
+        ++each;
+    }
+    if (on_air < most_frames)
+        return true;
+    if (signal_power(added) < signal_power(*weakest)) {
+        drop(added, &counts::overlapped);
+        return false;
+    }
+    drop(*weakest, &counts::interrupted);
+    d_open.erase(weakest);
+    return true;
+}
+
+void framer::drop(const frame_tag& tag, cause why)
+{
+    if (on_drop)
+        on_drop(tag, why);
+    else
+        ++(d_tally.*why);
+}
+
+/// Drops the open frames inside which the stream breaks, at or before `known`.
 void framer::drop_if_cut(std::int64_t known)
 {
-    if (!d_current)
-        return;
-    const std::int64_t last = std::min(known, end_of(*d_current) - slack - 1);
-    if (d_timeline.has_mark_by(last)) {
-        ++d_tally.gap;
-        d_current.reset();
-    } else if (d_stream_end && *d_stream_end <= last) {
-        ++d_tally.truncated;
-        d_current.reset();
-    }
+    const auto is_cut = [&](const frame_tag& frame) {
+        const std::int64_t last = std::min(known, end_of(frame) - slack - 1);
+        const bool has_gap = d_timeline.has_mark_by(last);
+        if (!has_gap && !(d_stream_end && *d_stream_end <= last))
+            return false;
+        ++(has_gap ? d_tally.gap : d_tally.truncated);
+        return true;
+    };
+    d_open.erase(std::remove_if(d_open.begin(), d_open.end(), is_cut), d_open.end());
 }
 
 void framer::stamp(frame_tag& tag)
@@ -116,14 +187,15 @@ std::int64_t framer::end_of(const frame_tag& tag) const
 
 std::int64_t framer::oldest_wide(std::int64_t settled) const
 {
-    if (d_current && waits_for_wide(*d_current))
-        return d_current->start_sample;
+    for (const frame_tag& frame : d_open)
+        if (waits_for_wide(frame))
+            return frame.start_sample;
     return d_waiting.empty() ? settled : std::min(settled, d_waiting.front().start_sample);
 }
 
 std::int64_t framer::oldest_needed(std::int64_t settled) const
 {
-    return d_current ? d_current->start_sample : oldest_wide(settled);
+    return d_open.empty() ? oldest_wide(settled) : d_open[0].start_sample;
 }
 
 } // namespace gr::wlan::phy

@@ -11,8 +11,8 @@
 
 namespace gr::wlan::phy {
 
-/// Reads each preamble's header, decides between frames that overlap, and cuts the ones that are
-/// left into symbols.
+/// Reads each preamble's header, and cuts its frame into symbols. Of frames that overlap, it passes
+/// on the two strongest, unless one is plainly lost.
 class framer
 {
 public:
@@ -26,8 +26,10 @@ public:
         d_timeline.set_frequency(frequency_hz);
     }
 
-    /// Is told the start of each frame whose header fails, which is then not counted here.
-    std::function<void(std::int64_t)> on_bad_header;
+    using cause = std::int64_t counts::*;
+    /// Is told of each frame that is dropped as `bad_header`, `overlapped` or `interrupted`, which
+    /// is then not counted here. The header's duration is as far as the frame is known to last.
+    std::function<void(const frame_tag&, cause)> on_drop;
 
     /// A wide frame of up to this many tiles is given at its end, for the caller to cut from a
     /// wider stream. Any other is given after its header.
@@ -59,14 +61,18 @@ public:
 
 private:
     std::int64_t end_of(const frame_tag& tag) const;
+    bool lies_in(const frame_tag& frame, const frame_tag& preamble) const;
     void read_header(frame_source& source, frame_tag preamble);
+    void drop_unread(frame_tag& preamble);
+    bool make_room(const frame_tag& added);
+    void drop(const frame_tag& tag, cause why);
     void drop_if_cut(std::int64_t known);
     void stamp(frame_tag& tag);
 
     counts& d_tally;
     header_reader d_header_reader;
-    std::deque<frame_tag> d_waiting;
-    std::optional<frame_tag> d_current;
+    std::deque<frame_tag> d_waiting; ///< for their headers
+    std::vector<frame_tag> d_open;   ///< for their ends, or for that of an earlier one
     timeline d_timeline;
     std::optional<std::int64_t> d_stream_end;
 };

@@ -19,6 +19,9 @@ constexpr float differing_share = 0.08F;
 constexpr float noise_margin = 2.5F;
 /// but never by this share. One long symbol alone, such as HT-LTF, differs as much as it matches.
 constexpr float most_differing_share = 0.35F;
+/// They may differ by any amount, as under a second frame or across a step in gain, if each matches
+/// this well alone. Noise gives 0.12.
+constexpr float lone_match_threshold = 0.65F;
 /// A training field is compared with itself from this far in, where echoes have settled.
 constexpr int echo_margin = 12;
 
@@ -73,20 +76,27 @@ bool confirm_long_training(const sample_window& samples, frame_tag& tag)
     tag.cfo_hz = refined_cfo_hz(samples, tag);
     sample x[2 * fft_size];
     derotate(samples.at(tag.start_sample + long_symbol_start - paths_before), tag, 2 * fft_size, x);
-    tag.power = simd.correlate(x, x, 2 * fft_size).real() / (2 * fft_size);
+    const float early = simd.correlate(x, x, fft_size).real() / fft_size;
+    const float late = simd.correlate(x + fft_size, x + fft_size, fft_size).real() / fft_size;
+    tag.power = (early + late) / 2;
     if (!(tag.power > 0))
         return false;
 
     const float scale = 1 / (2 * fft_size * std::sqrt(tag.power));
-    float matched = 0, differing = 0;
+    float matched = 0, differing = 0, early_match = 0, late_match = 0;
     for (int delay = -1; delay < path_window - 1; ++delay) {
         const sample* const expected = reference.data() + path_window - delay;
         const sample first = simd.correlate(x, expected, fft_size) * scale;
         const sample second = simd.correlate(x + fft_size, expected, fft_size) * scale;
         matched += power_of(first + second);
         differing += power_of(first - second);
+        early_match += 4 * power_of(first);
+        late_match += 4 * power_of(second);
     }
     tag.timing_metric = std::min(matched, 1.0F);
+    if (early_match > lone_match_threshold * (early / tag.power) &&
+        late_match > lone_match_threshold * (late / tag.power))
+        return true;
     const float noise_share = (1 - tag.timing_metric) * path_window / (2 * fft_size);
     return matched > match_threshold &&
            differing < std::min(differing_share * matched + noise_margin * noise_share,

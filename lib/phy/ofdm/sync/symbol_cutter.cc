@@ -2,6 +2,7 @@
 
 #include "phy/ofdm/default_methods.h"
 #include "phy/ofdm/tiles.h"
+#include "early_paths.h"
 #include "prefix_combiner.h"
 
 #include <algorithm>
@@ -47,6 +48,8 @@ public:
     {
         const kernel_set& simd = kernels();
         const int tiles = tag.layout[0].tiles();
+        if (d_tracking)
+            allow_for_early_paths(source, tag);
         symbols.resize(symbol_count(tag.layout), 1, tiles);
         tag.window_shifts.clear();
         int shift = 0;

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "channel_bank.h"
+#include "phy/interference/excisor.h"
+#include "phy/interference/residual.h"
+
+namespace gr::wlan::phy {
+
+/// A stretch of time, in samples of the input, on some frequencies.
+struct airtime {
+    std::int64_t first, end;
+    double offset_hz;
+    int tiles;
+};
+
+/// A transmission, as the second pass keeps it.
+struct noted_frame : transmission {
+    std::int64_t end_sample = 0;
+    bool is_subtracted = false;                ///< in any search that it lies in
+    std::int64_t counts::* lost_to = nullptr; ///< `collided` or `interfered`
+};
+
+/// What searches have in common, one after another.
+struct search_tools {
+    band_cutter cutter;
+    phy::canceller canceller;
+    phy::excisor excisor;
+};
+
+/// Receives one stretch of the input again: with the good frames subtracted, and narrow signals
+/// excised. It goes in steps on a fixed grid, so it may stop and wait at any of them.
+class search
+{
+public:
+    /// In samples of a channel: it reads the input from this far before the stretch.
+    static constexpr int look_back = 1024 + residual::look_back + band_cutter::reach;
+
+    /// It takes the frames that start in `span`, and follows them to their ends. With a budget, its
+    /// work is taken from `credit`. `history` has passed no mark after the span's first sample.
+    search(const receiver_options& options,
+           const channel_settings& settings,
+           search_tools& tools,
+           const airtime& span,
+           const timeline& history,
+           double& credit);
+
+    /// `frames` has all that start before `horizon`, and keeps those in the stretch where they are.
+    /// `marks` has passed none after the span's first sample. Returns false if it has to wait.
+    bool run(const std::deque<noted_frame>& frames, std::int64_t horizon, const timeline& marks);
+
+    const airtime& span() const { return d_span; }
+    /// Once it has run to its end: what it heard, placed in the input.
+    std::vector<transmission>& heard() { return d_results.heard; }
+    bool has_excised() const { return d_has_excised; }
+    bool has_subtracted(const noted_frame& frame) const { return d_residual.has(frame); }
+
+private:
+    std::int64_t in_band(std::int64_t input_sample) const;
+    std::int64_t in_input(std::int64_t band_sample) const;
+    bool fits(const transmission& heard) const;
+    void add_frames(const std::deque<noted_frame>& frames, std::int64_t end);
+    void add_marks(const timeline& marks, std::int64_t end);
+    void finish();
+
+    search_tools& d_tools;
+    airtime d_span;
+    double d_input_rate_hz, d_ratio; ///< the input's rate over the band's
+    bool d_is_cut;
+    double& d_credit;
+    receiver_options d_options;
+    channel_settings d_settings;
+    counts d_tally; ///< of no interest, as the first pass has counted the same
+    std::int64_t d_first, d_marked_until;
+    residual d_residual;
+    channel_bank d_bank;
+    pass_results d_results;
+    std::vector<sample> d_samples;
+    bool d_has_excised = false;
+};
+
+} // namespace gr::wlan::phy

@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "search.h"
+
+namespace gr::wlan::phy {
+
+/// Stands between the first pass and the output. Where a collision or interference may have cost a
+/// frame, it has that stretch searched again, and puts what is found in its place among the others.
+/// In clean air it only counts the frames and passes them on.
+class second_pass
+{
+public:
+    /// How many searches may build on one another. Each uncovers one more frame of a collision.
+    static constexpr int most_rounds = 3;
+    /// Stretches that lie close are searched as one, but not across a multiple of this many samples
+    /// of a channel.
+    static constexpr int search_grid = 1 << 16;
+
+    /// The first three have to outlive it. `input` is conditioned. `origin` has no marks ahead.
+    second_pass(const receiver_options& options,
+                const channel_settings& settings,
+                const sample_window& input,
+                const timeline& origin,
+                counts& tally);
+
+    /// Empties `first`, and appends the frames that are final.
+    void run(pass_results& first, std::vector<frame>& frames);
+
+    /// No frame that is still to come starts before this sample of the input.
+    std::int64_t earliest_start() const;
+    /// No sample of the input before this will be read again.
+    std::int64_t oldest_needed() const;
+
+    phy::timeline timeline;
+
+private:
+    /// A reason to search for frames that start in this span.
+    struct job : airtime {
+        enum class reason {
+            disturbance, ///< under a good frame
+            narrow,      ///< a probe's clue
+            loss,        ///< of a frame, which is tried again if something lay on it
+            odd_loss     ///< one that noise would not have caused
+        };
+        job::reason why;
+        std::int64_t due; ///< what starts before this has to be known, to judge it
+        int round = 1;
+    };
+
+    std::int64_t in_input(std::int64_t channel_samples) const;
+    void take(transmission heard);
+    void take(const clue& hint);
+    void queue(job added);
+    void queue_loss(const noted_frame& lost, int round);
+    void look_under(noted_frame& frame, std::int64_t floor, int round);
+
+    bool plan_search();
+    bool is_due(const job& each) const;
+    bool judge(job& each);
+    void close(const job& done);
+    bool overlap(const noted_frame& frame, const airtime& span) const;
+    std::int64_t counts::*cause_of(const noted_frame& lost) const;
+
+    void collect(search& done);
+    bool is_known(const transmission& found, std::int64_t floor) const;
+    std::deque<noted_frame>::iterator place_of_loss(const transmission& found, std::int64_t floor);
+    void release(std::vector<frame>& frames);
+
+    const receiver_options& d_options;
+    const channel_settings& d_settings;
+    counts& d_tally;
+    double d_ratio;
+    std::int64_t d_lead;
+    std::int64_t d_horizon = -for_ever;
+
+    std::deque<noted_frame> d_frames; ///< in order
+    std::size_t d_released = 0;       ///< how many of them
+    std::deque<clue> d_plain_clues;
+    std::deque<job> d_jobs;    ///< in order
+    std::optional<job> d_plan; ///< the present search's, or that of the next while it grows
+    search_tools d_tools;
+    std::optional<search> d_search;
+    retry_budget d_budget;
+    double d_unmetered = 0;
+};
+
+} // namespace gr::wlan::phy
