@@ -253,6 +253,13 @@ void channel_bank::finish(pass_results& out)
     d_merger.release(for_ever, out);
 }
 
+bool channel_bank::is_in_frame() const
+{
+    return std::any_of(d_channels.begin(), d_channels.end(), [](const auto& entry) {
+        return entry.second.receiver->is_in_ofdm_frame() || entry.second.receiver->is_in_dsss_frame();
+    });
+}
+
 bool channel_bank::has_heard_all_before(std::int64_t sample) const
 {
     return std::all_of(d_channels.begin(), d_channels.end(), [&](const auto& entry) {

@@ -39,6 +39,8 @@ public:
     /// Takes up to a slice. Unless it `is_last` for now, a channel may wait for more of them.
     void push(const sample* samples, std::size_t count, bool is_last, pass_results& out);
     void finish(pass_results& out);
+    /// Whether a channel has read a header, and waits for the rest of that frame.
+    bool is_in_frame() const;
     /// Whether every frame that starts before this sample of a channel has been decoded.
     bool has_heard_all_before(std::int64_t sample) const;
 

@@ -5,7 +5,6 @@
 #include "phy/frontend/channelizer.h"
 #include "phy/frontend/step_clock.h"
 #include "phy/interference/disturbance.h"
-#include "phy/interference/narrow_probe.h"
 
 namespace gr::wlan::phy {
 namespace {
@@ -32,7 +31,7 @@ channel_receiver::channel_receiver(const receiver_options& options,
       d_samples(first_sample),
       d_end(first_sample),
       d_run_end(first_sample),
-      d_probed(floor_to(first_sample, probe_interval))
+      d_probed(floor_to(first_sample, narrow_probe::interval))
 {
     const std::optional<double> frequency_hz = own(history.frequency_hz());
     if (options.receives_ofdm())
@@ -94,15 +93,13 @@ void channel_receiver::run(merger& out, std::vector<clue>& clues)
 
 void channel_receiver::probe(std::vector<clue>& clues)
 {
-    for (; d_probed + probe_interval <= d_samples.end(); d_probed += probe_interval) {
-        if (!d_settings.retries)
-            continue;
-        const std::int64_t end = d_probed + probe_interval;
-        const float share = narrow_share_before(d_samples.at(end));
-        if (share > narrow_share && d_probing.holds(d_probed))
-            clues.push_back(
-                { share > plainly_narrow_share ? clue::kind::plainly_narrow : clue::kind::narrow,
-                  in_input(d_probed), in_input(end), d_offset_hz.value_or(0) });
+    using finding = narrow_probe::finding;
+    for (; d_probed + narrow_probe::interval <= d_samples.end(); d_probed += narrow_probe::interval) {
+        const std::int64_t end = d_probed + narrow_probe::interval;
+        const finding found = d_settings.retries ? d_probe.look(d_samples.at(end), end) : finding::none;
+        if (found != finding::none && d_probing.holds(d_probed))
+            clues.push_back({ found == finding::plain ? clue::kind::plainly_narrow : clue::kind::narrow,
+                              in_input(d_probed), in_input(end), d_offset_hz.value_or(0) });
     }
 }
 

@@ -4,6 +4,7 @@
 #include "merger.h"
 #include "phy/dsss/dsss_receiver.h"
 #include "phy/frontend/conditioner.h"
+#include "phy/interference/narrow_probe.h"
 #include "phy/ofdm/ofdm_receiver.h"
 #include "receiver.h"
 
@@ -37,6 +38,7 @@ public:
     std::int64_t earliest_wide_start() const { return in_input(d_ofdm->earliest_wide_start()); }
     /// Whether it has given every frame that starts before this sample of the channel.
     bool has_heard_all_before(std::int64_t sample) const;
+    bool is_in_ofdm_frame() const { return d_ofdm && d_ofdm->is_in_frame(); }
     bool is_in_dsss_frame() const { return d_dsss && d_dsss->is_in_frame(); }
 
     /// Conditioned. None from `kept_from` on is dropped.
@@ -69,6 +71,7 @@ private:
     std::int64_t d_end, d_run_end;
     std::int64_t d_probed; ///< the end of the last probe's interval
     listening d_probing;
+    narrow_probe d_probe;
     std::vector<ofdm_transmission> d_ofdm_found;
     std::vector<transmission> d_dsss_found;
     std::vector<std::int64_t> d_unread;

@@ -121,7 +121,7 @@ bool search::run(const std::deque<noted_frame>& frames, std::int64_t horizon, co
         if (!is_ready)
             return false;
         d_has_excised |= d_tools.excisor.run(d_residual.at(first), count, tiles, d_samples.data());
-        d_residual.drop_before(first);
+        d_residual.pass(first + count);
         add_marks(marks, known);
         d_bank.push(d_samples.data(), count, true, d_results);
         d_credit -= listening_cost * count;
@@ -140,9 +140,13 @@ bool search::fits(const transmission& heard) const
 void search::add_frames(const std::deque<noted_frame>& frames, std::int64_t end)
 {
     const double rate_hz = d_options.input_rate_hz();
+    // One that follows the span, with nothing under it, matters only to a frame that goes on.
+    const bool goes_on = d_bank.is_in_frame();
+    const std::int64_t first = goes_on ? in_input(d_bank.end()) : d_span.first;
     for (auto each = frames.begin(); each != frames.end() && each->start_sample < end; ++each)
-        if (each->is_subtracted && each->end_sample > d_span.first && fits(*each) &&
-            !d_residual.has(*each))
+        if (each->is_subtracted && each->end_sample > first &&
+            (goes_on || each->is_disturbed || each->start_sample < d_span.end + in_input(signal_end * d_span.tiles)) &&
+            fits(*each) && !d_residual.has(*each))
             d_residual.add(*each, in_band(each->start_sample),
                            static_cast<int>(std::lround(each->duration_s * rate_hz)),
                            (each->offset_hz + each->cfo_hz - d_span.offset_hz) / rate_hz);

@@ -17,7 +17,8 @@ struct airtime {
 /// A transmission, as the second pass keeps it.
 struct noted_frame : transmission {
     std::int64_t end_sample = 0;
-    bool is_subtracted = false;                ///< in any search that it lies in
+    bool is_subtracted = false; ///< in any search that it lies in
+    bool is_disturbed = false;  ///< something else lies under it
     std::int64_t counts::* lost_to = nullptr; ///< `collided` or `interfered`
 };
 

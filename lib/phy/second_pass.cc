@@ -19,6 +19,8 @@ constexpr int hidden_lead = long_field_end;
 constexpr int same_start = symbol_period;
 /// Frames that overlap by less do each other no harm.
 constexpr int least_overlap = long_prefix;
+/// A sender's carrier may leak for this long before a frame and after it.
+constexpr int ramp = 2 * symbol_period;
 /// To search so many more samples costs less than to begin again.
 constexpr int joined_gap = 2048;
 /// In steps of a trellis for each sample of the input.
@@ -116,11 +118,12 @@ void second_pass::take(const clue& hint)
 {
     if (hint.what == clue::kind::plainly_narrow)
         d_plain_clues.push_back(hint);
-    const airtime span{ hint.first - d_lead, hint.end, hint.offset_hz, 1 };
-    if (hint.what == clue::kind::dsss_sync)
-        queue({ span, job::reason::loss, hint.end + in_input(dsss::dsss_receiver::longest_lead) });
-    else
-        queue({ span, job::reason::narrow, hint.end });
+    // What a probe has seen may go on until the next one.
+    const bool is_sync = hint.what == clue::kind::dsss_sync;
+    const std::int64_t end = hint.end + (is_sync ? 0 : in_input(narrow_probe::interval));
+    queue({ { hint.first - d_lead, end, hint.offset_hz, 1 },
+            is_sync ? job::reason::loss : job::reason::narrow,
+            hint.end + in_input(is_sync ? dsss::dsss_receiver::longest_lead : ramp) });
 }
 
 void second_pass::queue(job added)
@@ -152,9 +155,11 @@ void second_pass::look_under(noted_frame& frame, std::int64_t floor, int round)
         return;
     frame.is_subtracted = true;
     const auto length = static_cast<int>(frame.duration_s * d_options.bandwidth_hz);
+    if (getenv("DBG")) { printf("%ld n=%zu bef %.0f aft %.0f:", frame.start_sample, find_disturbances(frame, length).size(), decibels(frame.power_before/frame.power), decibels(frame.power_after/frame.power)); int k=0; for (auto e: frame.replica->errors) if (k++<25) printf(" %.0f", decibels(e.power/frame.power)); puts(""); } //DBG
     for (const auto [first, end] : find_disturbances(frame, length)) {
         const airtime span{ std::max(frame.start_sample + in_input(first) - d_lead, floor),
                             frame.start_sample + in_input(end), frame.heard_at_hz, frame.tiles };
+        frame.is_disturbed = true;
         queue({ span, job::reason::disturbance, span.end, round });
     }
 }
@@ -200,19 +205,24 @@ bool second_pass::plan_search()
     }
     if (d_horizon <= limit() + d_lead)
         return false;
+    if (getenv("DBG")) printf("search %ld +%ld why %d round %d\n", plan.first, plan.end-plan.first, (int)plan.why, plan.round); //DBG
     phy::timeline history = timeline;
     history.pass(plan.first);
     d_search.emplace(d_options, d_settings, d_tools, plan, history, credit_at(plan.first));
     return true;
 }
 
+bool second_pass::shares_band(const transmission& heard, const airtime& span) const
+{
+    return std::abs(heard.offset_hz - span.offset_hz) <
+           d_options.bandwidth_hz * ((heard.tiles + span.tiles) / 2.0 - (1 - merger::overlapping));
+}
+
 bool second_pass::overlap(const noted_frame& frame, const airtime& span) const
 {
-    const double reach_hz =
-        d_options.bandwidth_hz * ((frame.tiles + span.tiles) / 2.0 - (1 - merger::overlapping));
     return std::min(frame.end_sample, span.end) - std::max(frame.start_sample, span.first) >
                in_input(least_overlap) &&
-           std::abs(frame.offset_hz - span.offset_hz) < reach_hz;
+           shares_band(frame, span);
 }
 
 std::int64_t counts::*second_pass::cause_of(const noted_frame& lost) const
@@ -220,7 +230,7 @@ std::int64_t counts::*second_pass::cause_of(const noted_frame& lost) const
     const airtime own{ lost.start_sample, lost.end_sample, lost.heard_at_hz, lost.tiles };
     // Interference is plainest just before the frame and after it.
     const auto is_near = [&](const clue& hint) {
-        return hint.end > own.first - in_input(probe_interval) && hint.first < own.end &&
+        return hint.end > own.first - in_input(narrow_probe::interval) && hint.first < own.end &&
                std::abs(hint.offset_hz - own.offset_hz) < own.tiles * d_options.bandwidth_hz / 2;
     };
     const auto collides = [&](const noted_frame& other) {
@@ -247,11 +257,12 @@ bool second_pass::judge(job& each)
             frame.lost_to = cause_of(frame);
             is_covered = is_covered || frame.lost_to == &counts::interfered;
         }
+        // A good frame's own errors tell better what lies under it.
+        if (each.why == job::reason::narrow && frame.is_subtracted &&
+            frame.end_sample + in_input(2 * ramp) > each.due && shares_band(frame, each))
+            return false;
         if (!frame.is_subtracted || !overlap(frame, concerned))
             continue;
-        // The frame's own errors tell better what lies under it.
-        if (each.why == job::reason::narrow && frame.end_sample >= each.end)
-            return false;
         is_covered = true;
         if (frame.tiles > each.tiles) {
             each.tiles = frame.tiles;
@@ -389,7 +400,7 @@ void second_pass::release(std::vector<frame>& frames)
     }
     for (; d_released > 0 && d_frames.front().end_sample < earliest; --d_released)
         d_frames.pop_front();
-    while (!d_plain_clues.empty() && d_plain_clues.front().end < earliest - in_input(probe_interval))
+    while (!d_plain_clues.empty() && d_plain_clues.front().end < earliest - in_input(narrow_probe::interval))
         d_plain_clues.pop_front();
     timeline.pass(earliest);
 }

@@ -59,6 +59,7 @@ private:
     bool is_due(const job& each) const;
     bool judge(job& each);
     void close(const job& done);
+    bool shares_band(const transmission& heard, const airtime& span) const;
     bool overlap(const noted_frame& frame, const airtime& span) const;
     std::int64_t counts::*cause_of(const noted_frame& lost) const;
 

@@ -11,8 +11,12 @@ namespace {
 
 /// A frame that is as strong as the noise doubles the error. Chance does so once in 10^6 symbols.
 constexpr float least_excess = 2.2F;
-/// Few senders are clean enough to be subtracted down to this share of their power: 33 dB.
-constexpr float least_share = 5e-4F;
+/// What a sender's distortion or long echoes add changes this much from symbol to symbol.
+constexpr float own_excess = 5;
+/// Few senders are clean enough to be subtracted down to this share of their power.
+constexpr float least_share = 1e-3F;
+/// A frame that outlasts this one has the same power under its end and after it, within this.
+constexpr float same_power = 2.5F;
 /// An error that begins and ends with the frame is its sender's own, unless it is over this share.
 constexpr float largest_own_share = 0.04F;
 /// The least of many errors is about this far under their mean.
@@ -20,15 +24,17 @@ constexpr float least_error_ratio = 1.7F;
 /// In samples: a power is measured over the first, and echoes have died down after the second.
 constexpr int measured = 64, echo_length = 24;
 
-/// The mean of the errors where nothing else is on the air, if there is such a time.
+/// The mean of the errors where nothing else is on the air, if there is such a time. Long echoes
+/// spare the preamble, so its error does not count.
 float usual_error(const std::vector<replica::error>& errors)
 {
-    float least = errors[0].power, sum = 0, count = 0;
-    for (const replica::error& each : errors)
-        least = std::min(least, each.power);
-    for (const replica::error& each : errors)
-        if (each.power <= least_error_ratio * least) {
-            sum += each.power;
+    const auto first = errors.begin() + 1;
+    float least = first->power, sum = 0, count = 0;
+    for (auto each = first; each != errors.end(); ++each)
+        least = std::min(least, each->power);
+    for (auto each = first; each != errors.end(); ++each)
+        if (each->power <= least_error_ratio * least) {
+            sum += each->power;
             ++count;
         }
     return count > 0 ? sum / count : 0;
@@ -54,12 +60,12 @@ void measure_surroundings(const sample_window& samples,
 std::vector<disturbance> find_disturbances(const transmission& heard, int length)
 {
     const std::vector<replica::error>& errors = heard.replica->errors;
-    if (errors.empty())
+    if (errors.size() < 2)
         return {};
-    const float quiet = heard.power_before * static_cast<float>(heard.tiles);
-    const float last = errors.back().power;
-    const bool goes_on = heard.power_after > least_excess * heard.power_before &&
-                         last > std::max(least_excess * quiet, least_share * heard.power);
+    const float quiet = std::min(heard.power_before * static_cast<float>(heard.tiles), errors[0].power);
+    const float last = errors.back().power, after = heard.power_after * static_cast<float>(heard.tiles);
+    const bool goes_on = std::min(last, after) > std::max(least_excess * quiet, least_share * heard.power) &&
+                         last < same_power * after && after < same_power * last * static_cast<float>(heard.tiles);
     const float usual = usual_error(errors);
     const bool is_throughout = usual > least_excess * quiet &&
                                (goes_on || usual > largest_own_share * heard.power);
@@ -67,7 +73,9 @@ std::vector<disturbance> find_disturbances(const transmission& heard, int length
         return { { 0, length } };
 
     std::vector<disturbance> found;
-    const float limit = std::max(least_excess * usual, least_share * heard.power);
+    const float noise = std::min(least_error_ratio * quiet, usual);
+    const float limit =
+        std::max(least_excess * noise + own_excess * (usual - noise), least_share * heard.power);
     for (std::size_t n = 0; n < errors.size(); ++n) {
         const bool is_last = n + 1 == errors.size();
         if (!(errors[n].power > limit || (is_last && goes_on)))

@@ -22,8 +22,7 @@ residual::residual(
     : d_input(input),
       d_canceller(fitter),
       d_tiles(tiles),
-      d_offset(offset),
-      d_first(first - std::int64_t{ look_back - canceller::reach } * tiles)
+      d_offset(offset)
 {
     d_samples.restart(first - std::int64_t{ look_back } * tiles);
 }
@@ -31,7 +30,8 @@ residual::residual(
 void residual::add(const transmission& heard, std::int64_t start, int length, double carrier)
 {
     const auto is_weaker = [&](const known_frame& each) { return each.heard->power < heard.power; };
-    const auto done = static_cast<int>(std::clamp<std::int64_t>(d_first - start, 0, length));
+    const std::int64_t first = d_samples.begin() + canceller::reach * d_tiles;
+    const auto done = static_cast<int>(std::clamp<std::int64_t>(first - start, 0, length));
     d_frames.insert(std::find_if(d_frames.begin(), d_frames.end(), is_weaker),
                     { &heard, start, done, length, carrier });
 }

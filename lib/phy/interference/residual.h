@@ -28,7 +28,8 @@ public:
     /// false if it has to wait for more input, which it never does once that `has_ended`.
     bool extend(std::int64_t end, bool has_ended, double& work);
     const sample* at(std::int64_t index) const { return d_samples.at(index); }
-    void drop_before(std::int64_t index) { d_samples.drop_before(index); }
+    /// No sample before this is wanted any more.
+    void pass(std::int64_t index) { d_samples.drop_before(index - look_back * d_tiles); }
 
 private:
     struct known_frame {
@@ -45,7 +46,6 @@ private:
     canceller& d_canceller;
     int d_tiles;
     double d_offset;
-    std::int64_t d_first;
     sample_window d_samples;
     std::vector<known_frame> d_frames; ///< the strongest first
     replica::waveform d_sent;

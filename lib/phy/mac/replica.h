@@ -32,7 +32,7 @@ public:
     /// for each sample off the centre. They lie all before `steered_from`, or all from there on.
     virtual void render(int tiles, double carrier, int first, int count, waveform& out) = 0;
 
-    /// No frame is short enough to fit between two of them.
+    /// The first is in the preamble. No frame is short enough to fit between two of them.
     std::vector<error> errors;
     /// In samples of a channel: where the sender may change the gains of its antennas, if anywhere.
     int steered_from = 0;

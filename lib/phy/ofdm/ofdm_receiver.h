@@ -44,6 +44,7 @@ public:
     std::int64_t earliest_wide_start() const { return d_framer.oldest_wide(settled()); }
     /// No sample before this will be read again.
     std::int64_t oldest_needed() const { return std::min(earliest_start(), d_scanned - look_back); }
+    bool is_in_frame() const { return d_framer.is_in_frame(); }
 
     /// It takes the frames that start in these spans.
     phy::listening listening;

@@ -56,6 +56,8 @@ public:
 
     /// No sample before this will be read again.
     std::int64_t oldest_needed(std::int64_t settled) const;
+    /// Whether it has read a header, and waits for the rest of that frame.
+    bool is_in_frame() const { return !d_open.empty(); }
     /// No such wide frame that is still to come starts before this.
     std::int64_t oldest_wide(std::int64_t settled) const;
 
