@@ -22,7 +22,7 @@ constexpr float side_lobe_db = 10;
 auto merit(const transmission& heard)
 {
     const float detail = heard.tally.good > 0 ? -std::abs(heard.cfo_hz) : heard.snr_db;
-    return std::tuple(heard.tally.good, heard.tally.unsupported, heard.tally.frames > 0, detail,
+    return std::tuple(heard.tally.good, heard.tally.unsupported, heard.duration_s > 0, detail,
                       heard.offset_hz);
 }
 
@@ -159,10 +159,13 @@ void merger::receive_wide_frame()
     entry whole{ { d_wide->receive(std::move(*chosen->wide), chosen->offset_hz, centre_hz),
                    nullptr } };
     whole.is_settled = true;
-    whole.power_before = chosen->power_before;
-    whole.power_after = chosen->power_after;
-    for (const part& each : parts)
+    whole.around.quiet = chosen->around.quiet;
+    for (const part& each : parts) {
         each->is_copy = std::abs(each->offset_hz - centre_hz) < tiles * d_bandwidth_hz / 2;
+        whole.around.quiet = std::min(whole.around.quiet, each->around.quiet);
+        whole.around.before += each->around.before / static_cast<float>(parts.size());
+        whole.around.after += each->around.after / static_cast<float>(parts.size());
+    }
     d_waiting.erase(chosen);
     insert(std::move(whole));
 }

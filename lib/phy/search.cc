@@ -148,7 +148,7 @@ void search::add_frames(const std::deque<noted_frame>& frames, std::int64_t end)
             (goes_on || each->is_disturbed || each->start_sample < d_span.end + in_input(signal_end * d_span.tiles)) &&
             fits(*each) && !d_residual.has(*each))
             d_residual.add(*each, in_band(each->start_sample),
-                           static_cast<int>(std::lround(each->duration_s * rate_hz)),
+                           static_cast<int>(std::lround(each->duration_s * rate_hz)) + 1, // its last joint
                            (each->offset_hz + each->cfo_hz - d_span.offset_hz) / rate_hz);
 }
 

@@ -13,8 +13,8 @@ namespace gr::wlan::phy {
 namespace {
 
 // In samples of a channel.
-/// A frame that began any earlier than this before another has shown its preamble.
-constexpr int hidden_lead = long_field_end;
+/// A frame that began any earlier than this before another has had its preamble timed.
+constexpr int hidden_lead = signal_end + long_prefix;
 /// Two readings of one frame start within this of each other.
 constexpr int same_start = symbol_period;
 /// Frames that overlap by less do each other no harm.
@@ -155,7 +155,6 @@ void second_pass::look_under(noted_frame& frame, std::int64_t floor, int round)
         return;
     frame.is_subtracted = true;
     const auto length = static_cast<int>(frame.duration_s * d_options.bandwidth_hz);
-    if (getenv("DBG")) { printf("%ld n=%zu bef %.0f aft %.0f:", frame.start_sample, find_disturbances(frame, length).size(), decibels(frame.power_before/frame.power), decibels(frame.power_after/frame.power)); int k=0; for (auto e: frame.replica->errors) if (k++<25) printf(" %.0f", decibels(e.power/frame.power)); puts(""); } //DBG
     for (const auto [first, end] : find_disturbances(frame, length)) {
         const airtime span{ std::max(frame.start_sample + in_input(first) - d_lead, floor),
                             frame.start_sample + in_input(end), frame.heard_at_hz, frame.tiles };
@@ -205,7 +204,6 @@ bool second_pass::plan_search()
     }
     if (d_horizon <= limit() + d_lead)
         return false;
-    if (getenv("DBG")) printf("search %ld +%ld why %d round %d\n", plan.first, plan.end-plan.first, (int)plan.why, plan.round); //DBG
     phy::timeline history = timeline;
     history.pass(plan.first);
     d_search.emplace(d_options, d_settings, d_tools, plan, history, credit_at(plan.first));
@@ -264,6 +262,7 @@ bool second_pass::judge(job& each)
         if (!frame.is_subtracted || !overlap(frame, concerned))
             continue;
         is_covered = true;
+        frame.is_disturbed = frame.is_disturbed || is_loss;
         if (frame.tiles > each.tiles) {
             each.tiles = frame.tiles;
             each.offset_hz = frame.offset_hz;
@@ -336,27 +335,31 @@ void second_pass::collect(search& done)
                    overlap(other, { noted.start_sample, noted.end_sample, noted.offset_hz, noted.tiles });
         };
         const bool was_under = std::any_of(d_frames.begin(), d_frames.end(), lay_on_it);
-        noted.lost_to = was_under ? &counts::collided : &counts::interfered;
-        noted.tally.uncovered = noted.tally.rescued = noted.tally.good;
+        const bool is_laid_bare = was_under || done.has_excised();
+        noted.lost_to = was_under ? &counts::collided : is_laid_bare ? &counts::interfered : nullptr;
+        noted.tally.rescued = noted.tally.good;
+        noted.tally.uncovered = is_laid_bare ? noted.tally.good : 0;
         for (frame& record : noted.frames) {
             record.rescued = record.fcs_ok;
-            record.found_by = was_under ? "subtraction" : "excision";
+            if (is_laid_bare)
+                record.found_by = was_under ? "subtraction" : "excision";
         }
     }
 
-    // Interference alone can pass for a preamble, which goes when that is excised.
+    // Interference, or another frame's data, can pass for a preamble. That goes when they do.
     const auto was_phantom = [&](const noted_frame& each) {
         const auto is_same = [&](const transmission& found) {
             return std::abs(found.start_sample - each.start_sample) <= in_input(same_start);
         };
-        return each.duration_s == 0 && each.lost_to == &counts::interfered &&
-               each.start_sample >= plan.first && each.start_sample < plan.end &&
-               each.heard_at_hz == plan.offset_hz &&
+        return losses_in(each.tally) > 0 && each.tally.good == 0 && !each.dsss_signal_db &&
+               (done.has_excised() || each.lost_to == &counts::collided) &&
+               each.start_sample >= plan.first + d_lead &&
+               each.start_sample <= plan.end - in_input(same_start) &&
+               each.heard_at_hz == plan.offset_hz && each.tiles == plan.tiles &&
                std::none_of(done.heard().begin(), done.heard().end(), is_same);
     };
-    if (done.has_excised())
-        d_frames.erase(std::remove_if(d_frames.begin() + d_released, d_frames.end(), was_phantom),
-                       d_frames.end());
+    d_frames.erase(std::remove_if(d_frames.begin() + d_released, d_frames.end(), was_phantom),
+                   d_frames.end());
 
     std::vector<airtime> freed;
     for (noted_frame& noted : added) {

@@ -12,7 +12,7 @@ namespace {
 /// A frame may lose this many samples at its end and still decode.
 constexpr int slack = 2 * barker_samples;
 /// A frame is released when no other can start within less than this after it.
-constexpr int merging_span = 25 * barker_samples;
+constexpr int merging_span = 29 * barker_samples;
 
 std::int64_t next_window(std::int64_t sample) { return ceil_to(sample, detector::interval); }
 

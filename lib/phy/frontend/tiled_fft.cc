@@ -2,10 +2,20 @@
 
 #include "tiled_fft.h"
 
-#include <algorithm>
+#include <cstring>
 #include <map>
 
 namespace gr::wlan::phy {
+namespace {
+
+/// std::copy_n would call memmove, which takes longer than so few values do.
+template <int count>
+void copy(const float* from, float* to)
+{
+    std::memcpy(to, from, count * sizeof(float));
+}
+
+} // namespace
 
 tiled_fft& tiled_fft::of(int tiles)
 {
@@ -32,13 +42,13 @@ void tiled_fft::transform(symbol* values)
     lane_row* row = d_long->input();
     for (int t = 0; t < d_tiles; ++t)
         for (int i = 0; i < fft_size; i += lanes, ++row) {
-            std::copy_n(&values[t].re[i], lanes, row->re);
-            std::copy_n(&values[t].im[i], lanes, row->im);
+            copy<lanes>(&values[t].re[i], row->re);
+            copy<lanes>(&values[t].im[i], row->im);
         }
     const split_span bins = d_long->centred() + -size() / 2;
     for (int t = 0; t < d_tiles; ++t) {
-        std::copy_n(bins.re + t * fft_size, fft_size, values[t].re.at);
-        std::copy_n(bins.im + t * fft_size, fft_size, values[t].im.at);
+        copy<fft_size>(bins.re + t * fft_size, values[t].re.at);
+        copy<fft_size>(bins.im + t * fft_size, values[t].im.at);
     }
 }
 
@@ -70,9 +80,9 @@ void tiled_fft::inverse(const symbol* spectrum, sample* samples)
     const int halves = 2 * d_tiles;
     for (int half = 0; half < halves; ++half) {
         const int from = (half + d_tiles) % halves;
-        std::copy_n(spectrum[from / 2].re.at + from % 2 * centre, centre,
+        copy<centre>(spectrum[from / 2].re.at + from % 2 * centre,
                     d_work[half / 2].im.at + half % 2 * centre);
-        std::copy_n(spectrum[from / 2].im.at + from % 2 * centre, centre,
+        copy<centre>(spectrum[from / 2].im.at + from % 2 * centre,
                     d_work[half / 2].re.at + half % 2 * centre);
     }
     transform(d_work.data());

@@ -13,6 +13,8 @@ namespace {
 
 /// A block is so long that echoes change little in what its window shows.
 constexpr int tiles_in_block = canceller::reach / fft_size;
+/// What Hann's window leaves of a signal's power.
+constexpr float window_power = 3.0F / 8;
 /// Of the signal's power. The first fit takes this for the noise, and no block is believed to have
 /// less than the second.
 constexpr float first_noise_share = 0.03F, least_noise_share = 1e-3F;
@@ -28,49 +30,17 @@ void clear(symbol_grid& values, int count)
     std::memset(static_cast<void*>(values.data()), 0, count * sizeof(symbol));
 }
 
-/// a * conj(b), bin by bin.
-symbol product(const symbol& a, const symbol& b)
+void fill(symbol_grid& values, int count, float value)
 {
-    symbol out;
-    for (int i = 0; i < fft_size; ++i) {
-        out.re[i] = a.re[i] * b.re[i] + a.im[i] * b.im[i];
-        out.im[i] = a.im[i] * b.re[i] - a.re[i] * b.im[i];
-    }
-    return out;
+    clear(values, count);
+    for (symbol& each : values)
+        std::fill_n(each.re.at, fft_size, value);
 }
 
-void add(symbol& sum, const symbol term, sample gain)
+void multiply(symbol_grid& values, const symbol_grid& factors)
 {
-    for (int i = 0; i < fft_size; ++i) {
-        sum.re[i] += term.re[i] * gain.real() - term.im[i] * gain.imag();
-        sum.im[i] += term.im[i] * gain.real() + term.re[i] * gain.imag();
-    }
-}
-
-/// Of two lists of `count` real values.
-float dot(const float* a, const float* b, int count)
-{
-    return kernels()
-        .correlate(reinterpret_cast<const sample*>(a), reinterpret_cast<const sample*>(b), count / 2)
-        .real();
-}
-
-/// The real part of the sum of a * conj(b), and then all of it.
-float real_product(const symbol& a, const symbol& b)
-{
-    return dot(a.re.at, b.re.at, fft_size) + dot(a.im.at, b.im.at, fft_size);
-}
-
-sample inner_product(const symbol& a, const symbol& b)
-{
-    return { real_product(a, b), dot(a.im.at, b.re.at, fft_size) - dot(a.re.at, b.im.at, fft_size) };
-}
-
-symbol weighted(symbol values, const carrier_values& weights)
-{
-    for (int i = 0; i < fft_size; ++i)
-        values.set(i, values.get(i) * weights[i]);
-    return values;
+    for (std::size_t t = 0; t < values.size(); ++t)
+        kernels().scale(&values[t], 1, factors[t]);
 }
 
 } // namespace
@@ -86,25 +56,23 @@ void canceller::subtract(const replica::waveform& sent, int tiles, double clock,
     d_blocks = (count + hop - 1) / hop + 1;
 
     // At unit power, no product leaves the range of a float.
-    const float level = std::sqrt(energy_of(samples, count) / static_cast<float>(count));
+    const int measured = floor_to(count, correlation_block);
+    const float level =
+        std::sqrt(kernels().correlate(samples, samples, measured).real() / static_cast<float>(measured));
     if (!(level > 0 && std::isfinite(level)))
         return;
-    transform(samples, count, d_heard);
-    for (symbol& each : d_heard)
-        for (int i = 0; i < fft_size; ++i)
-            each.set(i, each.get(i) * (1 / level));
+    transform(samples, count, 1 / level, d_heard);
     for (int k = 0; k < d_stream_count; ++k)
-        transform(sent.streams[k].data(), count, d_streams[k].sent);
+        transform(sent.streams[k].data(), count, 1, d_streams[k].sent);
     for (int b = 0; b < d_blocks; ++b)
         turn_block(b, 1, pi * clock * (b - (d_blocks - 1) / 2.0));
 
     chain_phases();
-    fit_channel();
+    fit_channel(true);
     measure_noise();
     fit_phase_and_clock();
-    fit_channel();
+    fit_channel(false);
 
-    d_samples.resize(size);
     for (int b = 0; b < d_blocks; ++b) {
         expect_block(b);
         tiled_fft::of(d_width).inverse(d_expected.data(), d_samples.data());
@@ -112,12 +80,15 @@ void canceller::subtract(const replica::waveform& sent, int tiles, double clock,
     }
 }
 
-void canceller::transform(const sample* samples, int count, symbol_grid& spectra)
+void canceller::transform(const sample* samples, int count, float gain, symbol_grid& spectra)
 {
     tiled_fft& fft = tiled_fft::of(d_width);
     const int hop = fft.size() / 2;
-    d_samples.assign(static_cast<std::size_t>(d_blocks + 1) * hop, 0);
-    std::copy_n(samples, count, &d_samples[hop]);
+    d_samples.resize(std::max(d_samples.size(), static_cast<std::size_t>(d_blocks + 1) * hop));
+    std::fill_n(d_samples.begin(), hop, 0);
+    const auto end = std::transform(samples, samples + count, d_samples.begin() + hop,
+                                    [&](sample x) { return x * gain; });
+    std::fill(end, d_samples.begin() + (d_blocks + 1) * hop, 0);
     spectra.resize(static_cast<std::size_t>(d_blocks) * d_width);
     for (int b = 0; b < d_blocks; ++b)
         fft.windowed(&d_samples[b * hop], &spectra[b * d_width]);
@@ -140,45 +111,38 @@ void canceller::turn_block(int block, sample common, double slope)
 /// With no channel known yet, each block is lined up with the sum of those before it.
 void canceller::chain_phases()
 {
+    const kernel_set& simd = kernels();
     d_phases.resize(d_blocks);
     clear(d_rest, d_width);
-    d_expected.resize(d_width);
-    for (int b = 0; b < d_blocks; ++b) {
-        sample sum;
-        for (int t = 0; t < d_width; ++t) {
-            d_expected[t] = product(d_heard[b * d_width + t], d_streams[0].sent[b * d_width + t]);
-            sum += inner_product(d_expected[t], d_rest[t]);
-        }
-        d_phases[b] = unit(sum);
-        for (int t = 0; t < d_width; ++t)
-            add(d_rest[t], d_expected[t], std::conj(d_phases[b]));
+    fill(d_ones, d_width, 1);
+    for (int b = 0, at = 0; b < d_blocks; ++b, at += d_width) {
+        clear(d_expected, d_width);
+        simd.add_products(&d_heard[at], &d_streams[0].sent[at], d_width, 1, d_expected.data());
+        d_phases[b] = unit(simd.inner_product(d_expected.data(), d_rest.data(), d_width));
+        simd.add_products(d_expected.data(), d_ones.data(), d_width, std::conj(d_phases[b]),
+                          d_rest.data());
     }
-    // Hann's window leaves 3/8 of the power.
     d_block_weights.assign(d_blocks,
-                           8 / (3 * first_noise_share * static_cast<float>(d_width * fft_size)));
-    d_bin_weights.resize(d_width);
-    for (carrier_values& weights : d_bin_weights)
-        std::fill_n(weights.at, fft_size, 1.0F);
+                           1 / (window_power * first_noise_share * static_cast<float>(d_width * fft_size)));
+    d_bin_weights = d_ones;
 }
 
-void canceller::fit_channel()
+void canceller::fit_channel(bool is_rough)
 {
     // Summed over the blocks, each with its weight.
     const auto correlate = [&](const symbol_grid& a, const symbol_grid& b, symbol_grid& sums) {
         clear(sums, d_width);
         for (int n = 0; n < d_blocks; ++n) {
             const sample gain = d_block_weights[n] * (&a == &d_heard ? std::conj(d_phases[n]) : 1);
-            for (int t = 0, at = n * d_width; t < d_width; ++t, ++at)
-                add(sums[t], product(a[at], b[at]), gain);
+            kernels().add_products(&a[n * d_width], &b[n * d_width], d_width, gain, sums.data());
         }
-        for (int t = 0; t < d_width; ++t)
-            sums[t] = weighted(sums[t], d_bin_weights[t]);
+        multiply(sums, d_bin_weights);
     };
     for (int k = 0; k < d_stream_count; ++k) {
         correlate(d_streams[k].sent, d_streams[k].sent, d_streams[k].power);
         correlate(d_heard, d_streams[k].sent, d_streams[k].cross);
     }
-    d_taps.run(d_streams[0].power, d_streams[0].cross, d_tiles, d_streams[0].response);
+    d_taps.run(d_streams[0].power, d_streams[0].cross, d_tiles, is_rough || d_stream_count > 1, d_streams[0].response);
     if (d_stream_count == 1)
         return;
 
@@ -192,49 +156,45 @@ void canceller::fit_channel()
                 d_rest[t].set(i, d_rest[t].get(i) - d_streams[1 - k].response[t].get(i) *
                                                         (k == 1 ? between : std::conj(between)));
             }
-        d_taps.run(d_streams[k].power, d_rest, d_tiles, d_streams[k].response);
+        d_taps.run(d_streams[k].power, d_rest, d_tiles, is_rough, d_streams[k].response);
     }
 }
 
 /// Sets d_expected, but for the block's entry in d_phases.
 void canceller::expect_block(int block)
 {
-    for (int t = 0; t < d_width; ++t) {
-        d_expected[t] = d_streams[0].sent[block * d_width + t];
-        kernels().scale(&d_expected[t], 1, d_streams[0].response[t]);
-        if (d_stream_count == 2) {
-            symbol second = d_streams[1].sent[block * d_width + t];
-            kernels().scale(&second, 1, d_streams[1].response[t]);
-            add(d_expected[t], second, 1);
-        }
-    }
+    std::copy_n(&d_streams[0].sent[block * d_width], d_width, d_expected.begin());
+    multiply(d_expected, d_streams[0].response);
+    if (d_stream_count == 1)
+        return;
+    std::copy_n(&d_streams[1].sent[block * d_width], d_width, d_rest.begin());
+    multiply(d_rest, d_streams[1].response);
+    kernels().add_products(d_rest.data(), d_ones.data(), d_width, 1, d_expected.data());
 }
 
 /// The fit leans on the times and the frequencies that the other signals leave free.
 void canceller::measure_noise()
 {
+    const kernel_set& simd = kernels();
     const auto bins = static_cast<float>(d_width * fft_size);
     std::vector<float> noise(d_blocks);
-    for (carrier_values& sums : d_bin_weights)
-        std::fill_n(sums.at, fft_size, 0.0F);
+    clear(d_bin_weights, d_width);
     for (int b = 0; b < d_blocks; ++b) {
         expect_block(b);
-        noise[b] = least_noise_share * bins * 3 / 8;
-        for (int t = 0; t < d_width; ++t) {
-            add(d_expected[t], d_heard[b * d_width + t], -std::conj(d_phases[b]));
-            noise[b] += real_product(d_expected[t], d_expected[t]) / bins;
-        }
-        const float weight = 1 / (noise[b] * static_cast<float>(d_blocks * bins_in_band));
-        for (int t = 0; t < d_width; ++t)
-            for (int i = 0; i < fft_size; ++i)
-                d_bin_weights[t][i] += power_of(d_expected[t].get(i)) * weight;
+        symbol* const left = d_expected.data();
+        simd.add_products(&d_heard[b * d_width], d_ones.data(), d_width, -std::conj(d_phases[b]), left);
+        noise[b] = least_noise_share * bins * window_power +
+                   simd.inner_product(left, left, d_width).real() / bins;
+        simd.add_products(left, left, d_width,
+                          1 / (noise[b] * static_cast<float>(d_blocks * bins_in_band)),
+                          d_bin_weights.data());
     }
     // The blocks at the ends are partly empty, which is no merit.
     for (int b = 0; b < d_blocks; ++b)
         d_block_weights[b] =
             1 / std::max({ noise[b], noise[std::max(b - 1, 0)], noise[std::min(b + 1, d_blocks - 1)] });
-    for (carrier_values& weights : d_bin_weights)
-        for (float* band = weights.at; band != weights.at + fft_size; band += bins_in_band)
+    for (symbol& weights : d_bin_weights)
+        for (float* band = weights.re.at; band != weights.re.at + fft_size; band += bins_in_band)
             std::fill_n(band, bins_in_band,
                         1 / std::max(std::accumulate(band, band + bins_in_band, 0.0F),
                                      1 / largest_bin_weight));
@@ -255,10 +215,13 @@ void canceller::fit_phase_and_clock()
         expect_block(b);
         // Neighbouring blocks and bins share their noise, which leaves half the information.
         const float weight = d_block_weights[b] / 2;
+        d_rest = d_expected;
+        multiply(d_rest, d_bin_weights);
         for (int t = 0; t < d_width; ++t) {
-            const symbol expected = weighted(d_expected[t], d_bin_weights[t]);
-            d_fit.views[b][t / d_tiles] += inner_product(d_heard[b * d_width + t], expected) * weight;
-            const float snr = real_product(d_expected[t], expected) * weight / static_cast<float>(d_blocks);
+            d_fit.views[b][t / d_tiles] +=
+                kernels().inner_product(&d_heard[b * d_width + t], &d_rest[t], 1) * weight;
+            const float snr = kernels().inner_product(&d_expected[t], &d_rest[t], 1).real() * weight /
+                              static_cast<float>(d_blocks);
             given.snr[t / d_tiles] += snr;
             given.carriers[t / d_tiles] += snr * static_cast<float>(middle_of(t, d_width));
         }

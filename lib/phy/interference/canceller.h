@@ -25,10 +25,10 @@ private:
         symbol_grid power, cross, response;
     };
 
-    void transform(const sample* samples, int count, symbol_grid& spectra);
+    void transform(const sample* samples, int count, float gain, symbol_grid& spectra);
     void turn_block(int block, sample common, double slope);
     void chain_phases();
-    void fit_channel();
+    void fit_channel(bool is_rough);
     void expect_block(int block);
     void measure_noise();
     void fit_phase_and_clock();
@@ -37,11 +37,11 @@ private:
     int d_width = 0, d_blocks = 0; ///< tiles in a block's spectrum, and blocks
     int d_stream_count = 0;
     std::array<stream, 2> d_streams;
-    symbol_grid d_heard, d_expected, d_between, d_rest;
+    symbol_grid d_heard, d_expected, d_between, d_rest, d_ones;
     /// For each block: the phase of what was heard against `sent`, and one over its noise.
     std::vector<sample> d_phases;
     std::vector<float> d_block_weights;
-    weight_grid d_bin_weights; ///< which multiply those
+    symbol_grid d_bin_weights; ///< which multiply those, and are real
     std::vector<sample> d_samples;
     tap_fit d_taps;
     phase_fit d_fit;

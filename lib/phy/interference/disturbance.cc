@@ -15,8 +15,9 @@ constexpr float least_excess = 2.2F;
 constexpr float own_excess = 5;
 /// Few senders are clean enough to be subtracted down to this share of their power.
 constexpr float least_share = 1e-3F;
-/// A frame that outlasts this one has the same power under its end and after it, within this.
-constexpr float same_power = 2.5F;
+/// A frame that outlasts this one has the same power under its end and after it, within this. It
+/// spoils the channel estimate too, which raises the error.
+constexpr float same_power = 6;
 /// An error that begins and ends with the frame is its sender's own, unless it is over this share.
 constexpr float largest_own_share = 0.04F;
 /// The least of many errors is about this far under their mean.
@@ -52,9 +53,10 @@ void measure_surroundings(const sample_window& samples,
     };
     // In the shortest gap between frames, and before one that began too late to show its preamble.
     const auto before = [&](int lead) { return power_from(std::max(start - lead, samples.begin())); };
-    heard.power_before =
-        std::min({ before(measured + echo_length), before(4 * measured), before(surroundings_reach) });
-    heard.power_after = power_from(std::min(end + echo_length, samples.end() - measured));
+    surroundings& around = heard.around;
+    around.before = before(measured + echo_length);
+    around.quiet = std::min({ around.before, before(4 * measured), before(surroundings_reach) });
+    around.after = power_from(std::min(end + echo_length, samples.end() - measured));
 }
 
 std::vector<disturbance> find_disturbances(const transmission& heard, int length)
@@ -62,13 +64,17 @@ std::vector<disturbance> find_disturbances(const transmission& heard, int length
     const std::vector<replica::error>& errors = heard.replica->errors;
     if (errors.size() < 2)
         return {};
-    const float quiet = std::min(heard.power_before * static_cast<float>(heard.tiles), errors[0].power);
-    const float last = errors.back().power, after = heard.power_after * static_cast<float>(heard.tiles);
-    const bool goes_on = std::min(last, after) > std::max(least_excess * quiet, least_share * heard.power) &&
-                         last < same_power * after && after < same_power * last * static_cast<float>(heard.tiles);
+    const auto tiles = static_cast<float>(heard.tiles);
+    const float quiet = std::min(heard.around.quiet * tiles, errors[0].power);
+    const auto is_one_signal = [&](float outside, float inside) {
+        return std::min(inside, outside) > std::max(least_excess * quiet, least_share * heard.power) &&
+               inside < same_power * outside && outside < same_power * inside;
+    };
+    const bool came_before = is_one_signal(heard.around.before * tiles, errors[1].power);
+    const bool goes_on = is_one_signal(heard.around.after * tiles, errors.back().power);
     const float usual = usual_error(errors);
     const bool is_throughout = usual > least_excess * quiet &&
-                               (goes_on || usual > largest_own_share * heard.power);
+                               (came_before || goes_on || usual > largest_own_share * heard.power);
     if (is_throughout)
         return { { 0, length } };
 
@@ -78,7 +84,7 @@ std::vector<disturbance> find_disturbances(const transmission& heard, int length
         std::max(least_excess * noise + own_excess * (usual - noise), least_share * heard.power);
     for (std::size_t n = 0; n < errors.size(); ++n) {
         const bool is_last = n + 1 == errors.size();
-        if (!(errors[n].power > limit || (is_last && goes_on)))
+        if (!(errors[n].power > limit || (n == 1 && came_before) || (is_last && goes_on)))
             continue;
         // It may have begun just after the measure before. In the preamble, it may not have shown.
         const int first = n > 1 ? errors[n - 1].offset : 0;

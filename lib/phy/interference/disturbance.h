@@ -9,7 +9,7 @@ namespace gr::wlan::phy {
 /// measure_surroundings() reads this far before a frame.
 constexpr int surroundings_reach = 576;
 
-/// Sets `power_before` and `power_after`, for a frame that lies from `start` to `end` of a channel.
+/// Sets `around`, for a frame that lies from `start` to `end` of a channel.
 void measure_surroundings(const sample_window& samples,
                           std::int64_t start,
                           std::int64_t end,

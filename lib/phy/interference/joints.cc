@@ -15,6 +15,8 @@ void blank_joints(const std::vector<int>& joints, int tiles, sample* samples)
     constexpr int lead = 8, places = 16, usual_places = 48;
     /// In standard deviations of a place's mean power.
     constexpr float significance = 4;
+    /// Noise has this many times its mean power once in 3000 samples.
+    constexpr float lone_excess = 8;
     std::array<float, std::size_t{ places } * most_tiles> excess{};
     std::vector<float> usual(joints.size());
     float least = std::numeric_limits<float>::max();
@@ -25,6 +27,11 @@ void blank_joints(const std::vector<int>& joints, int tiles, sample* samples)
                    1e-36F;
         least = std::min(least, usual[n]);
     }
+    // A frame's two ends differ from its other joints.
+    for (const std::size_t n : { std::size_t{ 0 }, joints.size() - 1 })
+        for (int i = 0; n < joints.size() && i < places * tiles; ++i)
+            if (sample& x = samples[joints[n] - lead * tiles + i]; power_of(x) > lone_excess * usual[n])
+                x *= usual[n] / power_of(x);
     // The quiet symbols tell best what is left.
     float weights = 0;
     for (std::size_t n = 0; n < joints.size(); ++n) {

@@ -24,6 +24,7 @@ constexpr double least_loading = 1e-5;
 void tap_fit::run(const symbol_grid& power,
                   const symbol_grid& cross,
                   int tiles,
+                  bool is_rough,
                   symbol_grid& response)
 {
     tiled_fft& fft = tiled_fft::of(static_cast<int>(power.size()));
@@ -41,6 +42,8 @@ void tap_fit::run(const symbol_grid& power,
     d_best.assign(size, 0);
     double best = 0;
     for (const auto [lead, count] : spans) {
+        if (is_rough && count != spans[1].count)
+            continue;
         const int taps = count * tiles;
         const double prior = std::max(taps / gain / scale, least_loading * energy);
         if (const double worth = scale * solve(lead * tiles, taps, prior) - tap_cost * taps;

@@ -129,6 +129,10 @@ struct kernel_set {
     void (*turn)(symbol* symbols, int count, const sample* common, const float* slope);
     /// Multiplies each symbol by `factor`, carrier by carrier.
     void (*scale)(symbol* symbols, int count, const symbol& factor);
+    /// For each of `count` symbols, sums += a * conj(b) * gain, carrier by carrier.
+    void (*add_products)(const symbol* a, const symbol* b, int count, sample gain, symbol* sums);
+    /// The sum of a * conj(b) over all carriers of `count` symbols.
+    sample (*inner_product)(const symbol* a, const symbol* b, int count);
     /// The inner products of `in` with `count` rows, a multiple of 8.
     void (*project)(const symbol& in, const carrier_values* rows, int count, symbol& out);
     /// The sum of the first `count` rows, each times its element of `in`.

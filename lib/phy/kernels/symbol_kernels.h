@@ -131,6 +131,35 @@ void scale(symbol* symbols, int count, const symbol& factor)
             store(symbols[n], i, load(symbols[n], i) * load(factor, i));
 }
 
+inline c8 times_conjugate(c8 a, c8 b)
+{
+    return { a.re * b.re + a.im * b.im, a.im * b.re - a.re * b.im };
+}
+
+void add_products(const symbol* a, const symbol* b, int count, sample gain, symbol* sums)
+{
+    const c8 factor{ splat(gain.real()), splat(gain.imag()) };
+    for (int n = 0; n < count; ++n)
+        for (int i = 0; i < fft_size; i += 8)
+            store(sums[n], i,
+                  load(sums[n], i) + times_conjugate(load(a[n], i), load(b[n], i)) * factor);
+}
+
+sample inner_product(const symbol* a, const symbol* b, int count)
+{
+    c8 sum{ splat(0), splat(0) };
+    for (int n = 0; n < count; ++n)
+        for (int i = 0; i < fft_size; i += 8)
+            sum = sum + times_conjugate(load(a[n], i), load(b[n], i));
+    float re[8], im[8];
+    store(re, sum.re);
+    store(im, sum.im);
+    sample all;
+    for (int lane = 0; lane < 8; ++lane)
+        all += sample(re[lane], im[lane]);
+    return all;
+}
+
 void project(const symbol& in, const carrier_values* rows, int count, symbol& out)
 {
     for (int first = 0; first < count; first += 8) {
@@ -236,6 +265,8 @@ void use_symbol_kernels(kernel_set& set)
     set.fft = fft_8_by_8;
     set.turn = turn;
     set.scale = scale;
+    set.add_products = add_products;
+    set.inner_product = inner_product;
     set.project = project;
     set.expand = expand;
     set.demap = demap;

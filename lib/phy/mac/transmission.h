@@ -9,6 +9,11 @@
 
 namespace gr::wlan::phy {
 
+/// A channel's power just before a frame and just after it, and the least in a while before.
+struct surroundings {
+    float before = 0, after = 0, quiet = 0;
+};
+
 /// What one channel's receiver made of one PPDU.
 struct transmission {
     std::int64_t start_sample = 0;
@@ -26,8 +31,8 @@ struct transmission {
     double heard_at_hz = 0;     ///< as `offset_hz`, unless 802.11b was heard from a neighbour
     bool is_interfered = false; ///< a retry saw narrow interference
     std::unique_ptr<phy::replica> replica = {}; ///< if an MPDU is good, and retries are on
-    /// With a replica: its own power, the least in a while before it, and that just after it.
-    float power = 0, power_before = 0, power_after = 0;
+    float power = 0;                            ///< with a replica
+    surroundings around;                        ///< the same
 
     /// Tells it and its frames where they lie in the input. No offset is the input itself.
     void place(std::int64_t input_sample, std::optional<double> channel_offset_hz)

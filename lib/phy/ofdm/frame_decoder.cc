@@ -35,14 +35,19 @@ transmission frame_decoder::decode(frame_source& source)
     d_decoder.decode(tag, soft, d_payload);
     step_clock::lap(step::decoder);
     transmission result;
+    frame described = describe(tag);
+    step_clock::lap(step::output);
     std::vector<replica::error> errors;
-    if (d_settings.retries) {
+    if (d_settings.retries)
         errors = measure_errors(tag, symbols, weights);
-        result.is_interfered = !d_payload.all_good() && retry(source);
+    if (d_settings.retries && !d_payload.all_good()) {
+        result.is_interfered = retry(source);
+        // Estimates that rest on wrong bits are worse than the first ones.
+        if (d_payload.any_good())
+            described = describe(tag);
     }
     step_clock::lap(step::retries);
 
-    const frame described = describe(tag);
     result.start_sample = tag.start_sample;
     result.snr_db = described.snr_db;
     result.cfo_hz = described.cfo_hz;

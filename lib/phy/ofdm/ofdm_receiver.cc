@@ -5,6 +5,15 @@
 #include "phy/frontend/step_clock.h"
 
 namespace gr::wlan::phy {
+namespace {
+
+/// As far as the preamble tells.
+float snr_db_of(const frame_tag& tag)
+{
+    return decibels(tag.timing_metric) - decibels(1 - tag.timing_metric);
+}
+
+} // namespace
 
 ofdm_receiver::ofdm_receiver(const channel_settings& settings,
                              const sample_window& samples,
@@ -32,6 +41,7 @@ void ofdm_receiver::run(std::vector<ofdm_transmission>& found)
         transmission& lost = found.emplace_back();
         lost.start_sample = tag.start_sample;
         lost.duration_s = tag.header.duration_samples / tag.bandwidth_hz;
+        lost.snr_db = lost.duration_s > 0 ? snr_db_of(tag) : 0;
         lost.tally.*why = 1;
     };
     frame_grids& grids = d_decoder.grids;
@@ -74,7 +84,7 @@ ofdm_transmission ofdm_receiver::decode()
         return { d_decoder.decode(d_source), nullptr };
     ofdm_transmission part;
     part.start_sample = tag.start_sample;
-    part.snr_db = decibels(tag.timing_metric) - decibels(1 - tag.timing_metric);
+    part.snr_db = snr_db_of(tag);
     part.duration_s = tag.header.duration_samples / tag.bandwidth_hz;
     part.tally.unsupported = part.tally.frames = 1; // as which it competes with other channels
     part.wide = std::make_unique<wide_part>(wide_part{ std::move(tag), d_decoder.grids.symbols });

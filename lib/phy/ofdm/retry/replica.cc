@@ -17,6 +17,22 @@ namespace {
 /// The shortest frame has six symbols.
 constexpr int error_interval = 5;
 
+/// The sum of the data carriers' errors, without what is high on a few of them only. That is narrow
+/// interference, and no frame to look for.
+float broad_sum(const carrier_values& errors, const tile_plan& tones)
+{
+    // Over the noise in the preamble; and over the mean, which noise loses a tenth by.
+    constexpr float usual_error = 2, clip_ratio = 2.5F;
+    constexpr int rounds = 3;
+    const auto count = static_cast<float>(tones.data.size());
+    float sum = sum_over(tones.data_mask, [&](int i) { return errors[i]; });
+    for (int round = 0; round < rounds && sum > usual_error * count; ++round) {
+        const float most = clip_ratio * sum / count;
+        sum = sum_over(tones.data_mask, [&](int i) { return std::min(errors[i], most); });
+    }
+    return sum;
+}
+
 /// On every fourth carrier from -24 to 24 (IEEE 802.11-2020, 17.3.3).
 symbol short_training_tile()
 {
@@ -60,6 +76,8 @@ public:
                 if (stream == 0 && start >= 0)
                     out.joints.push_back(start);
             }
+            if (const int end = d_slots.back().end * tiles - first; stream == 0 && end < count)
+                out.joints.push_back(end);
             shift_frequency(carrier, samples);
         }
     }
@@ -260,10 +278,10 @@ std::vector<replica::error> measure_errors(const frame_tag& tag,
             if (tag.weighted)
                 remove_weights(seen, snr);
             kernels().slice(seen, data->modulation, nearest);
-            sum += sum_over(tones.tiles[t].data_mask, [&](int i) {
-                const float re = seen.re[i] - nearest.re[i], im = seen.im[i] - nearest.im[i];
-                return (re * re + im * im) * snr[i];
-            });
+            carrier_values own;
+            for (int i = 0; i < fft_size; ++i)
+                own[i] = power_of(seen.get(i) - nearest.get(i)) * snr[i];
+            sum += broad_sum(own, tones.tiles[t]);
         }
         errors.push_back({ data->offset_of(n) / tiles + fft_size / 2,
                            sum / static_cast<float>(tones.data.size()) * tag.noise_power });

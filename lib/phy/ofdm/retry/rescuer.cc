@@ -27,6 +27,10 @@ constexpr float fewest_pilots = 24;
 constexpr int most_symbols_measured = 32;
 /// The error at a frame's end over that at its start: four times the spread of that ratio.
 constexpr float drift_ratio = 1.3F;
+/// A bit with this log-likelihood ratio is as sure as any,
+constexpr float sure_ratio = 60;
+/// and soft bits keep three levels for weights that are this many times under the others.
+constexpr float widest_tile_ratio = 8;
 /// An LDPC word that fails is still mostly right, so rounds of estimating again go on helping.
 constexpr int bcc_rounds = 2, ldpc_rounds = 6;
 /// If fewer bytes than one in so many change, another round would see the same again.
@@ -67,6 +71,25 @@ bool correct_noise(frame_grids& grids, const placed_field& data)
     for (int row = 0; row < grids.weights.symbols() * grids.weights.tiles(); ++row)
         for (float& weight : grids.weights.data()[row].at)
             weight *= count / error;
+    return true;
+}
+
+/// Beside weights that are far higher, those of a tile under another frame would round to nothing,
+/// however good they are. So this limits them all, if they are that far apart, and says so.
+bool limit_weights(frame_grids& grids, const placed_field& data)
+{
+    const float step = level_step(data.modulation), most = sure_ratio / (4 * step * step);
+    carrier_values* const weights = &grids.weights[data.first_symbol];
+    std::array<float, most_tiles> means{};
+    for (int t = 0; t < data.tiles(); ++t)
+        means[t] = sum_over(plan_of(data.carriers).tiles[t].training,
+                            [&](int i) { return weights[t][i] / fft_size; });
+    const auto [least, largest] = std::minmax_element(means.begin(), means.begin() + data.tiles());
+    if (!(*largest > widest_tile_ratio * *least && *largest > most))
+        return false;
+    for (int row = 0; row < data.symbols * data.tiles(); ++row)
+        for (float& weight : weights[row].at)
+            weight = std::min(weight, most);
     return true;
 }
 
@@ -161,10 +184,10 @@ bool rescuer::rescue(
     const finding noise =
         payload.all_good() ? finding::even
                            : d_noise.measure(*data, &grids.symbols[first], &grids.weights[first]);
-    if (noise != finding::even) {
+    if (noise != finding::even)
         weigh_by_local_noise(grids, *data);
+    if (!payload.all_good() && (limit_weights(grids, *data) || noise != finding::even))
         decode_again(grids, last, payload, credit);
-    }
     if (!payload.all_good())
         improve(grids, *data, last, payload, credit);
 
