@@ -22,6 +22,9 @@ from gnuradio import blocks, gr, wlan
 from signals import QUIET, example_samples, good, mixed_traffic, needs_captures, recordings, traffic
 
 
+RECEIVER_ONLY = ("rescued", "copies", "uncovered", "collided", "interfered")
+
+
 def essentials(frames):
     return [(f.start_sample, f.time_s, f.mpdu, f.fcs_ok, f.unsupported) for f in frames]
 
@@ -53,7 +56,7 @@ def test_the_chain_equals_the_receiver_on_real_recordings(group):
         expected = [*decoder.push(samples), *decoder.finish()]
         assert essentials(frames_from(source(samples), *chain)) == essentials(expected)
         counts = {key: value for block in chain for key, value in block.counts().items()}
-        assert counts | {"rescued": 0, "copies": 0} == decoder.counts | {"bad_tag": 0}
+        assert counts | dict.fromkeys(RECEIVER_ONLY, 0) == decoder.counts | {"bad_tag": 0}
 
 
 def test_the_longest_frame_passes_the_chain():

@@ -17,6 +17,7 @@ BELOW = {
     "mac": {"coding"},
     "dsss": {"frontend", "mac", "kernels"},
     "ofdm": {"frontend", "coding", "mac", "kernels"},
+    "interference": {"ofdm", "frontend", "mac", "kernels"},
 }
 
 

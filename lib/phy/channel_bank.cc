@@ -136,7 +136,7 @@ channel_bank::channel_bank(const receiver_options& options,
     for (const double offset_hz : options.offsets_hz) {
         listen(offset_hz, named.first, named.end);
         // 802.11b is noticed some way into its preamble.
-        d_channels.at(offset_hz).receiver->listen_for_dsss(named.first, named.end + dsss::detector::interval);
+        d_channels.at(offset_hz).receiver->listen_for_dsss(named.first - 2 * dsss::detector::interval, named.end + dsss::detector::interval);
     }
     if (presumes_centre(options))
         listen(0, -for_ever, finds_channels(options) ? d_wide->period + listening_span : for_ever);

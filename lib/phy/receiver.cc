@@ -34,6 +34,8 @@ struct receiver::state {
     void finish(std::vector<frame>& frames)
     {
         bank->finish(results);
+        // A frame that the end cuts has been counted, and is not to be found again.
+        second->timeline.add({ bank->end(), std::nullopt, std::nullopt });
         second->run(results, frames);
     }
 
@@ -62,7 +64,7 @@ struct receiver::state {
 std::int64_t receiver::piece_start(const receiver_options& options, std::int64_t sample)
 {
     check_tuning(options);
-    return channel_bank::piece_start(options, sample);
+    return channel_bank::piece_start(options, second_pass::first_of_interest(options, sample));
 }
 
 receiver::receiver(const receiver_options& options) : d_state(std::make_unique<state>())
@@ -183,6 +185,8 @@ void receiver::set_tuning(double bandwidth_hz,
 }
 
 const receiver_options& receiver::options() const { return d_state->options; }
+
+std::int64_t receiver::earliest_start() const { return d_state->second->earliest_start(); }
 
 const counts& receiver::tally() const { return d_state->tally; }
 

@@ -65,7 +65,7 @@ class receiver
 public:
     /// At the channel's own rate, a piece of a capture gives the same OFDM frames as the whole if
     /// it starts on a multiple of `piece_grid`, `piece_look_back` samples before the first frame
-    /// that is wanted. With the effort `budget`, at other rates and for DSSS, see piece_start().
+    /// that is wanted. For overlapping frames, the effort `budget`, other rates and DSSS, see piece_start().
     static constexpr int piece_grid = 4096;
     static constexpr int piece_look_back = 168 * piece_grid;
 
@@ -103,6 +103,8 @@ public:
 
     const receiver_options& options() const;
     const counts& tally() const;
+    /// No frame that is still to come starts before this sample.
+    std::int64_t earliest_start() const;
 
 private:
     struct state;

@@ -50,6 +50,19 @@ bool holds_all(const transmission& one, const transmission& other)
 
 } // namespace
 
+std::int64_t second_pass::first_of_interest(const receiver_options& options, std::int64_t sample)
+{
+    if (options.effort == effort::fast)
+        return sample;
+    const double ratio = options.input_rate_hz() / options.bandwidth_hz;
+    // A frame is found under one that was itself found, which came with its search's span.
+    const std::int64_t longest = options.may_receive_dsss() ? dsss::longest_frame : longest_frame;
+    std::int64_t first = channel_sample(sample, ratio) - longest - search_grid;
+    if (options.effort == effort::budget)
+        first = floor_to(first, retry_budget::period) - search_grid;
+    return static_cast<std::int64_t>(static_cast<double>(first) * ratio);
+}
+
 second_pass::second_pass(const receiver_options& options,
                          const channel_settings& settings,
                          const sample_window& input,
@@ -122,7 +135,7 @@ void second_pass::take(const clue& hint)
     const bool is_sync = hint.what == clue::kind::dsss_sync;
     const std::int64_t end = hint.end + (is_sync ? 0 : in_input(narrow_probe::interval));
     queue({ { hint.first - d_lead, end, hint.offset_hz, 1 },
-            is_sync ? job::reason::loss : job::reason::narrow,
+            is_sync ? job::reason::sync : job::reason::narrow,
             hint.end + in_input(is_sync ? dsss::dsss_receiver::longest_lead : ramp) });
 }
 
@@ -183,7 +196,7 @@ bool second_pass::plan_search()
         d_jobs.pop_front();
         if (judge(first) && credit_at(first.first) > 0)
             d_plan = first;
-        else
+        else if (first.is_about_loss())
             close(first);
     }
 
@@ -234,17 +247,17 @@ std::int64_t counts::*second_pass::cause_of(const noted_frame& lost) const
     const auto collides = [&](const noted_frame& other) {
         return &other != &lost && !other.is_copy && other.duration_s > 0 && overlap(other, own);
     };
-    if (lost.is_interfered || std::any_of(d_plain_clues.begin(), d_plain_clues.end(), is_near))
+    if (std::any_of(d_plain_clues.begin(), d_plain_clues.end(), is_near))
         return &counts::interfered;
     if (lost.tally.overlapped > 0 || std::any_of(d_frames.begin(), d_frames.end(), collides))
         return &counts::collided;
-    return nullptr;
+    return lost.is_interfered ? &counts::interfered : nullptr;
 }
 
 /// Whether a search may find anything. It widens the job to any wider frame that lies on it.
 bool second_pass::judge(job& each)
 {
-    const bool is_loss = each.why == job::reason::loss || each.why == job::reason::odd_loss;
+    const bool is_loss = each.is_about_loss();
     const airtime concerned{ each.first + d_lead, each.due, each.offset_hz, each.tiles };
     bool is_covered = false;
     for (noted_frame& frame : d_frames) {
@@ -255,6 +268,9 @@ bool second_pass::judge(job& each)
             frame.lost_to = cause_of(frame);
             is_covered = is_covered || frame.lost_to == &counts::interfered;
         }
+        // The detector's next window has done better.
+        if (each.why == job::reason::sync && frame.dsss_signal_db && frame.start_sample >= each.first)
+            return false;
         // A good frame's own errors tell better what lies under it.
         if (each.why == job::reason::narrow && frame.is_subtracted &&
             frame.end_sample + in_input(2 * ramp) > each.due && shares_band(frame, each))
@@ -268,7 +284,7 @@ bool second_pass::judge(job& each)
             each.offset_hz = frame.offset_hz;
         }
     }
-    return is_covered || each.why != job::reason::loss;
+    return is_covered || (each.why != job::reason::loss && each.why != job::reason::sync);
 }
 
 /// An aggregate with bad MPDUs has had its second try, and may hide something itself.
@@ -277,7 +293,7 @@ void second_pass::close(const job& done)
     for (auto each = d_frames.begin() + d_released;
          each != d_frames.end() && each->start_sample < done.end; ++each)
         if (each->replica && !each->is_subtracted && each->start_sample >= done.first &&
-            done.why != job::reason::narrow && overlap(*each, done))
+            overlap(*each, done))
             look_under(*each, done.first, done.round + 1);
 }
 

@@ -17,6 +17,9 @@ public:
     /// of a channel.
     static constexpr int search_grid = 1 << 16;
 
+    /// The frames from `sample` of the input on depend on none of the first pass's before this.
+    static std::int64_t first_of_interest(const receiver_options& options, std::int64_t sample);
+
     /// The first three have to outlive it. `input` is conditioned. `origin` has no marks ahead.
     second_pass(const receiver_options& options,
                 const channel_settings& settings,
@@ -40,12 +43,15 @@ private:
         enum class reason {
             disturbance, ///< under a good frame
             narrow,      ///< a probe's clue
+            sync,        ///< of 802.11b, with no header behind it
             loss,        ///< of a frame, which is tried again if something lay on it
             odd_loss     ///< one that noise would not have caused
         };
         job::reason why;
         std::int64_t due; ///< what starts before this has to be known, to judge it
         int round = 1;
+
+        bool is_about_loss() const { return why == reason::loss || why == reason::odd_loss; }
     };
 
     std::int64_t in_input(std::int64_t channel_samples) const;

@@ -38,7 +38,7 @@ std::vector<sample> damaged(std::vector<sample> samples)
         const std::size_t count = 1 + below(std::size_t{ 1 } << below(12));
         const std::size_t first = below(samples.size() - count),
                           other = below(samples.size() - count);
-        const std::size_t kind = below(6);
+        const std::size_t kind = below(7);
         const float level = any_float();
         for (std::size_t n = 0; n < count; ++n) {
             sample& value = samples[first + n];
@@ -47,7 +47,8 @@ std::vector<sample> damaged(std::vector<sample> samples)
                                        level,
                                        value * level,
                                        samples[other + n],
-                                       value + scale * phasor(0.3 * static_cast<double>(n)) };
+                                       value + scale * phasor(0.3 * static_cast<double>(n)),
+                                       value + 0.15F * samples[other + n] };
             value = choices[kind];
         }
     }
@@ -60,6 +61,11 @@ struct given_header final : header_source {
     std::uint64_t decode(int, std::initializer_list<modulation>, int) override { return bits; }
     bool repeats_signal(int /*number*/) override { return false; }
     std::uint64_t bits = 0;
+};
+
+struct silence final : frame_source {
+    const sample* read(const frame_tag& /*tag*/, int /*offset*/) override { return zeros.data(); }
+    std::array<sample, std::size_t{ fft_size } * most_tiles> zeros{};
 };
 
 /// Every stage from the FFT on, and every retry, on a frame of strong noise.
@@ -79,7 +85,8 @@ void decode_noise(frame_tag tag)
             symbols.data()[n].set(i, { normal(generator), normal(generator) });
     std::copy_n(&symbols[0], symbols.tiles(), &symbols[1]); // which makes the noise seem low
     stages.grids.tag = tag;
-    const counts tally = stages.decode().tally;
+    silence source;
+    const counts tally = stages.decode(source).tally;
     check(tally.good == 0 && tally.bad_fcs > 0, "noise is not a frame with a bad FCS");
 }
 

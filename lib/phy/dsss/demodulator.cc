@@ -110,7 +110,8 @@ void demodulator::demodulate(const rate& speed, int count, field& out)
             sum += aligned;
             distances += power_of(aligned - 1.0F);
         }
-        if (count - done >= in_block && (errors.empty() || first >= errors.back().first + error_interval))
+        if (count - done >= in_block && !errors.empty() &&
+            first >= errors.back().first + error_interval)
             measure_error(first);
         follow(first, sum);
     }
@@ -153,6 +154,16 @@ void demodulator::decide_cck(const rate& speed, code_symbol* symbols, sample* co
         correlations[n] = despread(speed, heard, 4 * word) / static_cast<float>(cck_chips);
         symbols[n] = 4 * word + speed.phase_of(correlations[n]);
     }
+}
+
+void demodulator::measure_errors(int first)
+{
+    errors.clear();
+    const int last = static_cast<int>(chips.size()) - block_chips;
+    // The loops have settled after a block.
+    for (first = std::min(std::max(first, first_trained_chip) + block_chips, last); first <= last;
+         first += error_interval)
+        measure_error(first);
 }
 
 void demodulator::measure_error(int first)

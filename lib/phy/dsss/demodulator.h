@@ -34,6 +34,8 @@ public:
     void demodulate(const rate& speed, int count, field& out);
     /// Fits the channel again to the last chips, but to none before `first`.
     void refit(int first);
+    /// Sets `errors` anew, by the present response, for the chips from `first` on.
+    void measure_errors(int first);
 
     chip_stream stream;
     std::vector<sample> chips; ///< as decided, with zeros before the training

@@ -96,6 +96,7 @@ frame_reader::read_header(const std::vector<training>& choices, const raster& se
     d_header_symbols = d_field.symbols;
     d_header = parsed.value_or(plcp_header{});
     d_demodulator.refit(found.first_chip());
+    d_demodulator.measure_errors(found.first_chip());
     describe(sync, *found.kind, found.first_chip());
     d_frame.rescued = is_rescued;
     if (parsed)

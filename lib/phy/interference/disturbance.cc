@@ -79,7 +79,9 @@ std::vector<disturbance> find_disturbances(const transmission& heard, int length
         return { { 0, length } };
 
     std::vector<disturbance> found;
-    const float noise = std::min(least_error_ratio * quiet, usual);
+    // What came before may have been another frame, which tells nothing of the noise.
+    const float outside = heard.around.quiet * tiles;
+    const float noise = outside < least_excess * usual ? std::min(least_error_ratio * outside, usual) : 0;
     const float limit =
         std::max(least_excess * noise + own_excess * (usual - noise), least_share * heard.power);
     for (std::size_t n = 0; n < errors.size(); ++n) {

@@ -13,7 +13,7 @@ namespace gr::wlan::phy {
 
 transmission frame_decoder::decode(frame_source& source)
 {
-    auto& [tag, received, symbols, weights, soft] = grids;
+    auto& [tag, received, symbols, weights, soft, errors] = grids;
     if (!tag.wide_layout.empty())
         add_unsupported(tag.header, "only part of its " + width_in_mhz(tag) +
                                         " MHz is in the input; " + width_in_mhz(tag) +
@@ -37,9 +37,7 @@ transmission frame_decoder::decode(frame_source& source)
     transmission result;
     frame described = describe(tag);
     step_clock::lap(step::output);
-    std::vector<replica::error> errors;
-    if (d_settings.retries)
-        errors = measure_errors(tag, symbols, weights);
+    errors.clear();
     if (d_settings.retries && !d_payload.all_good()) {
         result.is_interfered = retry(source);
         // Estimates that rest on wrong bits are worse than the first ones.
@@ -56,6 +54,8 @@ transmission frame_decoder::decode(frame_source& source)
     report(described, d_payload, d_settings.keep_bad, result.tally, result.frames);
     step_clock::lap(step::output);
     if (d_settings.retries && d_payload.any_good()) {
+        if (errors.empty())
+            errors = measure_errors(tag, symbols, weights);
         result.power = tag.power;
         result.replica = make_replica(tag, soft, d_decoder, d_payload);
         result.replica->errors = std::move(errors);

@@ -28,7 +28,15 @@ _SOME_CLIPPING, _RUINOUS_CLIPPING = 1e-3, 0.05
 _FEW_STEPS = 14
 # Of the peak against full scale: from here on, few steps come of a limiter.
 _FULL_SCALE_DB = -1
-_MOST = 0.75
+_MOST, _FAIR_SHARE = 0.75, 1 / 3
+
+_CROWDING = {
+    "collided": "collided with another; of two at about the same power, often neither decodes",
+    "interfered": (
+        "lay under narrow interference, such as Bluetooth, ZigBee or a microwave oven: "
+        "move the antenna, or try another channel"
+    ),
+}
 
 _NO_FCS = (
     "the frames are clean, but do not end in a valid FCS, as MATLAB and signal generators make them"
@@ -46,6 +54,7 @@ def hint(args: argparse.Namespace, plan: Plan, counts: Mapping[str, int]) -> lis
     stop, further = _HINT_SAMPLES, command("inspect", args, plan)
     if good:
         lines = advice_on_levels(measure_bursts(plan.capture, find_activity(plan.capture, stop)))
+        lines += advice_on_crowding(counts)
         if count_lost(counts) > good:
             lines.append(f"most frames were lost; to see why: {further}")
         return lines
@@ -92,6 +101,8 @@ def advice_on_signal(plan: Plan, activity: Activity, counts: Mapping[str, int]) 
     if counts["blanked_samples"] > activity.sample_count / 2 > 0 and not counts["preambles"]:
         return ["many samples are not finite or far too large: check --format"]
     lines = advice_on_levels(levels := measure_bursts(plan.capture, activity))
+    if crowding := advice_on_crowding(counts):
+        return lines + crowding
     # If most preambles lead to a valid header, the capture is being read correctly.
     bad, foreign = counts["bad_fcs"], counts["unsupported"]
     if bad + foreign >= max(_MOST * (counts["preambles"] - counts["copies"]), 3):
@@ -103,6 +114,16 @@ def advice_on_signal(plan: Plan, activity: Activity, counts: Mapping[str, int]) 
                 "the signal is too weak or distorted for its rate"
             )
     return lines
+
+
+def advice_on_crowding(counts: Mapping[str, int]) -> list[str]:
+    """The causes that are behind a fair share of the losses."""
+    lost = count_lost(counts)
+    return [
+        f"{counts[key]:,} of the {counted(lost, 'lost frame')} {finding}"
+        for key, finding in _CROWDING.items()
+        if counts[key] > _FAIR_SHARE * lost
+    ]
 
 
 def advice_on_levels(levels: BurstLevels) -> list[str]:

@@ -167,6 +167,8 @@ def _report_frames(frames: list[Sighting], counts: Counter[str]) -> None:
     _row("Frames", text)
     if formats := Counter(frame.format for frame in good):
         _row("Formats", ", ".join(f"{n:,} {name}" for name, n in formats.most_common()))
+    if methods := Counter(frame.found_by for frame in good if frame.found_by):
+        _row("Uncovered", ", ".join(f"{n:,} by {name}" for name, n in methods.most_common()))
     _row("Lost", describe_drops(counts) or "none")
     if reasons := Counter(frame.unsupported for frame in frames if frame.unsupported):
         _row("Undecoded", ", ".join(f"{n:,} ({why})" for why, n in reasons.most_common()))

@@ -10,9 +10,8 @@ _USUAL_LOSS = 1 / 3
 
 
 def count_lost(counts: Mapping[str, int]) -> int:
-    """An aggregate has one preamble, and may lose several frames."""
-    explained = sum(counts[key] for key in ("good", "copies", "unsupported", "truncated"))
-    return max(counts["preambles"] - explained, counts["bad_fcs"])
+    """Any capture may end in a frame, so that is no loss."""
+    return sum(counts[key] for key in ("bad_fcs", "bad_header", "overlapped", "interrupted", "gap"))
 
 
 def is_many(lost: int, good: int) -> bool:

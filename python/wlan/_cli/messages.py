@@ -19,6 +19,7 @@ _DROP_CAUSES = {
     "gap": "cut by a gap or retune",
     "truncated": "cut by the end of the input",
 }
+_BLAMED = {"collided": "in a collision", "interfered": "under narrow interference"}
 
 
 def say(message: str) -> None:
@@ -34,9 +35,11 @@ def counted(count: int, noun: str) -> str:
 
 
 def describe_drops(counts: Mapping[str, int]) -> str:
-    return ", ".join(
-        f"{counts[key]:,} {why}" for key, why in _DROP_CAUSES.items() if counts.get(key)
+    drops, blamed = (
+        ", ".join(f"{counts[key]:,} {why}" for key, why in causes.items() if counts.get(key))
+        for causes in (_DROP_CAUSES, _BLAMED)
     )
+    return f"{drops} ({blamed})" if blamed else drops
 
 
 def describe_channels(frames: Mapping[tuple[float, float | None], int]) -> str:
@@ -54,7 +57,9 @@ def summary(counts: Mapping[str, int], duration_s: float, filtered_out: int = 0)
     """A decoder's `counts` in a line."""
     parts = [f"{counted(counts.get('good', 0), 'good frame')} in {duration_s:.4g} s"]
     if counts.get("rescued"):
-        parts[0] += f" ({counts['rescued']:,} on a second try)"
+        under = counts.get("uncovered")
+        of_those = f", {under:,} of them from under another signal" if under else ""
+        parts[0] += f" ({counts['rescued']:,} on a second try{of_those})"
     if counts.get("unsupported"):
         parts.append(f"{counts['unsupported']:,} in formats that are not decoded")
     if drops := describe_drops(counts):

@@ -31,6 +31,7 @@ class Sighting(NamedTuple):
     cfo_hz: float
     format: str
     short_preamble: bool | None
+    found_by: str | None
     carrier_hz: float
     """The sender's, less that channel's centre."""
     is_clean: bool

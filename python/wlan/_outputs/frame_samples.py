@@ -82,15 +82,19 @@ class FrameSamplesWriter:
     def _cut(self, frame: Frame, segment: Segment) -> tuple[int, Samples]:
         """The shortest cut that gives the frame again, and its start."""
         length = round(frame.duration_s * self._sample_rate_hz)
-        stop = frame.start_sample + length + self._count(_MARGIN_S_AT_20_MHZ)
-        leads = map(self._count, _LEADS_S_AT_20_MHZ)
-        starts = [max(frame.start_sample - lead, segment.first_sample) for lead in leads]
-        for start in dict.fromkeys(starts):
+        leads = [self._count(lead_s) for lead_s in _LEADS_S_AT_20_MHZ]
+        # A frame that lay on this one is needed whole, and may end after it.
+        tails = leads if frame.found_by == "subtraction" else leads[:1] * len(leads)
+        spans = [
+            (max(frame.start_sample - lead, segment.first_sample), frame.start_sample + length + tail)
+            for lead, tail in zip(leads, tails, strict=True)
+        ]
+        for start, stop in dict.fromkeys(spans):
             samples = self._window.read(start, stop)
             if not frame.fcs_ok or self._gives(samples, start, frame, segment):
                 return start, samples
         self._undecodable += 1
-        return starts[0], self._window.read(starts[0], stop)
+        return spans[0][0], self._window.read(*spans[0])
 
     def _gives(self, samples: Samples, start: int, frame: Frame, segment: Segment) -> bool:
         offset_hz = part_offset_hz(frame, self._sample_rate_hz)
@@ -101,7 +105,7 @@ class FrameSamplesWriter:
             frequency_hz=segment.frequency_hz or None,
             offsets_hz=() if offset_hz is None else (offset_hz,),
             methods=self._methods,
-            listen_for=["dsss" if frame.format == "dsss" else "ofdm"],
+            listen_for=() if frame.found_by else ["dsss" if frame.format == "dsss" else "ofdm"],
         )
         # An earlier frame may have the same bytes, as ACKs do.
         earliest = frame.start_sample - start - self._count(_MARGIN_S_AT_20_MHZ)

@@ -94,6 +94,8 @@ def _decode_piece(plan: Plan, start: int, stop: int, as_json: bool) -> _Piece:
     counts_before, channels_before = run.counts, run.channels
     batches += run.to_end() if is_last else run.advance(stop + overlap)
     counts, channels = run.counts - counts_before, run.channels - channels_before
+    # A frame may wait for a later one, which has to be subtracted from it.
+    batches += [] if is_last else run.settle(stop)
     batches.append(run.finish())
     frames: list[Frame] = [
         frame

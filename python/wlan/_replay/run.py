@@ -61,6 +61,13 @@ class Run:
             self.position = end
             yield self._decoder.push(samples)
 
+    def settle(self, stop: int) -> Iterator[Batch]:
+        """Reads on until every frame that starts before `stop` has been given, or to the end."""
+        reached = None
+        while self._decoder._earliest_start < stop and reached != self.position:
+            reached = self.position
+            yield from self.advance(reached + self._plan.longest_ofdm_samples)
+
     def finish(self) -> Batch:
         return self._decoder.finish()
 

@@ -69,6 +69,13 @@ public:
 
     std::int64_t first_sample() const { return d_receiver.options().first_sample; }
 
+    std::int64_t earliest_start()
+    {
+        std::int64_t sample = 0;
+        run([&](auto& /*frames*/) { sample = d_receiver.earliest_start(); });
+        return sample;
+    }
+
     channel_counts frames_by_channel()
     {
         channel_counts copy;
@@ -159,6 +166,7 @@ void bind_stream_decoder(py::module& module)
             py::arg("listen_for") = py::tuple(), py::arg("_piece_from") = py::none(),
             py::arg("_finds_other_channels") = false)
         .def_property_readonly("_first_sample", &stream_decoder::first_sample)
+        .def_property_readonly("_earliest_start", &stream_decoder::earliest_start)
         .def_property_readonly("_frames_by_channel", &stream_decoder::frames_by_channel)
         .def("_mark_earlier", &stream_decoder::mark_earlier)
         .def("push", &stream_decoder::push, py::arg("samples"), "The frames that these complete.")

@@ -23,7 +23,7 @@ constexpr float lone_excess = 6;
 /// ZigBee takes 8 carriers with its skirts, and two Bluetooth links as many.
 constexpr int most_narrow_carriers = 16;
 /// Enough for a median.
-constexpr int most_blocks_sorted = 4;
+constexpr int most_blocks_sorted = 3;
 
 int block_count(const field& data) { return (data.symbols + block_symbols - 1) / block_symbols; }
 

@@ -223,6 +223,7 @@ void rescuer::weigh_by_local_noise(frame_grids& grids, const placed_field& data)
     d_noise.weigh(data, &grids.weights[first]);
     d_tracker->correct(grids.tag, grids.symbols, grids.weights);
     std::swap(grids.weights, d_plain_weights);
+    grids.errors = measure_errors(grids.tag, grids.symbols, grids.weights);
     d_noise.measure(data, &grids.symbols[first], &grids.weights[first]);
     d_noise.weigh(data, &grids.weights[first]);
 }

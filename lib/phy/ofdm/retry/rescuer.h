@@ -6,6 +6,7 @@
 #include "phy/ofdm/stages.h"
 #include "refit.h"
 #include "remodulate.h"
+#include "replica.h"
 
 #include <memory>
 
@@ -18,6 +19,7 @@ struct frame_grids {
     grid<symbol> symbols;
     grid<carrier_values> weights;
     soft_grid soft;
+    std::vector<replica::error> errors; ///< from a retry, before its weights hide them
 };
 
 /// Retries a frame whose FCS failed.
