@@ -24,7 +24,7 @@ constexpr int ramp = 2 * symbol_period;
 /// To search so many more samples costs less than to begin again.
 constexpr int joined_gap = 2048;
 /// In steps of a trellis for each sample of the input.
-constexpr double credit_per_sample = 14;
+constexpr double credit_per_sample = 8;
 
 /// The counts that a transmission may hold.
 constexpr std::array fates{ &counts::candidates, &counts::preambles, &counts::bad_header, &counts::overlapped, &counts::interrupted, &counts::frames, &counts::good, &counts::rescued, &counts::bad_fcs, &counts::unsupported, &counts::copies, &counts::uncovered };
@@ -189,12 +189,18 @@ bool second_pass::plan_search()
         return d_settings.budgeted ? d_budget.credit_at(channel_sample(first, d_ratio), d_settings)
                                    : d_unmetered = 1;
     };
+    // The later rounds find least for their work.
+    const auto can_afford = [&](const job& each) {
+        return credit_at(each.first) > 0 &&
+               (each.round == 1 || !d_settings.budgeted ||
+                d_budget.is_ahead_at(channel_sample(each.first, d_ratio)));
+    };
     while (!d_plan) {
         if (d_jobs.empty() || !is_due(d_jobs.front()))
             return false;
         job first = d_jobs.front();
         d_jobs.pop_front();
-        if (judge(first) && credit_at(first.first) > 0)
+        if (judge(first) && can_afford(first))
             d_plan = first;
         else if (first.is_about_loss())
             close(first);

@@ -31,6 +31,12 @@ public:
         return d_credit;
     }
 
+    /// After credit_at(): whether less of it has been spent than of the period.
+    bool is_ahead_at(std::int64_t sample) const
+    {
+        return d_credit * period > d_full * static_cast<double>(d_start + period - sample);
+    }
+
 private:
     double d_full, d_credit = 0;
     std::int64_t d_start = -1;

@@ -15,6 +15,8 @@ constexpr float least_excess = 2.2F;
 constexpr float own_excess = 5;
 /// Few senders are clean enough to be subtracted down to this share of their power.
 constexpr float least_share = 1e-3F;
+/// 802.11b's loops lag now and then, which passes for an error of up to this.
+constexpr float least_dsss_share = 3e-3F;
 /// A frame that outlasts this one has the same power under its end and after it, within this. It
 /// spoils the channel estimate too, which raises the error.
 constexpr float same_power = 6;
@@ -64,10 +66,11 @@ std::vector<disturbance> find_disturbances(const transmission& heard, int length
     const std::vector<replica::error>& errors = heard.replica->errors;
     if (errors.size() < 2)
         return {};
+    const float least = (heard.dsss_signal_db ? least_dsss_share : least_share) * heard.power;
     const auto tiles = static_cast<float>(heard.tiles);
     const float quiet = std::min(heard.around.quiet * tiles, errors[0].power);
     const auto is_one_signal = [&](float outside, float inside) {
-        return std::min(inside, outside) > std::max(least_excess * quiet, least_share * heard.power) &&
+        return std::min(inside, outside) > std::max(least_excess * quiet, least) &&
                inside < same_power * outside && outside < same_power * inside;
     };
     const bool came_before = is_one_signal(heard.around.before * tiles, errors[1].power);
@@ -83,7 +86,7 @@ std::vector<disturbance> find_disturbances(const transmission& heard, int length
     const float outside = heard.around.quiet * tiles;
     const float noise = outside < least_excess * usual ? std::min(least_error_ratio * outside, usual) : 0;
     const float limit =
-        std::max(least_excess * noise + own_excess * (usual - noise), least_share * heard.power);
+        std::max(least_excess * noise + own_excess * (usual - noise), least);
     for (std::size_t n = 0; n < errors.size(); ++n) {
         const bool is_last = n + 1 == errors.size();
         if (!(errors[n].power > limit || (n == 1 && came_before) || (is_last && goes_on)))

@@ -6,6 +6,8 @@
 #include "phy/ofdm/tiles.h"
 
 #include <algorithm>
+#include <limits>
+#include <utility>
 
 namespace gr::wlan::phy {
 namespace {
@@ -22,26 +24,29 @@ constexpr float likely_excess = 2;
 /// little say in it.
 constexpr float clip_ratio = 3;
 
-/// The bins that a frame of 20 MHz fills.
-const carrier_values& frame_bins() { return plan_of(carrier_plan::ht).tiles[0].training; }
-
-float usual_power(const carrier_values& power)
+/// The clipped mean over the bins that a frame fills. It is found in rounds, from `guess` if that
+/// is above 0.
+float usual_power(const carrier_values& power, float guess)
 {
     constexpr int most_rounds = 12;
-    constexpr float settled_share = 0.9F;
-    const auto count = static_cast<float>(plan_of(carrier_plan::ht).used.size());
-    float mean = sum_over(frame_bins(), [&](int i) { return power[i]; }) / count;
+    constexpr float settled_ratio = 1.1F;
+    static const tile_plan& tones = plan_of(carrier_plan::ht).tiles[0];
+    const auto clipped_mean = [&](float most) {
+        return sum_over(tones.training, [&](int i) { return std::min(power[i], most); }) /
+               static_cast<float>(tones.used.size());
+    };
+    float mean = guess > 0 ? guess : clipped_mean(std::numeric_limits<float>::max());
     for (int round = 0; round < most_rounds; ++round) {
-        const float before = mean, most = clip_ratio * mean;
-        mean = sum_over(frame_bins(), [&](int i) { return std::min(power[i], most); }) / count;
-        if (mean >= settled_share * before)
+        const float before = std::exchange(mean, clipped_mean(clip_ratio * mean));
+        if (mean <= settled_ratio * before && before <= settled_ratio * mean)
             break;
     }
     return mean;
 }
 
-/// Sets the share of each bin that has to go, and returns whether any does.
-bool choose_shares(const carrier_values& power, carrier_values& shares)
+/// Sets the share of each bin that has to go, and returns whether any does. `usual` is the
+/// last pair's, and becomes this one's.
+bool choose_shares(const carrier_values& power, float& usual, symbol& shares)
 {
     // Over three bins, even the short training field's lines are level.
     carrier_values smooth;
@@ -49,14 +54,14 @@ bool choose_shares(const carrier_values& power, carrier_values& shares)
         smooth[i] = power[i - 1] + 2 * power[i] + power[i + 1];
     smooth[0] = 3 * power[0] + power[1];
     smooth[fft_size - 1] = 3 * power[fft_size - 1] + power[fft_size - 2];
-    const float usual = usual_power(smooth);
+    usual = usual_power(smooth, usual);
     int plain = 0;
     for (const float value : smooth.at)
         plain += value > plain_excess * usual ? 1 : 0;
     // As a matched filter does, this leaves less of a bin the noisier it is.
     const float limit = plain > 0 ? likely_excess * usual : std::numeric_limits<float>::max();
     for (int i = 0; i < fft_size; ++i)
-        shares[i] = std::max(1 - limit / (smooth[i] + 1e-36F), 0.0F);
+        shares.set(i, std::max(1 - limit / (smooth[i] + 1e-36F), 0.0F));
     return plain > 0;
 }
 
@@ -86,21 +91,21 @@ bool excisor::run(const sample* in, int count, int tiles, sample* out)
     std::copy_n(in, count, out);
     d_removed.resize(size);
     bool has_changed = false;
+    std::array<float, most_tiles> usual{};
     for (int pair = 0; pair < pairs; ++pair) {
-        std::array<carrier_values, most_tiles> shares;
+        wide_symbol shares;
         bool any = false;
         for (int t = 0; t < tiles; ++t) {
             carrier_values power = d_powers[pair * tiles + t];
             for (int near = 1; near <= 2 * pairs_around; ++near)
                 for (int i = 0; i < fft_size; ++i)
                     power[i] += d_powers[(pair + near) * tiles + t][i];
-            any = choose_shares(power, shares[t]) || any;
+            any = choose_shares(power, usual[t], shares[t]) || any;
         }
         for (int block = 0; any && block < 2; ++block) {
             symbol* const spectrum = &d_spectra[(2 * (pair + pairs_around) + block) * tiles];
             for (int t = 0; t < tiles; ++t)
-                for (int i = 0; i < fft_size; ++i)
-                    spectrum[t].set(i, spectrum[t].get(i) * shares[t][i]);
+                kernels().scale(&spectrum[t], 1, shares[t]);
             fft.inverse(spectrum, d_removed.data());
             const int start = (2 * pair + block - 1) * hop;
             const int first = std::max(start, 0), end = std::min(start + size, count);
