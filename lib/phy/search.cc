@@ -17,6 +17,8 @@ static_assert(look_back + max_timing_error <= lead && stride % excisor::grid == 
 static_assert(2 * lead + residual::look_back + band_cutter::reach <= search::look_back);
 /// In steps of a trellis for each sample: to excise and receive, and to make and subtract a frame.
 constexpr double listening_cost = 6, subtracting_cost = 7;
+/// The same for a search, and for each tile of one that needs a channelizer.
+constexpr double opening_cost = 5e3, wide_opening_cost = 5e4;
 /// A frame may reach this share of a channel's width out of the band, as with a carrier offset,
 constexpr double ofdm_overhang = 1.0 / 8;
 /// and 802.11b is heard from three channels of the raster away.
@@ -93,6 +95,7 @@ search::search(const receiver_options& options,
              d_tally,
              { in_band(span.first) / span.tiles, in_band(span.end) / span.tiles })
 {
+    d_credit -= span.tiles == 1 ? opening_cost : wide_opening_cost * span.tiles;
 }
 
 std::int64_t search::in_band(std::int64_t input_sample) const

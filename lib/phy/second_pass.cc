@@ -277,8 +277,9 @@ bool second_pass::judge(job& each)
         // The detector's next window has done better.
         if (each.why == job::reason::sync && frame.dsss_signal_db && frame.start_sample >= each.first)
             return false;
-        // A good frame's own errors tell better what lies under it.
-        if (each.why == job::reason::narrow && frame.is_subtracted &&
+        // A good frame's own errors tell better what lies under it. Under one that is not decoded,
+        // nothing can be found.
+        if (each.why == job::reason::narrow && (frame.is_subtracted || frame.tally.unsupported > 0) &&
             frame.end_sample + in_input(2 * ramp) > each.due && shares_band(frame, each))
             return false;
         if (!frame.is_subtracted || !overlap(frame, concerned))
@@ -308,7 +309,7 @@ bool second_pass::is_known(const transmission& found, std::int64_t floor) const
 {
     return std::any_of(d_frames.begin(), d_frames.end(), [&](const noted_frame& each) {
         if (std::abs(each.start_sample - found.start_sample) > in_input(2 * same_start) ||
-            each.tally.frames + each.tally.copies == 0)
+            each.duration_s == 0)
             return false;
         if (found.tally.good == 0)
             return each.duration_s == found.duration_s ||

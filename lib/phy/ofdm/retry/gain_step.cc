@@ -147,6 +147,12 @@ std::vector<float> errors_by_place(
         wide_symbol carriers;
         transform(samples, tiles, place, gain, carriers.data());
         scale_symbols(carriers.data(), tiles, 1, factor.data());
+        // The step has misled the Pilot Tracker in this symbol.
+        sample turn;
+        data.for_each_pilot(number, [&](int /*place*/, tone pilot, float sent) {
+            turn += value_at(carriers.data(), pilot) * sent * weights[pilot.tile][pilot.index];
+        });
+        turn_symbol(carriers.data(), tiles, std::conj(unit(turn)), 0);
         weighted_errors(data, number, carriers.data(), weights, errors);
         for (int t = 0; t < tiles; ++t)
             sums[place] += sum_over(plan_of(data.carriers).tiles[t].training,
@@ -250,9 +256,7 @@ bool remove_step_in_data(frame_source& source,
         return false;
     divide_from(step->row, gain, received);
 
-    // The symbol with the step in it has a wrong phase at first, which misleads the search a little.
-    for (int round = 0; round < 2; ++round)
-        place_step(source, tag, *data, step->row - data->first_symbol, gain, equalize(), received);
+    place_step(source, tag, *data, step->row - data->first_symbol, gain, equalize(), received);
     return true;
 }
 

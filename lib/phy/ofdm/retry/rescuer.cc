@@ -37,6 +37,8 @@ constexpr int bcc_rounds = 2, ldpc_rounds = 6;
 constexpr int bytes_per_change = 100;
 /// The work of a whole pass over a frame, and of looking for its next-best paths, in decodings.
 constexpr double pass_cost = 3, repair_cost = 2;
+/// That of finding a gain step to the sample, in steps of a trellis.
+constexpr double gain_step_cost = 3e4;
 
 /// The information in the soft bits, over what this code needs.
 float chance_of(const frame_grids& grids, const placed_field& data)
@@ -174,8 +176,10 @@ bool rescuer::rescue(
     if (credit <= 0 || !data)
         return false;
     const std::vector<mpdu_span> before = payload.mpdus;
-    if (remove_gain_step(source, grids))
+    if (remove_gain_step(source, grids)) {
         decode_again(grids, last, payload, credit);
+        credit -= gain_step_cost * data->tiles() * data->tiles();
+    }
     if (std::exchange(grids.tag.weighted, false))
         remove_weights(grids.symbols, grids.weights);
 

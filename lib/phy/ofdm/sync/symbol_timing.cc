@@ -13,6 +13,9 @@ namespace {
 constexpr float least_tap = 0.45F;
 /// A path counts as the first from 7 dB under the strongest, well above the taps' side lobes.
 constexpr float strong_path_share = 0.2F;
+/// If the gain falls between the long symbols, the first and its prefix match as well as the two do.
+/// A lag one symbol later is then tried too, if it has this share of the power.
+constexpr float rival_share = 0.5F;
 
 /// One part of the long symbol, rounded to -1, 0 and 1: the places to add, then those to subtract.
 struct ternary_taps {
@@ -58,8 +61,17 @@ public:
         if (trace != nullptr)
             fill(*trace, first, power);
 
-        tag.start_sample = first + first_path(power);
-        return confirm_long_training(samples, tag);
+        const int path = first_path(power);
+        tag.start_sample = first + path;
+        const bool is_frame = confirm_long_training(samples, tag);
+        if (path + fft_size >= lags || power[path + fft_size] < rival_share * power[path])
+            return is_frame;
+        frame_tag later = tag;
+        later.start_sample += fft_size;
+        if (!confirm_long_training(samples, later) || later.timing_metric <= tag.timing_metric)
+            return is_frame;
+        tag = std::move(later);
+        return true;
     }
 
 private:
