@@ -129,14 +129,14 @@ channel_bank::channel_bank(const receiver_options& options,
       d_wide(is_one_channel(options)
                  ? nullptr
                  : std::make_unique<wide_front_end>(options, settings, first_sample, tally)),
-      d_merger(options.bandwidth_hz,
-               d_ratio,
-               d_wide && d_wide->receiver ? &*d_wide->receiver : nullptr)
+      d_merger(
+          options.bandwidth_hz, d_ratio, d_wide && d_wide->receiver ? &*d_wide->receiver : nullptr)
 {
     for (const double offset_hz : options.offsets_hz) {
         listen(offset_hz, named.first, named.end);
         // 802.11b is noticed some way into its preamble.
-        d_channels.at(offset_hz).receiver->listen_for_dsss(named.first - 2 * dsss::detector::interval, named.end + dsss::detector::interval);
+        d_channels.at(offset_hz).receiver->listen_for_dsss(
+            named.first - 2 * dsss::detector::interval, named.end + dsss::detector::interval);
     }
     if (presumes_centre(options))
         listen(0, -for_ever, finds_channels(options) ? d_wide->period + listening_span : for_ever);
@@ -256,7 +256,8 @@ void channel_bank::finish(pass_results& out)
 bool channel_bank::is_in_frame() const
 {
     return std::any_of(d_channels.begin(), d_channels.end(), [](const auto& entry) {
-        return entry.second.receiver->is_in_ofdm_frame() || entry.second.receiver->is_in_dsss_frame();
+        return entry.second.receiver->is_in_ofdm_frame() ||
+               entry.second.receiver->is_in_dsss_frame();
     });
 }
 

@@ -44,7 +44,8 @@ public:
     /// Whether every frame that starts before this sample of a channel has been decoded.
     bool has_heard_all_before(std::int64_t sample) const;
 
-    /// The conditioned input. Of that, it drops no sample that keep_from() has named, nor any later.
+    /// The conditioned input. Of that, it drops no sample that keep_from() has named, nor any
+    /// later.
     const sample_window& input() const;
     void keep_from(std::int64_t sample);
 

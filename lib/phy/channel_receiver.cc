@@ -94,12 +94,15 @@ void channel_receiver::run(merger& out, std::vector<clue>& clues)
 void channel_receiver::probe(std::vector<clue>& clues)
 {
     using finding = narrow_probe::finding;
-    for (; d_probed + narrow_probe::interval <= d_samples.end(); d_probed += narrow_probe::interval) {
+    for (; d_probed + narrow_probe::interval <= d_samples.end();
+         d_probed += narrow_probe::interval) {
         const std::int64_t end = d_probed + narrow_probe::interval;
-        const finding found = d_settings.retries ? d_probe.look(d_samples.at(end), end) : finding::none;
+        const finding found =
+            d_settings.retries ? d_probe.look(d_samples.at(end), end) : finding::none;
         if (found != finding::none && d_probing.holds(d_probed))
-            clues.push_back({ found == finding::plain ? clue::kind::plainly_narrow : clue::kind::narrow,
-                              in_input(d_probed), in_input(end), d_offset_hz.value_or(0) });
+            clues.push_back(
+                { found == finding::plain ? clue::kind::plainly_narrow : clue::kind::narrow,
+                  in_input(d_probed), in_input(end), d_offset_hz.value_or(0) });
     }
 }
 

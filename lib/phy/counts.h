@@ -20,7 +20,7 @@ struct counts {
     std::int64_t rescued = 0; ///< those of `good` that took a retry
     std::int64_t bad_fcs = 0;
     std::int64_t unsupported = 0;
-    std::int64_t copies = 0; ///< left out: heard better on an overlapping channel
+    std::int64_t copies = 0;     ///< left out: heard better on an overlapping channel
     std::int64_t uncovered = 0;  ///< those of `rescued` that subtraction or excision laid bare
     std::int64_t collided = 0;   ///< of the dropped and of `bad_fcs`: another frame lay on it
     std::int64_t interfered = 0; ///< of the same: narrow interference did

@@ -62,7 +62,8 @@ void for_each_frame_field(visitor&& visit)
     visit("length", &frame::length, "Bytes in the MPDU, or in an unsupported HT frame's PSDU.");
     visit("fcs_ok", &frame::fcs_ok, "Whether the frame check sequence holds.");
     visit("rescued", &frame::rescued, "Whether it took a retry.");
-    visit("found_by", &frame::found_by, "'subtraction' or 'excision', if it lay under another signal.");
+    visit("found_by", &frame::found_by,
+          "'subtraction' or 'excision', if it lay under another signal.");
     visit("snr_db", &frame::snr_db, "Signal power over the noise power in the whole bandwidth.");
     visit("power_dbfs", &frame::power_dbfs, "Mean power of the preamble's training; 1 is 0 dB.");
     visit("evm_db", &frame::evm_db, "Mean squared distance to the nearest constellation point.");

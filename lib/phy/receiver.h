@@ -65,7 +65,8 @@ class receiver
 public:
     /// At the channel's own rate, a piece of a capture gives the same OFDM frames as the whole if
     /// it starts on a multiple of `piece_grid`, `piece_look_back` samples before the first frame
-    /// that is wanted. For overlapping frames, the effort `budget`, other rates and DSSS, see piece_start().
+    /// that is wanted. For overlapping frames, the effort `budget`, other rates and DSSS, see
+    /// piece_start().
     static constexpr int piece_grid = 4096;
     static constexpr int piece_look_back = 168 * piece_grid;
 

@@ -87,7 +87,11 @@ search::search(const receiver_options& options,
       d_settings(sharing(settings, credit)),
       d_first(floor_to(in_band(span.first) / span.tiles - lead, lead) * span.tiles),
       d_marked_until(span.first),
-      d_residual(tools.cutter, tools.canceller, span.tiles, span.offset_hz / options.bandwidth_hz, d_first),
+      d_residual(tools.cutter,
+                 tools.canceller,
+                 span.tiles,
+                 span.offset_hz / options.bandwidth_hz,
+                 d_first),
       d_bank(d_options,
              d_settings,
              d_first,
@@ -123,13 +127,13 @@ bool search::run(const std::deque<noted_frame>& frames, std::int64_t horizon, co
         d_credit -= subtracting_cost * subtracted;
         if (!is_ready)
             return false;
-        d_has_excised |= d_tools.excisor.run(d_residual.at(first), count, tiles, d_samples.data());
+        d_found.has_excised |=
+            d_tools.excisor.run(d_residual.at(first), count, tiles, d_samples.data());
         d_residual.pass(first + count);
         add_marks(marks, known);
         d_bank.push(d_samples.data(), count, true, d_results);
         d_credit -= listening_cost * count;
     }
-    finish();
     return true;
 }
 
@@ -146,13 +150,19 @@ void search::add_frames(const std::deque<noted_frame>& frames, std::int64_t end)
     // One that follows the span, with nothing under it, matters only to a frame that goes on.
     const bool goes_on = d_bank.is_in_frame();
     const std::int64_t first = goes_on ? in_input(d_bank.end()) : d_span.first;
-    for (auto each = frames.begin(); each != frames.end() && each->start_sample < end; ++each)
-        if (each->is_subtracted && each->end_sample > first &&
-            (goes_on || each->is_disturbed || each->start_sample < d_span.end + in_input(signal_end * d_span.tiles)) &&
-            fits(*each) && !d_residual.has(*each))
-            d_residual.add(*each, in_band(each->start_sample),
-                           static_cast<int>(std::lround(each->duration_s * rate_hz)) + 1, // its last joint
-                           (each->offset_hz + each->cfo_hz - d_span.offset_hz) / rate_hz);
+    const std::int64_t headers_end =
+        d_span.end + in_input(std::int64_t{ signal_end } * d_span.tiles);
+    for (auto each = frames.begin(); each != frames.end() && each->start_sample < end; ++each) {
+        const bool matters = goes_on || each->is_disturbed || each->start_sample < headers_end;
+        if (!each->is_subtracted || each->end_sample <= first || !matters || !fits(*each) ||
+            d_residual.has(*each))
+            continue;
+        // Its last joint lies a sample beyond its end.
+        d_residual.add(*each, in_band(each->start_sample),
+                       static_cast<int>(std::lround(each->duration_s * rate_hz)) + 1,
+                       (each->offset_hz + each->cfo_hz - d_span.offset_hz) / rate_hz);
+        d_found.subtracted.push_back(each->span());
+    }
 }
 
 void search::add_marks(const timeline& marks, std::int64_t end)
@@ -163,7 +173,7 @@ void search::add_marks(const timeline& marks, std::int64_t end)
     d_marked_until = std::max(d_marked_until, end);
 }
 
-void search::finish()
+findings search::finish()
 {
     d_bank.finish(d_results);
     for (transmission& each : d_results.heard) {
@@ -173,6 +183,8 @@ void search::finish()
                    d_is_cut || offset_hz != 0 ? std::optional(offset_hz) : std::nullopt);
         each.heard_at_hz = heard_at_hz;
     }
+    d_found.heard = std::move(d_results.heard);
+    return std::move(d_found);
 }
 
 } // namespace gr::wlan::phy

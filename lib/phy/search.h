@@ -2,25 +2,11 @@
 #pragma once
 
 #include "channel_bank.h"
+#include "ledger.h"
 #include "phy/interference/excisor.h"
 #include "phy/interference/residual.h"
 
 namespace gr::wlan::phy {
-
-/// A stretch of time, in samples of the input, on some frequencies.
-struct airtime {
-    std::int64_t first, end;
-    double offset_hz;
-    int tiles;
-};
-
-/// A transmission, as the second pass keeps it.
-struct noted_frame : transmission {
-    std::int64_t end_sample = 0;
-    bool is_subtracted = false; ///< in any search that it lies in
-    bool is_disturbed = false;  ///< something else lies under it
-    std::int64_t counts::* lost_to = nullptr; ///< `collided` or `interfered`
-};
 
 /// What searches have in common, one after another.
 struct search_tools {
@@ -50,11 +36,8 @@ public:
     /// `marks` has passed none after the span's first sample. Returns false if it has to wait.
     bool run(const std::deque<noted_frame>& frames, std::int64_t horizon, const timeline& marks);
 
-    const airtime& span() const { return d_span; }
-    /// Once it has run to its end: what it heard, placed in the input.
-    std::vector<transmission>& heard() { return d_results.heard; }
-    bool has_excised() const { return d_has_excised; }
-    bool has_subtracted(const noted_frame& frame) const { return d_residual.has(frame); }
+    /// Once it has run to its end. All is placed in the input.
+    findings finish();
 
 private:
     std::int64_t in_band(std::int64_t input_sample) const;
@@ -62,7 +45,6 @@ private:
     bool fits(const transmission& heard) const;
     void add_frames(const std::deque<noted_frame>& frames, std::int64_t end);
     void add_marks(const timeline& marks, std::int64_t end);
-    void finish();
 
     search_tools& d_tools;
     airtime d_span;
@@ -77,7 +59,7 @@ private:
     channel_bank d_bank;
     pass_results d_results;
     std::vector<sample> d_samples;
-    bool d_has_excised = false;
+    findings d_found;
 };
 
 } // namespace gr::wlan::phy

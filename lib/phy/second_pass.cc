@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <tuple>
+#include <utility>
 
 namespace gr::wlan::phy {
 namespace {
@@ -15,38 +16,12 @@ namespace {
 // In samples of a channel.
 /// A frame that began any earlier than this before another has had its preamble timed.
 constexpr int hidden_lead = signal_end + long_prefix;
-/// Two readings of one frame start within this of each other.
-constexpr int same_start = symbol_period;
-/// Frames that overlap by less do each other no harm.
-constexpr int least_overlap = long_prefix;
 /// A sender's carrier may leak for this long before a frame and after it.
 constexpr int ramp = 2 * symbol_period;
 /// To search so many more samples costs less than to begin again.
 constexpr int joined_gap = 2048;
 /// In steps of a trellis for each sample of the input.
 constexpr double credit_per_sample = 8;
-
-/// The counts that a transmission may hold.
-constexpr std::array fates{ &counts::candidates, &counts::preambles, &counts::bad_header, &counts::overlapped, &counts::interrupted, &counts::frames, &counts::good, &counts::rescued, &counts::bad_fcs, &counts::unsupported, &counts::copies, &counts::uncovered };
-
-std::int64_t losses_in(const counts& tally)
-{
-    return tally.bad_fcs + tally.bad_header + tally.overlapped + tally.interrupted;
-}
-
-bool holds_mpdu(const transmission& heard, const frame& record)
-{
-    return std::any_of(heard.frames.begin(), heard.frames.end(), [&](const frame& each) {
-        return each.fcs_ok && each.mpdu == record.mpdu;
-    });
-}
-
-/// Whether `one` has every good MPDU of `other`.
-bool holds_all(const transmission& one, const transmission& other)
-{
-    return std::all_of(other.frames.begin(), other.frames.end(),
-                       [&](const frame& each) { return !each.fcs_ok || holds_mpdu(one, each); });
-}
 
 } // namespace
 
@@ -73,15 +48,11 @@ second_pass::second_pass(const receiver_options& options,
       d_settings(settings),
       d_tally(tally),
       d_ratio(options.input_rate_hz() / options.bandwidth_hz),
-      d_lead(in_input(hidden_lead)),
+      d_ledger(options.bandwidth_hz, d_ratio),
+      d_lead(d_ledger.in_input(hidden_lead)),
       d_tools{ band_cutter(input, d_ratio), {}, {} },
       d_budget(credit_per_sample * d_ratio)
 {
-}
-
-std::int64_t second_pass::in_input(std::int64_t channel_samples) const
-{
-    return std::llround(static_cast<double>(channel_samples) * d_ratio);
 }
 
 void second_pass::run(pass_results& first, std::vector<frame>& frames)
@@ -94,12 +65,22 @@ void second_pass::run(pass_results& first, std::vector<frame>& frames)
     first.clues.clear();
     d_horizon = first.horizon;
 
-    while ((d_search || plan_search()) && d_search->run(d_frames, d_horizon, timeline)) {
-        collect(*d_search);
+    for (choose_job(); d_plan; choose_job()) {
+        if (!d_search)
+            begin_search(*d_plan);
+        if (!d_search || !d_search->run(d_ledger.frames, d_horizon, timeline))
+            break;
+        d_ledger.add(d_search->finish(), *d_plan, d_lead);
         d_search.reset();
-        close(*std::exchange(d_plan, std::nullopt));
+        follow_up(*d_plan);
+        d_plan.reset();
     }
-    release(frames);
+
+    const std::int64_t earliest = earliest_start();
+    const bool is_off = !d_settings.retries && d_jobs.empty() && !d_plan;
+    d_ledger.release(is_off ? for_ever : earliest, d_tally, frames);
+    d_ledger.forget_before(earliest);
+    timeline.pass(earliest);
     step_clock::lap(step::retries);
 }
 
@@ -111,36 +92,38 @@ std::int64_t second_pass::earliest_start() const
 
 std::int64_t second_pass::oldest_needed() const
 {
-    return earliest_start() - in_input(search::look_back);
+    return earliest_start() - d_ledger.in_input(search::look_back);
 }
 
 void second_pass::take(transmission heard)
 {
-    noted_frame& noted = d_frames.emplace_back(noted_frame{ std::move(heard) });
-    const double length = std::max<double>(noted.duration_s * d_options.bandwidth_hz, signal_end);
-    noted.end_sample = noted.start_sample + std::llround(length * d_ratio);
+    noted_frame& noted = d_ledger.add(std::move(heard));
     if (!d_settings.retries)
         return;
-    if (losses_in(noted.tally) > 0)
-        queue_loss(noted, 1);
+    if (noted.losses() > 0)
+        queue_loss(noted, -for_ever, 1);
     else
         look_under(noted, -for_ever, 1);
 }
 
 void second_pass::take(const clue& hint)
 {
-    if (hint.what == clue::kind::plainly_narrow)
-        d_plain_clues.push_back(hint);
+    d_ledger.add(hint);
+    airtime span{ hint.first - d_lead, hint.end, hint.offset_hz, 1 };
+    if (hint.what == clue::kind::dsss_sync) {
+        queue({ span, job::reason::sync,
+                hint.end + d_ledger.in_input(dsss::dsss_receiver::longest_lead) });
+        return;
+    }
     // What a probe has seen may go on until the next one.
-    const bool is_sync = hint.what == clue::kind::dsss_sync;
-    const std::int64_t end = hint.end + (is_sync ? 0 : in_input(narrow_probe::interval));
-    queue({ { hint.first - d_lead, end, hint.offset_hz, 1 },
-            is_sync ? job::reason::sync : job::reason::narrow,
-            hint.end + in_input(is_sync ? dsss::dsss_receiver::longest_lead : ramp) });
+    span.end += d_ledger.in_input(narrow_probe::interval);
+    queue({ span, job::reason::narrow, hint.end + d_ledger.in_input(ramp) });
 }
 
 void second_pass::queue(job added)
 {
+    // This matters only when retries have just been turned on.
+    added.first = std::max(added.first, d_ledger.closed_until());
     const auto order = [](const job& each) {
         return std::tie(each.first, each.offset_hz, each.end, each.why, each.due);
     };
@@ -149,19 +132,18 @@ void second_pass::queue(job added)
         d_jobs.insert(std::upper_bound(d_jobs.begin(), d_jobs.end(), added, is_before), added);
 }
 
-void second_pass::queue_loss(const noted_frame& lost, int round)
+/// Nothing is looked for before `floor`.
+void second_pass::queue_loss(const noted_frame& lost, std::int64_t floor, int round)
 {
     // A header that fails takes little time to try again.
-    const bool is_odd = lost.is_interfered || (lost.tally.bad_header > 0 && round == 1);
-    const std::int64_t first = lost.start_sample - d_lead;
-    queue({ { d_plan && round > 1 ? std::max(first, d_plan->first) : first,
-              lost.start_sample + in_input(same_start), lost.heard_at_hz, lost.tiles },
-            is_odd ? job::reason::odd_loss : job::reason::loss,
-            lost.end_sample,
-            round });
+    const bool is_odd = round == 1 && (lost.is_interfered || lost.tally.bad_header > 0);
+    const airtime span{ std::max(lost.start_sample - d_lead, floor),
+                        lost.start_sample + d_ledger.in_input(ledger::same_start), lost.heard_at_hz,
+                        lost.tiles };
+    queue({ span, is_odd ? job::reason::odd_loss : job::reason::loss, lost.end_sample, round });
 }
 
-/// From now on the frame is subtracted, if it can be. Nothing is looked for before `floor`.
+/// From now on the frame is subtracted, if it can be.
 void second_pass::look_under(noted_frame& frame, std::int64_t floor, int round)
 {
     if (!frame.replica)
@@ -169,11 +151,18 @@ void second_pass::look_under(noted_frame& frame, std::int64_t floor, int round)
     frame.is_subtracted = true;
     const auto length = static_cast<int>(frame.duration_s * d_options.bandwidth_hz);
     for (const auto [first, end] : find_disturbances(frame, length)) {
-        const airtime span{ std::max(frame.start_sample + in_input(first) - d_lead, floor),
-                            frame.start_sample + in_input(end), frame.heard_at_hz, frame.tiles };
+        const airtime span{ std::max(frame.start_sample + d_ledger.in_input(first) - d_lead, floor),
+                            frame.start_sample + d_ledger.in_input(end), frame.heard_at_hz,
+                            frame.tiles };
         frame.is_disturbed = true;
         queue({ span, job::reason::disturbance, span.end, round });
     }
+}
+
+double& second_pass::credit_at(std::int64_t sample)
+{
+    return d_settings.budgeted ? d_budget.credit_at(channel_sample(sample, d_ratio), d_settings)
+                               : d_unmetered = 1;
 }
 
 bool second_pass::is_due(const job& each) const
@@ -181,38 +170,73 @@ bool second_pass::is_due(const job& each) const
     return d_horizon > std::max(each.first + d_lead, each.due);
 }
 
-/// Joins the first job that is worth a search with those close behind it. Returns whether the
-/// search has begun.
-bool second_pass::plan_search()
+/// Whether a search may find anything. It notes the cause of a loss, and widens the job to any
+/// wider frame that lies on it.
+bool second_pass::judge(job& each)
 {
-    const auto credit_at = [&](std::int64_t first) -> double& {
-        return d_settings.budgeted ? d_budget.credit_at(channel_sample(first, d_ratio), d_settings)
-                                   : d_unmetered = 1;
-    };
-    // The later rounds find least for their work.
-    const auto can_afford = [&](const job& each) {
-        return credit_at(each.first) > 0 &&
-               (each.round == 1 || !d_settings.budgeted ||
-                d_budget.is_ahead_at(channel_sample(each.first, d_ratio)));
-    };
-    while (!d_plan) {
-        if (d_jobs.empty() || !is_due(d_jobs.front()))
+    const airtime concerned{ each.first + d_lead, each.due, each.offset_hz, each.tiles };
+    bool has_cause = each.why != job::reason::loss && each.why != job::reason::sync;
+    for (noted_frame& frame : d_ledger.frames) {
+        if (frame.start_sample >= each.due)
+            break;
+        if (each.is_about_loss() && frame.losses() > 0 && frame.start_sample >= each.first &&
+            frame.end_sample == each.due && frame.heard_at_hz == concerned.offset_hz) {
+            frame.lost_to = d_ledger.cause_of(frame);
+            has_cause = has_cause || frame.lost_to == &counts::interfered;
+        }
+        if (is_answered_by(frame, each))
             return false;
+        if (!frame.is_subtracted || !d_ledger.overlap(frame, concerned))
+            continue;
+        has_cause = true;
+        frame.is_disturbed = frame.is_disturbed || each.is_about_loss();
+        if (frame.tiles > each.tiles) {
+            each.tiles = frame.tiles;
+            each.offset_hz = frame.offset_hz;
+        }
+    }
+    return has_cause;
+}
+
+/// For a frame that starts before the job is due.
+bool second_pass::is_answered_by(const noted_frame& frame, const job& each) const
+{
+    // The detector's next window has done better.
+    if (each.why == job::reason::sync)
+        return frame.dsss_signal_db && frame.start_sample >= each.first;
+    // A good frame's own errors tell better what lies under it. Under one that is not decoded,
+    // nothing can be found.
+    return each.why == job::reason::narrow &&
+           (frame.is_subtracted || frame.tally.unsupported > 0) &&
+           frame.end_sample + d_ledger.in_input(2 * ramp) > each.due &&
+           d_ledger.shares_band(frame, each);
+}
+
+/// Makes a plan of the first job that is worth a search, if that is due.
+void second_pass::choose_job()
+{
+    while (!d_plan && !d_jobs.empty() && is_due(d_jobs.front())) {
         job first = d_jobs.front();
         d_jobs.pop_front();
-        if (judge(first) && can_afford(first))
+        const bool has_credit = judge(first) && credit_at(first.first) > 0;
+        // The later rounds find least for their work.
+        if (has_credit && (first.round == 1 || !d_settings.budgeted ||
+                           d_budget.is_ahead_at(channel_sample(first.first, d_ratio))))
             d_plan = first;
         else if (first.is_about_loss())
-            close(first);
+            follow_up(first);
     }
+}
 
-    job& plan = *d_plan;
+/// Joins the jobs close behind it to the plan. Once all of those are known, it begins the search.
+void second_pass::begin_search(job& plan)
+{
     const std::int64_t boundary =
-        in_input(floor_to(channel_sample(plan.first, d_ratio), search_grid) + search_grid);
-    const auto limit = [&] { return std::min(plan.end + in_input(joined_gap), boundary); };
+        d_ledger.in_input(floor_to(channel_sample(plan.first, d_ratio), search_grid) + search_grid);
+    const auto limit = [&] { return std::min(plan.end + d_ledger.in_input(joined_gap), boundary); };
     for (auto next = d_jobs.begin(); next != d_jobs.end() && next->first < limit();) {
         if (!is_due(*next))
-            return false;
+            return;
         if (job joined = *next; joined.round == plan.round && judge(joined) &&
                                 joined.offset_hz == plan.offset_hz && joined.tiles == plan.tiles) {
             plan.end = std::max(plan.end, joined.end);
@@ -222,213 +246,32 @@ bool second_pass::plan_search()
         }
     }
     if (d_horizon <= limit() + d_lead)
-        return false;
+        return;
     phy::timeline history = timeline;
     history.pass(plan.first);
     d_search.emplace(d_options, d_settings, d_tools, plan, history, credit_at(plan.first));
-    return true;
 }
 
-bool second_pass::shares_band(const transmission& heard, const airtime& span) const
+/// A frame that has just been found may hide another, or be what one was lost to. So may an
+/// aggregate with bad MPDUs, which has now had its second try.
+void second_pass::follow_up(const job& done)
 {
-    return std::abs(heard.offset_hz - span.offset_hz) <
-           d_options.bandwidth_hz * ((heard.tiles + span.tiles) / 2.0 - (1 - merger::overlapping));
-}
-
-bool second_pass::overlap(const noted_frame& frame, const airtime& span) const
-{
-    return std::min(frame.end_sample, span.end) - std::max(frame.start_sample, span.first) >
-               in_input(least_overlap) &&
-           shares_band(frame, span);
-}
-
-std::int64_t counts::*second_pass::cause_of(const noted_frame& lost) const
-{
-    const airtime own{ lost.start_sample, lost.end_sample, lost.heard_at_hz, lost.tiles };
-    // Interference is plainest just before the frame and after it.
-    const auto is_near = [&](const clue& hint) {
-        return hint.end > own.first - in_input(narrow_probe::interval) && hint.first < own.end &&
-               std::abs(hint.offset_hz - own.offset_hz) < own.tiles * d_options.bandwidth_hz / 2;
+    const auto is_in_span = [&](const noted_frame& each) {
+        return each.start_sample >= done.first && each.start_sample < done.end &&
+               d_ledger.shares_band(each, done);
     };
-    const auto collides = [&](const noted_frame& other) {
-        return &other != &lost && !other.is_copy && other.duration_s > 0 && overlap(other, own);
-    };
-    if (std::any_of(d_plain_clues.begin(), d_plain_clues.end(), is_near))
-        return &counts::interfered;
-    if (lost.tally.overlapped > 0 || std::any_of(d_frames.begin(), d_frames.end(), collides))
-        return &counts::collided;
-    return lost.is_interfered ? &counts::interfered : nullptr;
-}
-
-/// Whether a search may find anything. It widens the job to any wider frame that lies on it.
-bool second_pass::judge(job& each)
-{
-    const bool is_loss = each.is_about_loss();
-    const airtime concerned{ each.first + d_lead, each.due, each.offset_hz, each.tiles };
-    bool is_covered = false;
-    for (noted_frame& frame : d_frames) {
-        if (frame.start_sample >= each.due)
-            break;
-        if (is_loss && frame.start_sample >= each.first && frame.end_sample == each.due &&
-            frame.heard_at_hz == concerned.offset_hz && losses_in(frame.tally) > 0) {
-            frame.lost_to = cause_of(frame);
-            is_covered = is_covered || frame.lost_to == &counts::interfered;
-        }
-        // The detector's next window has done better.
-        if (each.why == job::reason::sync && frame.dsss_signal_db && frame.start_sample >= each.first)
-            return false;
-        // A good frame's own errors tell better what lies under it. Under one that is not decoded,
-        // nothing can be found.
-        if (each.why == job::reason::narrow && (frame.is_subtracted || frame.tally.unsupported > 0) &&
-            frame.end_sample + in_input(2 * ramp) > each.due && shares_band(frame, each))
-            return false;
-        if (!frame.is_subtracted || !overlap(frame, concerned))
-            continue;
-        is_covered = true;
-        frame.is_disturbed = frame.is_disturbed || is_loss;
-        if (frame.tiles > each.tiles) {
-            each.tiles = frame.tiles;
-            each.offset_hz = frame.offset_hz;
-        }
-    }
-    return is_covered || (each.why != job::reason::loss && each.why != job::reason::sync);
-}
-
-/// An aggregate with bad MPDUs has had its second try, and may hide something itself.
-void second_pass::close(const job& done)
-{
-    for (auto each = d_frames.begin() + d_released;
-         each != d_frames.end() && each->start_sample < done.end; ++each)
-        if (each->replica && !each->is_subtracted && each->start_sample >= done.first &&
-            overlap(*each, done))
-            look_under(*each, done.first, done.round + 1);
-}
-
-/// Whether it is only another reading of a frame that we have, or what subtracting has left of it.
-bool second_pass::is_known(const transmission& found, std::int64_t floor) const
-{
-    return std::any_of(d_frames.begin(), d_frames.end(), [&](const noted_frame& each) {
-        if (std::abs(each.start_sample - found.start_sample) > in_input(2 * same_start) ||
-            each.duration_s == 0)
-            return false;
-        if (found.tally.good == 0)
-            return each.duration_s == found.duration_s ||
-                   overlap(each, { found.start_sample, for_ever, found.offset_hz, found.tiles });
-        return each.duration_s == found.duration_s && each.replica &&
-               (each.start_sample < floor || holds_all(each, found) ||
-                (losses_in(each.tally) > 0 && !holds_all(found, each)));
-    });
-}
-
-/// The first pass's account of the same frame, if it has one that can still be changed.
-std::deque<noted_frame>::iterator second_pass::place_of_loss(const transmission& found,
-                                                             std::int64_t floor)
-{
-    auto nearest = d_frames.end();
-    std::int64_t least = in_input(same_start);
-    for (auto each = d_frames.begin(); each != d_frames.end(); ++each)
-        if (const std::int64_t apart = std::abs(each->start_sample - found.start_sample);
-            apart <= least && each->start_sample >= floor && losses_in(each->tally) > 0 &&
-            (!each->replica || each->duration_s == found.duration_s) &&
-            overlap(*each, { found.start_sample, for_ever, found.offset_hz, found.tiles })) {
-            least = apart;
-            nearest = each;
-        }
-    return nearest;
-}
-
-void second_pass::collect(search& done)
-{
-    const job& plan = d_plan.value();
-    std::vector<noted_frame> added;
-    for (transmission& found : done.heard()) {
-        // A search of one channel cannot decode a wider frame, although the input may hold it.
-        const auto is_part = [&](const frame& record) {
-            return record.unsupported && record.width_mhz > 20 * plan.tiles && d_ratio > 1;
-        };
-        if (found.tally.frames == 0 || found.start_sample < plan.first ||
-            std::any_of(found.frames.begin(), found.frames.end(), is_part) ||
-            is_known(found, plan.first))
-            continue;
-        noted_frame& noted = added.emplace_back(noted_frame{ std::move(found) });
-        noted.end_sample =
-            noted.start_sample + std::llround(noted.duration_s * d_options.input_rate_hz());
-        const auto lay_on_it = [&](const noted_frame& other) {
-            return done.has_subtracted(other) &&
-                   overlap(other, { noted.start_sample, noted.end_sample, noted.offset_hz, noted.tiles });
-        };
-        const bool was_under = std::any_of(d_frames.begin(), d_frames.end(), lay_on_it);
-        const bool is_laid_bare = was_under || done.has_excised();
-        noted.lost_to = was_under ? &counts::collided : is_laid_bare ? &counts::interfered : nullptr;
-        noted.tally.rescued = noted.tally.good;
-        noted.tally.uncovered = is_laid_bare ? noted.tally.good : 0;
-        for (frame& record : noted.frames) {
-            record.rescued = record.fcs_ok;
-            if (is_laid_bare)
-                record.found_by = was_under ? "subtraction" : "excision";
-        }
-    }
-
-    // Interference, or another frame's data, can pass for a preamble. That goes when they do.
-    const auto was_phantom = [&](const noted_frame& each) {
-        const auto is_same = [&](const transmission& found) {
-            return std::abs(found.start_sample - each.start_sample) <= in_input(same_start);
-        };
-        return losses_in(each.tally) > 0 && each.tally.good == 0 && !each.dsss_signal_db &&
-               (done.has_excised() || each.lost_to == &counts::collided) &&
-               each.start_sample >= plan.first + d_lead &&
-               each.start_sample <= plan.end - in_input(same_start) &&
-               each.heard_at_hz == plan.offset_hz && each.tiles == plan.tiles &&
-               std::none_of(done.heard().begin(), done.heard().end(), is_same);
-    };
-    d_frames.erase(std::remove_if(d_frames.begin() + d_released, d_frames.end(), was_phantom),
-                   d_frames.end());
-
     std::vector<airtime> freed;
-    for (noted_frame& noted : added) {
-        if (const auto lost = place_of_loss(noted, plan.first); lost != d_frames.end())
-            d_frames.erase(lost);
-        else
-            noted.tally.candidates = noted.tally.preambles = 1;
-        if (noted.replica) {
-            look_under(noted, plan.first, plan.round + 1);
-            freed.push_back({ noted.start_sample, noted.end_sample, noted.offset_hz, noted.tiles });
+    for (noted_frame& each : d_ledger.frames)
+        if ((std::exchange(each.is_fresh, false) || is_in_span(each)) && each.replica &&
+            !each.is_subtracted) {
+            look_under(each, done.first, done.round + 1);
+            freed.push_back(each.span());
         }
-        const auto is_before = [](const noted_frame& a, const noted_frame& b) {
-            return std::tie(a.start_sample, a.offset_hz) < std::tie(b.start_sample, b.offset_hz);
-        };
-        d_frames.insert(std::upper_bound(d_frames.begin(), d_frames.end(), noted, is_before),
-                        std::move(noted));
-    }
-    for (auto each = d_frames.begin() + d_released;
-         each != d_frames.end() && each->start_sample < plan.end; ++each)
-        if (each->start_sample >= plan.first && !each->replica && losses_in(each->tally) > 0 &&
+    for (const noted_frame& each : d_ledger.frames)
+        if (is_in_span(each) && !each.replica && each.losses() > 0 &&
             std::any_of(freed.begin(), freed.end(),
-                        [&](const airtime& span) { return overlap(*each, span); }))
-            queue_loss(*each, plan.round + 1);
-}
-
-void second_pass::release(std::vector<frame>& frames)
-{
-    const std::int64_t earliest = earliest_start();
-    const bool is_off = !d_settings.retries && earliest == d_horizon - d_lead;
-    for (; d_released < d_frames.size(); ++d_released) {
-        noted_frame& next = d_frames[d_released];
-        if (next.start_sample >= earliest && !is_off)
-            break;
-        for (const auto count : fates)
-            d_tally.*count += next.tally.*count;
-        if (next.lost_to != nullptr)
-            d_tally.*next.lost_to += losses_in(next.tally);
-        if (!next.is_copy)
-            std::move(next.frames.begin(), next.frames.end(), std::back_inserter(frames));
-        next.frames.clear();
-    }
-    for (; d_released > 0 && d_frames.front().end_sample < earliest; --d_released)
-        d_frames.pop_front();
-    while (!d_plain_clues.empty() && d_plain_clues.front().end < earliest - in_input(narrow_probe::interval))
-        d_plain_clues.pop_front();
-    timeline.pass(earliest);
+                        [&](const airtime& span) { return d_ledger.overlap(each, span); }))
+            queue_loss(each, done.first, done.round + 1);
 }
 
 } // namespace gr::wlan::phy

@@ -54,36 +54,27 @@ private:
         bool is_about_loss() const { return why == reason::loss || why == reason::odd_loss; }
     };
 
-    std::int64_t in_input(std::int64_t channel_samples) const;
     void take(transmission heard);
     void take(const clue& hint);
     void queue(job added);
-    void queue_loss(const noted_frame& lost, int round);
+    void queue_loss(const noted_frame& lost, std::int64_t floor, int round);
     void look_under(noted_frame& frame, std::int64_t floor, int round);
 
-    bool plan_search();
+    double& credit_at(std::int64_t sample);
     bool is_due(const job& each) const;
     bool judge(job& each);
-    void close(const job& done);
-    bool shares_band(const transmission& heard, const airtime& span) const;
-    bool overlap(const noted_frame& frame, const airtime& span) const;
-    std::int64_t counts::*cause_of(const noted_frame& lost) const;
-
-    void collect(search& done);
-    bool is_known(const transmission& found, std::int64_t floor) const;
-    std::deque<noted_frame>::iterator place_of_loss(const transmission& found, std::int64_t floor);
-    void release(std::vector<frame>& frames);
+    bool is_answered_by(const noted_frame& frame, const job& each) const;
+    void choose_job();
+    void begin_search(job& plan);
+    void follow_up(const job& done);
 
     const receiver_options& d_options;
     const channel_settings& d_settings;
     counts& d_tally;
     double d_ratio;
+    ledger d_ledger;
     std::int64_t d_lead;
     std::int64_t d_horizon = -for_ever;
-
-    std::deque<noted_frame> d_frames; ///< in order
-    std::size_t d_released = 0;       ///< how many of them
-    std::deque<clue> d_plain_clues;
     std::deque<job> d_jobs;    ///< in order
     std::optional<job> d_plan; ///< the present search's, or that of the next while it grows
     search_tools d_tools;

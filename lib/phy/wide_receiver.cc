@@ -105,7 +105,8 @@ const sample_window& wide_receiver::stream_for(const frame_tag& tag, double cent
         return d_input;
     d_cut.restart(tag.start_sample);
     d_cutter.cut(tiles, offset,
-                 tag.start_sample + layout_end(tag.layout) + tiles * frame_source::read_margin, d_cut);
+                 tag.start_sample + layout_end(tag.layout) + tiles * frame_source::read_margin,
+                 d_cut);
     return d_cut;
 }
 

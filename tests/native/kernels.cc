@@ -112,7 +112,8 @@ void test_float_kernels()
     agree("scale", [&](set k, float* out) { k.scale(&(*as<symbol>(out) = x), 1, y); });
     agree("add_products",
           [&](set k, float* out) { k.add_products(&x, &y, 1, gain, &(*as<symbol>(out) = y)); });
-    agree("inner_product", [&](set k, float* out) { *as<sample>(out) = k.inner_product(&x, &y, 1); });
+    agree("inner_product",
+          [&](set k, float* out) { *as<sample>(out) = k.inner_product(&x, &y, 1); });
     agree("project", [&](set k, float* out) { k.project(x, rows.data(), 16, *as<symbol>(out)); });
     agree("expand", [&](set k, float* out) { k.expand(x, rows.data(), 11, *as<symbol>(out)); });
     std::vector<lane_row> lanes(32);

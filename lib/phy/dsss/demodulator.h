@@ -58,7 +58,8 @@ private:
     long_fft d_fft = channel::equalizer_fft();
     channel::symbol_taps d_rake{};
     std::array<sample, channel::size> d_slope{};
-    std::array<sample, channel::span> d_echoes{}; ///< every second tap, as correlate_each takes them
+    std::array<sample, channel::span>
+        d_echoes{}; ///< every second tap, as correlate_each takes them
     float d_slope_energy = 0;
     std::optional<channel::equalizer_taps> d_equalizer;
     int d_fitted_at = 0, d_timed_at = 0; ///< in chips

@@ -78,8 +78,8 @@ private:
     frame_reader d_reader;
     psdu d_payload;
     retry_budget d_budget;
-    std::int64_t d_window;         ///< the detector's next, or the one that found the present frame
-    std::int64_t d_floor;          ///< frames that start before this are ruled out
+    std::int64_t d_window; ///< the detector's next, or the one that found the present frame
+    std::int64_t d_floor;  ///< frames that start before this are ruled out
     std::deque<last_chance> d_last_chances;
     frame_reader::outcome d_read = frame_reader::outcome::no_frame;
     std::optional<std::int64_t> d_stream_end;

@@ -12,7 +12,8 @@ constexpr int pulse_phases = 64;
 constexpr int pulse_taps = 48, pulse_lead = pulse_taps / 2 - 1;
 using pulse = std::array<sample, pulse_taps>;
 
-/// An impulse, limited to the stream's band. The channel that is fitted gives it the sender's shape.
+/// An impulse, limited to the stream's band. The channel that is fitted gives it the sender's
+/// shape.
 const std::array<pulse, pulse_phases>& pulses()
 {
     static const auto made = [] {
@@ -75,14 +76,16 @@ void dsss_replica::render(int tiles, double carrier, int first, int count, wavef
     const auto chip_at = [&](int place) {
         return std::clamp(static_cast<int>(place / spacing), 0, static_cast<int>(d_chips.size()));
     };
-    const int begin = chip_at(first - pulse_taps / 2), end = chip_at(first + count + pulse_taps / 2);
+    const int begin = chip_at(first - pulse_taps / 2),
+              end = chip_at(first + count + pulse_taps / 2);
     // The carrier goes on before the pulse, as the band's limits are the stream's and not its own.
     const std::complex<double> step = std::polar(1.0, two_pi * carrier * spacing);
     std::complex<double> turn = 1;
     const auto& shapes = pulses();
     const kernel_set& simd = kernels();
     for (int chip = begin; chip < end; ++chip, turn *= step) {
-        const auto place = static_cast<int>(((chip + 0.5) * spacing - first + margin) * pulse_phases);
+        const auto place =
+            static_cast<int>(((chip + 0.5) * spacing - first + margin) * pulse_phases);
         simd.add_scaled(shapes[place % pulse_phases].data(), d_chips[chip] * sample(turn),
                         pulse_taps, &samples[place / pulse_phases - pulse_lead]);
     }

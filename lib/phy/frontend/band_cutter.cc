@@ -9,7 +9,8 @@ namespace gr::wlan::phy {
 band_cutter::width& band_cutter::width_of(int tiles)
 {
     if (d_widths.count(tiles) == 0)
-        d_widths.emplace(tiles, width{ channelizer(d_ratio / tiles, half_width(tiles) / tiles), {} });
+        d_widths.emplace(tiles,
+                         width{ channelizer(d_ratio / tiles, half_width(tiles) / tiles), {} });
     return d_widths.at(tiles);
 }
 

@@ -15,7 +15,10 @@ public:
     static constexpr int reach = 640;
 
     /// From the centre to the far side of the outermost carrier, over the width of one tile.
-    static constexpr double half_width(int tiles) { return tiles == 1 ? 0.44 : (32 * tiles - 5.5) / 64; }
+    static constexpr double half_width(int tiles)
+    {
+        return tiles == 1 ? 0.44 : (32 * tiles - 5.5) / 64;
+    }
 
     /// `input` has to outlive it. `ratio` is its rate over a channel's.
     band_cutter(const sample_window& input, double ratio) : d_input(input), d_ratio(ratio) {}
@@ -25,8 +28,8 @@ public:
 
     /// Whether the input has come far enough for the band's samples before `end`.
     bool can_cut(int tiles, double offset, std::int64_t end);
-    /// Appends the band's samples to `out`, up to `end` or a little further. Beyond the input's ends,
-    /// they are zeros.
+    /// Appends the band's samples to `out`, up to `end` or a little further. Beyond the input's
+    /// ends, they are zeros.
     void cut(int tiles, double offset, std::int64_t end, sample_window& out);
 
 private:

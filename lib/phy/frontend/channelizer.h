@@ -86,7 +86,8 @@ mark_in_band(const stream_mark& mark, double ratio, double rate_hz, double offse
     stream_mark moved{ channel_sample(mark.sample, ratio), mark.time_s, mark.frequency_hz };
     if (moved.time_s)
         *moved.time_s +=
-            (static_cast<double>(moved.sample) * ratio - static_cast<double>(mark.sample)) / rate_hz;
+            (static_cast<double>(moved.sample) * ratio - static_cast<double>(mark.sample)) /
+            rate_hz;
     if (moved.frequency_hz)
         *moved.frequency_hz += offset_hz;
     return moved;

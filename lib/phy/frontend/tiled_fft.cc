@@ -81,9 +81,9 @@ void tiled_fft::inverse(const symbol* spectrum, sample* samples)
     for (int half = 0; half < halves; ++half) {
         const int from = (half + d_tiles) % halves;
         copy<centre>(spectrum[from / 2].re.at + from % 2 * centre,
-                    d_work[half / 2].im.at + half % 2 * centre);
+                     d_work[half / 2].im.at + half % 2 * centre);
         copy<centre>(spectrum[from / 2].im.at + from % 2 * centre,
-                    d_work[half / 2].re.at + half % 2 * centre);
+                     d_work[half / 2].re.at + half % 2 * centre);
     }
     transform(d_work.data());
     const float scale = 1 / static_cast<float>(size());

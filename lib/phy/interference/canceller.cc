@@ -57,8 +57,8 @@ void canceller::subtract(const replica::waveform& sent, int tiles, double clock,
 
     // At unit power, no product leaves the range of a float.
     const int measured = floor_to(count, correlation_block);
-    const float level =
-        std::sqrt(kernels().correlate(samples, samples, measured).real() / static_cast<float>(measured));
+    const float level = std::sqrt(kernels().correlate(samples, samples, measured).real() /
+                                  static_cast<float>(measured));
     if (!(level > 0 && std::isfinite(level)))
         return;
     transform(samples, count, 1 / level, d_heard);
@@ -122,8 +122,8 @@ void canceller::chain_phases()
         simd.add_products(d_expected.data(), d_ones.data(), d_width, std::conj(d_phases[b]),
                           d_rest.data());
     }
-    d_block_weights.assign(d_blocks,
-                           1 / (window_power * first_noise_share * static_cast<float>(d_width * fft_size)));
+    d_block_weights.assign(
+        d_blocks, 1 / (window_power * first_noise_share * static_cast<float>(d_width * fft_size)));
     d_bin_weights = d_ones;
 }
 
@@ -142,7 +142,8 @@ void canceller::fit_channel(bool is_rough)
         correlate(d_streams[k].sent, d_streams[k].sent, d_streams[k].power);
         correlate(d_heard, d_streams[k].sent, d_streams[k].cross);
     }
-    d_taps.run(d_streams[0].power, d_streams[0].cross, d_tiles, is_rough || d_stream_count > 1, d_streams[0].response);
+    d_taps.run(d_streams[0].power, d_streams[0].cross, d_tiles, is_rough || d_stream_count > 1,
+               d_streams[0].response);
     if (d_stream_count == 1)
         return;
 
@@ -182,7 +183,8 @@ void canceller::measure_noise()
     for (int b = 0; b < d_blocks; ++b) {
         expect_block(b);
         symbol* const left = d_expected.data();
-        simd.add_products(&d_heard[b * d_width], d_ones.data(), d_width, -std::conj(d_phases[b]), left);
+        simd.add_products(&d_heard[b * d_width], d_ones.data(), d_width, -std::conj(d_phases[b]),
+                          left);
         noise[b] = least_noise_share * bins * window_power +
                    simd.inner_product(left, left, d_width).real() / bins;
         simd.add_products(left, left, d_width,
@@ -191,8 +193,8 @@ void canceller::measure_noise()
     }
     // The blocks at the ends are partly empty, which is no merit.
     for (int b = 0; b < d_blocks; ++b)
-        d_block_weights[b] =
-            1 / std::max({ noise[b], noise[std::max(b - 1, 0)], noise[std::min(b + 1, d_blocks - 1)] });
+        d_block_weights[b] = 1 / std::max({ noise[b], noise[std::max(b - 1, 0)],
+                                            noise[std::min(b + 1, d_blocks - 1)] });
     for (symbol& weights : d_bin_weights)
         for (float* band = weights.re.at; band != weights.re.at + fft_size; band += bins_in_band)
             std::fill_n(band, bins_in_band,
@@ -220,8 +222,8 @@ void canceller::fit_phase_and_clock()
         for (int t = 0; t < d_width; ++t) {
             d_fit.views[b][t / d_tiles] +=
                 kernels().inner_product(&d_heard[b * d_width + t], &d_rest[t], 1) * weight;
-            const float snr = kernels().inner_product(&d_expected[t], &d_rest[t], 1).real() * weight /
-                              static_cast<float>(d_blocks);
+            const float snr = kernels().inner_product(&d_expected[t], &d_rest[t], 1).real() *
+                              weight / static_cast<float>(d_blocks);
             given.snr[t / d_tiles] += snr;
             given.carriers[t / d_tiles] += snr * static_cast<float>(middle_of(t, d_width));
         }

@@ -15,8 +15,8 @@ public:
     /// For each tile: how far on either side of the signal it changes the samples.
     static constexpr int reach = 4 * fft_size;
 
-    /// `sent` lies from `samples` on, at `tiles` times a channel's rate. Its carrier is about right,
-    /// and the sender's clock was fast by about `clock`.
+    /// `sent` lies from `samples` on, at `tiles` times a channel's rate. Its carrier is about
+    /// right, and the sender's clock was fast by about `clock`.
     void subtract(const replica::waveform& sent, int tiles, double clock, sample* samples);
 
 private:

@@ -51,10 +51,13 @@ void measure_surroundings(const sample_window& samples,
                           transmission& heard)
 {
     const auto power_from = [&](std::int64_t first) {
-        return kernels().correlate(samples.at(first), samples.at(first), measured).real() / measured;
+        return kernels().correlate(samples.at(first), samples.at(first), measured).real() /
+               measured;
     };
     // In the shortest gap between frames, and before one that began too late to show its preamble.
-    const auto before = [&](int lead) { return power_from(std::max(start - lead, samples.begin())); };
+    const auto before = [&](int lead) {
+        return power_from(std::max(start - lead, samples.begin()));
+    };
     surroundings& around = heard.around;
     around.before = before(measured + echo_length);
     around.quiet = std::min({ around.before, before(4 * measured), before(surroundings_reach) });
@@ -84,9 +87,9 @@ std::vector<disturbance> find_disturbances(const transmission& heard, int length
     std::vector<disturbance> found;
     // What came before may have been another frame, which tells nothing of the noise.
     const float outside = heard.around.quiet * tiles;
-    const float noise = outside < least_excess * usual ? std::min(least_error_ratio * outside, usual) : 0;
-    const float limit =
-        std::max(least_excess * noise + own_excess * (usual - noise), least);
+    const float noise =
+        outside < least_excess * usual ? std::min(least_error_ratio * outside, usual) : 0;
+    const float limit = std::max(least_excess * noise + own_excess * (usual - noise), least);
     for (std::size_t n = 0; n < errors.size(); ++n) {
         const bool is_last = n + 1 == errors.size();
         if (!(errors[n].power > limit || (n == 1 && came_before) || (is_last && goes_on)))

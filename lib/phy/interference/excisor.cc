@@ -12,8 +12,8 @@
 namespace gr::wlan::phy {
 namespace {
 
-/// Blocks of one symbol's length overlap by half, and each pair of them shares its gains. Those come
-/// from so many pairs on either side: 16 µs in all, in which an oven sweeps by half a carrier.
+/// Blocks of one symbol's length overlap by half, and each pair of them shares its gains. Those
+/// come from so many pairs on either side: 16 µs in all, in which an oven sweeps by half a carrier.
 constexpr int pairs_around = 2;
 static_assert((pairs_around + 2) * fft_size <= excisor::reach);
 /// A bin with this many times the usual power holds interference, or the peak of a rare channel,

@@ -30,7 +30,8 @@ void blank_joints(const std::vector<int>& joints, int tiles, sample* samples)
     // A frame's two ends differ from its other joints.
     for (const std::size_t n : { std::size_t{ 0 }, joints.size() - 1 })
         for (int i = 0; n < joints.size() && i < places * tiles; ++i)
-            if (sample& x = samples[joints[n] - lead * tiles + i]; power_of(x) > lone_excess * usual[n])
+            if (sample& x = samples[joints[n] - lead * tiles + i];
+                power_of(x) > lone_excess * usual[n])
                 x *= usual[n] / power_of(x);
     // The quiet symbols tell best what is left.
     float weights = 0;

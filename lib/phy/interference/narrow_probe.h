@@ -32,8 +32,9 @@ public:
         const float share = energy > 0 ? power_of(simd.correlate(x, x - lag, count) / energy) : 0;
         if (share > plain_share * plain_share)
             return finding::plain;
-        const bool is_likely = share > likely_share * likely_share &&
-                               energy > least_rise * *std::min_element(d_energies.begin(), d_energies.end());
+        const bool is_likely =
+            share > likely_share * likely_share &&
+            energy > least_rise * *std::min_element(d_energies.begin(), d_energies.end());
         return is_likely ? finding::likely : finding::none;
     }
 

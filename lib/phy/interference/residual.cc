@@ -19,10 +19,7 @@ constexpr int shortest_piece = 128;
 
 residual::residual(
     band_cutter& input, canceller& fitter, int tiles, double offset, std::int64_t first)
-    : d_input(input),
-      d_canceller(fitter),
-      d_tiles(tiles),
-      d_offset(offset)
+    : d_input(input), d_canceller(fitter), d_tiles(tiles), d_offset(offset)
 {
     d_samples.restart(first - std::int64_t{ look_back } * tiles);
 }
@@ -64,7 +61,8 @@ bool residual::extend(std::int64_t end, bool has_ended, double& work)
     for (auto frame = d_frames.begin(); frame != d_frames.end(); ++frame) {
         // A stronger frame goes first, over all of the weaker ones' next pieces.
         const std::int64_t target =
-            end + reach + std::count_if(frame + 1, d_frames.end(), is_left) * longest_piece * d_tiles;
+            end + reach +
+            std::count_if(frame + 1, d_frames.end(), is_left) * longest_piece * d_tiles;
         replica& sent = *frame->heard->replica;
         while (is_left(*frame) && frame->start + frame->done < target) {
             const int count = next_piece(*frame);

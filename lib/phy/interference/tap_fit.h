@@ -11,8 +11,13 @@ class tap_fit
 public:
     /// `power` is the sum over blocks of |X|^2 / noise, with an imaginary part of 0, and `cross`
     /// that of Y * conj(X) / noise. The blocks overlap by half. Sets `response` on the same bins.
-    /// The stream has `tiles` times a channel's rate. A rough fit does not look for the best length.
-    void run(const symbol_grid& power, const symbol_grid& cross, int tiles, bool is_rough, symbol_grid& response);
+    /// The stream has `tiles` times a channel's rate. A rough fit does not look for the best
+    /// length.
+    void run(const symbol_grid& power,
+             const symbol_grid& cross,
+             int tiles,
+             bool is_rough,
+             symbol_grid& response);
 
 private:
     using value = std::complex<double>;

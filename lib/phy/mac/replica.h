@@ -28,8 +28,9 @@ public:
     replica& operator=(const replica&) = delete;
     virtual ~replica() = default;
 
-    /// Makes `count` samples from `first` on, at `tiles` times a channel's rate, and `carrier` turns
-    /// for each sample off the centre. They lie all before `steered_from`, or all from there on.
+    /// Makes `count` samples from `first` on, at `tiles` times a channel's rate, and `carrier`
+    /// turns for each sample off the centre. They lie all before `steered_from`, or all from there
+    /// on.
     virtual void render(int tiles, double carrier, int first, int count, waveform& out) = 0;
 
     /// The first is in the preamble. No frame is short enough to fit between two of them.

@@ -21,7 +21,7 @@ struct transmission {
     float snr_db = 0;
     float cfo_hz = 0;
     double duration_s = 0; ///< 0 if its header is bad
-    counts tally;          ///< of its MPDUs, those left out of `frames` too, or of why it was dropped
+    counts tally; ///< of its MPDUs, those left out of `frames` too, or of why it was dropped
     std::vector<frame> frames;
     std::optional<float> dsss_signal_db = {}; ///< for 802.11b alone: its power without the noise
 

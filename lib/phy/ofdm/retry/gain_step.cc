@@ -109,9 +109,10 @@ pilot_gains(const frame_tag& tag, const grid<symbol>& received, int first, int e
             part.for_each_pilot(row - start, [&](int p, tone pilot, float sent) {
                 if (!part.has_bits())
                     sent = plan_of(part.carriers).tiles[pilot.tile].training[pilot.index];
-                gains[p] += value_at(&received[row], pilot) * sent *
-                            phasor(-two_pi * tag.shift_at(row) * pilot.carrier / part.fft_points()) /
-                            static_cast<float>(end - first);
+                gains[p] +=
+                    value_at(&received[row], pilot) * sent *
+                    phasor(-two_pi * tag.shift_at(row) * pilot.carrier / part.fft_points()) /
+                    static_cast<float>(end - first);
             });
     });
     return gains;
@@ -174,7 +175,13 @@ wide_symbol ratio_of(const symbol* equalized, const symbol* received, int tiles)
 
 /// Within a symbol, a step spills each carrier onto all the others. So it has to be found to the
 /// sample. It lies near the start of symbol `row`.
-void place_step(frame_source& source, const frame_tag& tag, const placed_field& data, int row, sample gain, const grid<symbol>& equalized, grid<symbol>& received)
+void place_step(frame_source& source,
+                const frame_tag& tag,
+                const placed_field& data,
+                int row,
+                sample gain,
+                const grid<symbol>& equalized,
+                grid<symbol>& received)
 {
     const int tiles = data.tiles();
     const int first = std::max(row - symbols_searched, 0);
@@ -207,7 +214,8 @@ bool remove_step_in_training(frame_source& source, const frame_tag& tag, grid<sy
     const int size = training.fft_points();
     const window first = window_of(source, tag, training, 0);
     const window second = window_of(source, tag, training, 1);
-    // A step in the first symbol parts the two up to its place, and one in the second from there on.
+    // A step in the first symbol parts the two up to its place, and one in the second from there
+    // on.
     float difference = 0, most_explained = 0;
     int place = 0;
     sample gain = 1;

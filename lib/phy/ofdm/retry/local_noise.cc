@@ -69,7 +69,8 @@ local_noise::measure(const field& data, const symbol* symbols, const carrier_val
     average_blocks(data);
     d_usual = usual_error(data, weights);
 
-    const float harmless = harmless_error * level_step(data.modulation) * level_step(data.modulation);
+    const float harmless =
+        harmless_error * level_step(data.modulation) * level_step(data.modulation);
     finding found = finding::even;
     for (int block = 0; block < block_count(data); ++block) {
         int hit = 0;
@@ -104,9 +105,9 @@ void local_noise::average_blocks(const field& data)
 float local_noise::usual_error(const field& data, const carrier_values* weights)
 {
     const std::vector<tone>& used = plan_of(data.carriers).used;
-    const float mean_weight = sum_over(plan_of(data.carriers).tiles[0].training,
-                                       [&](int i) { return weights[0][i]; }) /
-                              static_cast<float>(plan_of(data.carriers).tiles[0].used.size());
+    const float mean_weight =
+        sum_over(plan_of(data.carriers).tiles[0].training, [&](int i) { return weights[0][i]; }) /
+        static_cast<float>(plan_of(data.carriers).tiles[0].used.size());
     const int blocks = block_count(data), count = std::min(blocks, most_blocks_sorted);
     d_sorted.clear();
     for (int n = 0; n < count; ++n) {

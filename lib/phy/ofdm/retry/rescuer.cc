@@ -271,8 +271,8 @@ bool rescuer::re_estimate(
          round < (data.code == code_kind::ldpc ? ldpc_rounds : bcc_rounds) && credit > 0; ++round) {
         const bytes bits = last.scrambled();
         last.code().encode_again(bits, d_code_bits);
-        d_refitter.run(grids.tag, data, d_remodulator.run(data, d_code_bits),
-                       &grids.symbols[first], &grids.weights[first]);
+        d_refitter.run(grids.tag, data, d_remodulator.run(data, d_code_bits), &grids.symbols[first],
+                       &grids.weights[first]);
         decode_again(grids, last, payload, credit);
         if (payload.all_good())
             return true;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "early_paths.h"
 #include "phy/ofdm/default_methods.h"
 #include "phy/ofdm/tiles.h"
-#include "early_paths.h"
 #include "prefix_combiner.h"
 
 #include <algorithm>

@@ -13,8 +13,8 @@ namespace {
 constexpr float least_tap = 0.45F;
 /// A path counts as the first from 7 dB under the strongest, well above the taps' side lobes.
 constexpr float strong_path_share = 0.2F;
-/// If the gain falls between the long symbols, the first and its prefix match as well as the two do.
-/// A lag one symbol later is then tried too, if it has this share of the power.
+/// If the gain falls between the long symbols, the first and its prefix match as well as the two
+/// do. A lag one symbol later is then tried too, if it has this share of the power.
 constexpr float rival_share = 0.5F;
 
 /// One part of the long symbol, rounded to -1, 0 and 1: the places to add, then those to subtract.
