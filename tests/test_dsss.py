@@ -273,8 +273,10 @@ def test_a_stronger_frame_inside_a_weaker_one_comes_out_in_order(rate):
     weak, strong = random_mpdus([500, 100])
     samples, inner = wlan.transmit(weak, 2), 20 * wlan.transmit(strong, rate)
     samples[9000:][: len(inner)] += inner
-    frames, _ = decoded(on_air(samples, snr_db=10))
+    samples = on_air(samples, snr_db=10)
+    frames = wlan.decode(samples, effort="fast", keep_bad=True)
     assert [(frame.length, frame.fcs_ok) for frame in frames] == [(500, False), (100, True)]
+    assert good(wlan.decode(samples)) == [weak, strong]
 
 
 @pytest.mark.parametrize("start", range(0, 960, 240))

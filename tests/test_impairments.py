@@ -34,8 +34,8 @@ def test_a_radios_faults_cost_no_frame(fault):
     assert good(wlan.decode(FAULTS[fault](np.r_[lead, samples]))) == sent
 
 
-def decoded(samples, marks=()):
-    decoder, frames, done = wlan.StreamDecoder(), [], 0
+def decoded(samples, marks=(), **options):
+    decoder, frames, done = wlan.StreamDecoder(**options), [], 0
     for index, time_s in marks:
         frames += decoder.push(samples[done:index])
         decoder.mark(time_s)
@@ -69,11 +69,12 @@ def test_a_recording_may_lack_the_short_training_field(missing):
 
 
 @pytest.mark.parametrize(("gain", "survivor", "cause"), [(10, 1, "interrupted"), (0.1, 0, None)])
-def test_the_stronger_of_two_overlapping_frames_wins(gain, survivor, cause):
+def test_in_one_pass_the_stronger_of_two_overlapping_frames_wins(gain, survivor, cause):
     sent = random_mpdus([1000, 100])
     samples, second = wlan.transmit(sent[0], 6), wlan.transmit(sent[1], 12)
     samples[5000 : 5000 + len(second)] += gain * second
-    frames, counts = decoded(on_air(samples))
+    assert good(wlan.decode(on_air(samples))) == sent
+    frames, counts = decoded(on_air(samples), effort="fast")
     assert good(frames) == [sent[survivor]]
     assert cause is None or counts[cause] == 1
 

@@ -3,8 +3,8 @@
 #include "channel_receiver.h"
 
 #include "phy/frontend/channelizer.h"
+#include "phy/frontend/quiet.h"
 #include "phy/frontend/step_clock.h"
-#include "phy/interference/disturbance.h"
 
 namespace gr::wlan::phy {
 namespace {
@@ -88,7 +88,7 @@ void channel_receiver::run(merger& out, std::vector<clue>& clues)
     d_ofdm_found.clear();
     d_dsss_found.clear();
     d_unread.clear();
-    d_samples.drop_before(std::min(oldest - surroundings_reach, kept_from));
+    d_samples.drop_before(std::min(oldest - quiet_reach, kept_from));
 }
 
 void channel_receiver::probe(std::vector<clue>& clues)
@@ -108,10 +108,12 @@ void channel_receiver::probe(std::vector<clue>& clues)
 
 void channel_receiver::place(transmission& heard, std::optional<double> offset_hz) const
 {
-    if (d_settings.retries && heard.tally.good + heard.tally.unsupported > 0)
-        measure_surroundings(
-            d_samples, heard.start_sample,
-            heard.start_sample + std::llround(heard.duration_s * d_settings.bandwidth_hz), heard);
+    if (d_settings.retries && heard.tally.good + heard.tally.unsupported > 0) {
+        const std::int64_t start = heard.start_sample;
+        const std::int64_t end = start + std::llround(heard.duration_s * d_settings.bandwidth_hz);
+        heard.around = { power_before(d_samples, start), power_from(d_samples, end + echo_length),
+                         quiet_before(d_samples, start) };
+    }
     heard.place(in_input(heard.start_sample), offset_hz);
     heard.heard_at_hz = d_offset_hz.value_or(0);
 }

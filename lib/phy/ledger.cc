@@ -3,6 +3,7 @@
 #include "ledger.h"
 
 #include "merger.h"
+#include "phy/dsss/frame_reader.h"
 #include "phy/interference/narrow_probe.h"
 
 #include <algorithm>
@@ -74,7 +75,8 @@ bool ledger::overlap(const noted_frame& frame, const airtime& span) const
 
 noted_frame ledger::noted(transmission heard) const
 {
-    const double length = std::max<double>(heard.duration_s * d_bandwidth_hz, signal_end);
+    const int header = heard.dsss_signal_db ? dsss::frame_reader::look_ahead : header_reader::span;
+    const double length = heard.duration_s > 0 ? heard.duration_s * d_bandwidth_hz : header;
     const std::int64_t end = heard.start_sample + std::llround(length * d_ratio);
     return { std::move(heard), end };
 }
@@ -110,7 +112,8 @@ std::int64_t counts::*ledger::cause_of(const noted_frame& lost) const
 
 void ledger::add(findings found, const airtime& span, std::int64_t margin)
 {
-    drop_phantoms(found, span, margin);
+    if (!found.has_met_gap)
+        drop_phantoms(found, span, margin);
     for (transmission& heard : found.heard) {
         if (!is_news(heard, span))
             continue;

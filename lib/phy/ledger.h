@@ -34,6 +34,7 @@ struct findings {
     std::vector<transmission> heard;
     std::vector<airtime> subtracted;
     bool has_excised = false;
+    bool has_met_gap = false; ///< which cut a frame that is then not in `heard`
 };
 
 /// The one account of each recent transmission, good or lost, in order. A search may put a better

@@ -183,6 +183,7 @@ findings search::finish()
                    d_is_cut || offset_hz != 0 ? std::optional(offset_hz) : std::nullopt);
         each.heard_at_hz = heard_at_hz;
     }
+    d_found.has_met_gap = d_tally.gap > 0;
     d_found.heard = std::move(d_results.heard);
     return std::move(d_found);
 }

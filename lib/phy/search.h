@@ -53,7 +53,7 @@ private:
     double& d_credit;
     receiver_options d_options;
     channel_settings d_settings;
-    counts d_tally; ///< of no interest, as the first pass has counted the same
+    counts d_tally; ///< not the receiver's, as the first pass has counted the same
     std::int64_t d_first, d_marked_until;
     residual d_residual;
     channel_bank d_bank;

@@ -17,6 +17,7 @@ frame_tag widened(frame_tag tag)
     tag.layout = std::exchange(tag.wide_layout, {});
     tag.start_sample *= tiles;
     tag.bandwidth_hz *= tiles;
+    tag.quiet_power *= static_cast<float>(tiles);
     tag.header.duration_samples *= tiles;
     return tag;
 }

@@ -129,7 +129,8 @@ bool dsss_receiver::complete_frame(std::vector<transmission>& found)
         is_good = found.emplace_back(decode()).tally.good > 0;
     }
     // A frame that has failed may hold the one that drowned it.
-    move_to(is_good ? end : d_reader.payload_sample());
+    const bool has_header = d_read == frame_reader::outcome::header;
+    move_to(is_good ? end : has_header ? d_reader.payload_sample() : d_reader.header_sample());
     d_read = frame_reader::outcome::no_frame;
     return true;
 }

@@ -46,6 +46,10 @@ public:
     }
     /// Its power without the noise, in dBFS.
     float signal_db() const { return d_signal_db; }
+    std::int64_t header_sample() const
+    {
+        return d_frame.start_sample + std::int64_t{ d_kind.symbols } * barker_samples;
+    }
     std::int64_t payload_sample() const { return d_payload_sample; }
     /// The sample after the last that is to be read.
     std::int64_t end_sample() const { return d_end_sample; }

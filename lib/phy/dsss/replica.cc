@@ -62,24 +62,26 @@ void dsss_replica::modulate()
     append(speed, payload);
 }
 
-void dsss_replica::render(int tiles, double carrier, int first, int count, waveform& out)
+void dsss_replica::render(const stretch& wanted, waveform& out)
 {
+    const int first = wanted.first, count = wanted.count;
     if (d_chips.empty())
         modulate();
     out.joints.clear();
+    out.training_end = 0;
     out.streams.resize(1);
     std::vector<sample>& samples = out.streams[0];
     constexpr int margin = 2 * pulse_taps;
     samples.assign(count + 2 * margin, 0);
 
-    const double spacing = samples_per_chip * tiles / (1 + chip_clock);
+    const double spacing = samples_per_chip * wanted.tiles / (1 + chip_clock);
     const auto chip_at = [&](int place) {
         return std::clamp(static_cast<int>(place / spacing), 0, static_cast<int>(d_chips.size()));
     };
     const int begin = chip_at(first - pulse_taps / 2),
               end = chip_at(first + count + pulse_taps / 2);
     // The carrier goes on before the pulse, as the band's limits are the stream's and not its own.
-    const std::complex<double> step = std::polar(1.0, two_pi * carrier * spacing);
+    const std::complex<double> step = std::polar(1.0, two_pi * wanted.carrier * spacing);
     std::complex<double> turn = 1;
     const auto& shapes = pulses();
     const kernel_set& simd = kernels();

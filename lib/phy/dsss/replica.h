@@ -9,7 +9,7 @@ namespace gr::wlan::phy::dsss {
 class dsss_replica final : public replica
 {
 public:
-    void render(int tiles, double carrier, int first, int count, waveform& out) override;
+    void render(const stretch& wanted, waveform& out) override;
 
     preamble kind = long_preamble;
     field_start header_start;

@@ -21,6 +21,8 @@ constexpr float first_noise_share = 0.03F, least_noise_share = 1e-3F;
 /// The noise is measured over so many bins, and none counts for more than so many average ones.
 constexpr int bins_in_band = 8;
 constexpr float largest_bin_weight = 4;
+/// A frame that starts in the same slot has the same training, which would pass for an echo.
+constexpr float training_weight = 0.1F;
 /// What decoding may have left: a turn for each block in radians squared, and a clock error.
 constexpr double turn_variance = 1e-3, clock_spread = 15e-6;
 
@@ -47,13 +49,14 @@ void multiply(symbol_grid& values, const symbol_grid& factors)
 
 void canceller::subtract(const replica::waveform& sent, int tiles, double clock, sample* samples)
 {
-    expect(sent.streams.size() <= d_streams.size(), "one stream, or the two of STBC");
+    expect(sent.streams.size() <= d_streams.size(), "one or two streams");
     const auto count = static_cast<int>(sent.streams[0].size());
     d_tiles = tiles;
     d_width = tiles_in_block * tiles;
     d_stream_count = static_cast<int>(sent.streams.size());
     const int size = d_width * fft_size, hop = size / 2;
     d_blocks = (count + hop - 1) / hop + 1;
+    d_training_blocks = sent.training_end > 0 ? sent.training_end / hop + 1 : 0;
 
     // At unit power, no product leaves the range of a float.
     const int measured = floor_to(count, correlation_block);
@@ -133,7 +136,8 @@ void canceller::fit_channel(bool is_rough)
     const auto correlate = [&](const symbol_grid& a, const symbol_grid& b, symbol_grid& sums) {
         clear(sums, d_width);
         for (int n = 0; n < d_blocks; ++n) {
-            const sample gain = d_block_weights[n] * (&a == &d_heard ? std::conj(d_phases[n]) : 1);
+            const sample gain = d_block_weights[n] * (n < d_training_blocks ? training_weight : 1) *
+                                (&a == &d_heard ? std::conj(d_phases[n]) : 1);
             kernels().add_products(&a[n * d_width], &b[n * d_width], d_width, gain, sums.data());
         }
         multiply(sums, d_bin_weights);

@@ -35,6 +35,7 @@ private:
 
     int d_tiles = 1;
     int d_width = 0, d_blocks = 0; ///< tiles in a block's spectrum, and blocks
+    int d_training_blocks = 0;
     int d_stream_count = 0;
     std::array<stream, 2> d_streams;
     symbol_grid d_heard, d_expected, d_between, d_rest, d_ones;

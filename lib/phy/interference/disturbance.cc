@@ -2,8 +2,6 @@
 
 #include "disturbance.h"
 
-#include "phy/kernels/kernels.h"
-
 #include <algorithm>
 
 namespace gr::wlan::phy {
@@ -24,8 +22,6 @@ constexpr float same_power = 6;
 constexpr float largest_own_share = 0.04F;
 /// The least of many errors is about this far under their mean.
 constexpr float least_error_ratio = 1.7F;
-/// In samples: a power is measured over the first, and echoes have died down after the second.
-constexpr int measured = 64, echo_length = 24;
 
 /// The mean of the errors where nothing else is on the air, if there is such a time. Long echoes
 /// spare the preamble, so its error does not count.
@@ -44,25 +40,6 @@ float usual_error(const std::vector<replica::error>& errors)
 }
 
 } // namespace
-
-void measure_surroundings(const sample_window& samples,
-                          std::int64_t start,
-                          std::int64_t end,
-                          transmission& heard)
-{
-    const auto power_from = [&](std::int64_t first) {
-        return kernels().correlate(samples.at(first), samples.at(first), measured).real() /
-               measured;
-    };
-    // In the shortest gap between frames, and before one that began too late to show its preamble.
-    const auto before = [&](int lead) {
-        return power_from(std::max(start - lead, samples.begin()));
-    };
-    surroundings& around = heard.around;
-    around.before = before(measured + echo_length);
-    around.quiet = std::min({ around.before, before(4 * measured), before(surroundings_reach) });
-    around.after = power_from(std::min(end + echo_length, samples.end() - measured));
-}
 
 std::vector<disturbance> find_disturbances(const transmission& heard, int length)
 {

@@ -54,6 +54,34 @@ int residual::next_piece(const known_frame& frame) const
     return left <= longest_piece * d_tiles ? left : usual_piece * d_tiles;
 }
 
+/// Returns how many samples it has fitted, in all its streams and tries.
+int residual::subtract(const known_frame& frame, int count, sample* samples)
+{
+    replica& sent = *frame.heard->replica;
+    replica::stretch piece{ d_tiles, frame.carrier, frame.done, count };
+    sent.render(piece, d_sent);
+    sample* const first = samples - canceller::reach * d_tiles / 2;
+    d_before.assign(first, samples + count + canceller::reach * d_tiles);
+    d_canceller.subtract(d_sent, d_tiles, sent.clock, samples);
+    int work = count * static_cast<int>(d_sent.streams.size());
+
+    // An antenna with a cyclic shift differs from an early path only around the joints. So that
+    // difference becomes a second stream.
+    piece.cyclic_shift =
+        joint_residue(d_sent.joints, d_tiles, samples).cyclic_shift(frame.heard->power);
+    if (piece.cyclic_shift > 0 && d_sent.streams.size() == 1) {
+        sent.render(piece, d_shifted);
+        std::vector<sample>& difference = d_sent.streams.emplace_back(d_shifted.streams[0]);
+        for (int n = 0; n < count; ++n)
+            difference[n] -= d_sent.streams[0][n];
+        std::copy(d_before.begin(), d_before.end(), first);
+        d_canceller.subtract(d_sent, d_tiles, sent.clock, samples);
+        work += 2 * count;
+    }
+    joint_residue(d_sent.joints, d_tiles, samples).blank(samples);
+    return work;
+}
+
 bool residual::extend(std::int64_t end, bool has_ended, double& work)
 {
     const int reach = canceller::reach * d_tiles;
@@ -63,19 +91,15 @@ bool residual::extend(std::int64_t end, bool has_ended, double& work)
         const std::int64_t target =
             end + reach +
             std::count_if(frame + 1, d_frames.end(), is_left) * longest_piece * d_tiles;
-        replica& sent = *frame->heard->replica;
+        const replica& sent = *frame->heard->replica;
         while (is_left(*frame) && frame->start + frame->done < target) {
             const int count = next_piece(*frame);
             const std::int64_t first =
                 frame->start + frame->done - std::llround(sent.clock * (frame->done + count / 2.0));
             if (!cover(first + count + reach, has_ended))
                 return false;
-            if (count >= shortest_piece * d_tiles && first - reach / 2 >= d_samples.begin()) {
-                sent.render(d_tiles, frame->carrier, frame->done, count, d_sent);
-                d_canceller.subtract(d_sent, d_tiles, sent.clock, d_samples.at(first));
-                blank_joints(d_sent.joints, d_tiles, d_samples.at(first));
-                work += count;
-            }
+            if (count >= shortest_piece * d_tiles && first - reach / 2 >= d_samples.begin())
+                work += subtract(*frame, count, d_samples.at(first));
             frame->done += count;
         }
     }

@@ -41,6 +41,7 @@ private:
 
     bool cover(std::int64_t end, bool has_ended);
     int next_piece(const known_frame& frame) const;
+    int subtract(const known_frame& frame, int count, sample* samples);
 
     band_cutter& d_input;
     canceller& d_canceller;
@@ -48,7 +49,8 @@ private:
     double d_offset;
     sample_window d_samples;
     std::vector<known_frame> d_frames; ///< the strongest first
-    replica::waveform d_sent;
+    replica::waveform d_sent, d_shifted;
+    std::vector<sample> d_before;
 };
 
 } // namespace gr::wlan::phy

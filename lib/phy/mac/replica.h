@@ -9,12 +9,23 @@ namespace gr::wlan::phy {
 class replica
 {
 public:
-    /// A stretch of the frame as it was sent.
+    /// Samples of the frame that lie all before `steered_from`, or all from there on.
+    struct stretch {
+        int tiles;      ///< their rate over a channel's
+        double carrier; ///< off their centre, in turns for each sample
+        int first, count;
+        /// As from an antenna that shifts each symbol early by so many samples of a channel, and
+        /// then delayed by as many. So only the joints move.
+        int cyclic_shift = 0;
+    };
+
+    /// Those as they were sent.
     struct waveform {
         /// Each goes through a channel of its own.
         std::vector<std::vector<sample>> streams;
         /// Where one symbol gives way to the next. Senders differ in how they shape that.
         std::vector<int> joints;
+        int training_end = 0; ///< up to here, other frames have the same samples
     };
 
     /// The power of all that the frame did not explain, at one time in it.
@@ -28,10 +39,7 @@ public:
     replica& operator=(const replica&) = delete;
     virtual ~replica() = default;
 
-    /// Makes `count` samples from `first` on, at `tiles` times a channel's rate, and `carrier`
-    /// turns for each sample off the centre. They lie all before `steered_from`, or all from there
-    /// on.
-    virtual void render(int tiles, double carrier, int first, int count, waveform& out) = 0;
+    virtual void render(const stretch& wanted, waveform& out) = 0;
 
     /// The first is in the preamble. No frame is short enough to fit between two of them.
     std::vector<error> errors;

@@ -39,6 +39,7 @@ struct frame_tag {
     /// Of a frame wider than the channel, at its own width. `layout` then ends with the header.
     frame_layout wide_layout;
     std::vector<window_shift> window_shifts;
+    float quiet_power = 0; ///< before the frame; only the Receiver sets it, for its retries
 
     // Equalizer
     std::vector<sample> csi;        ///< the used carriers' gains; their mean power is the frame's

@@ -2,6 +2,7 @@
 
 #include "ofdm_receiver.h"
 
+#include "phy/frontend/quiet.h"
 #include "phy/frontend/step_clock.h"
 
 namespace gr::wlan::phy {
@@ -80,6 +81,8 @@ void ofdm_receiver::find_preambles()
 ofdm_transmission ofdm_receiver::decode()
 {
     frame_tag& tag = d_decoder.grids.tag;
+    if (d_settings.retries)
+        tag.quiet_power = quiet_before(d_samples, tag.start_sample);
     if (!d_framer.waits_for_wide(tag))
         return { d_decoder.decode(d_source), nullptr };
     ofdm_transmission part;

@@ -86,7 +86,10 @@ class FrameSamplesWriter:
         # A frame that lay on this one is needed whole, and may end after it.
         tails = leads if frame.found_by == "subtraction" else leads[:1] * len(leads)
         spans = [
-            (max(frame.start_sample - lead, segment.first_sample), frame.start_sample + length + tail)
+            (
+                max(frame.start_sample - lead, segment.first_sample),
+                frame.start_sample + length + tail,
+            )
             for lead, tail in zip(leads, tails, strict=True)
         ]
         for start, stop in dict.fromkeys(spans):

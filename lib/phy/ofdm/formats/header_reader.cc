@@ -21,6 +21,8 @@ constexpr float soft_sign_slope = 1.5F;
 constexpr float most_imaginary_noise = 40;
 /// and a wrong phase or channel adds up to this share of that on the real one.
 constexpr float most_imaginary_share = 0.5F;
+/// A frame in the same slot adds up to this, which passes if the bits are all but a code word.
+constexpr float collided_imaginary_share = 0.9F, flawless_contradiction = 0.02F;
 /// The share of the soft bits that a code word may contradict through errors of the estimates,
 constexpr float tolerated_contradiction = 0.03F;
 /// and the log-likelihood of what it may contradict beyond that.
@@ -169,8 +171,11 @@ bool header_reader::is_plausible_signal()
         return 4 * std::abs(d_symbols[0].re[i]) * d_weights[i];
     });
     const axis_powers axes = powers(0);
-    return axes.imaginary < most_imaginary_noise + most_imaginary_share * axes.real &&
-           (contradicted_share() - tolerated_contradiction) * ratios < most_contradiction;
+    const float contradicted = contradicted_share();
+    const float share =
+        contradicted < flawless_contradiction ? collided_imaginary_share : most_imaginary_share;
+    return axes.imaginary < most_imaginary_noise + share * axes.real &&
+           (contradicted - tolerated_contradiction) * ratios < most_contradiction;
 }
 
 /// How much of the soft bits that were last decoded speaks against their being this SIGNAL.

@@ -5,7 +5,6 @@
 #include "phy/coding/scrambler.h"
 #include "phy/frontend/tiled_fft.h"
 #include "phy/ofdm/channel/stream_detector.h"
-#include "phy/ofdm/demap/evm.h"
 #include "phy/ofdm/formats/formats.h"
 #include "remodulate.h"
 
@@ -13,25 +12,6 @@
 
 namespace gr::wlan::phy {
 namespace {
-
-/// The shortest frame has six symbols.
-constexpr int error_interval = 5;
-
-/// The sum of the data carriers' errors, without what is high on a few of them only. That is narrow
-/// interference, and no frame to look for.
-float broad_sum(const carrier_values& errors, const tile_plan& tones)
-{
-    // Over the noise in the preamble; and over the mean, which noise loses a tenth by.
-    constexpr float usual_error = 2, clip_ratio = 2.5F;
-    constexpr int rounds = 3;
-    const auto count = static_cast<float>(tones.data.size());
-    float sum = sum_over(tones.data_mask, [&](int i) { return errors[i]; });
-    for (int round = 0; round < rounds && sum > usual_error * count; ++round) {
-        const float most = clip_ratio * sum / count;
-        sum = sum_over(tones.data_mask, [&](int i) { return std::min(errors[i], most); });
-    }
-    return sum;
-}
 
 /// On every fourth carrier from -24 to 24 (IEEE 802.11-2020, 17.3.3).
 symbol short_training_tile()
@@ -57,18 +37,22 @@ symbol training_tile(const tile_plan& tones, float sign)
 class ofdm_replica final : public replica
 {
 public:
-    void render(int tiles, double carrier, int first, int count, waveform& out) override
+    void render(const stretch& wanted, waveform& out) override
     {
+        const int tiles = wanted.tiles, first = wanted.first, count = wanted.count;
         if (d_slots.empty())
             modulate();
         const bool is_steered = steered_from > 0 && first >= steered_from * tiles;
         out.streams.resize(is_steered ? d_streams : 1);
         out.joints.clear();
+        out.training_end = long_field_end * tiles - first;
         tiled_fft& fft = tiled_fft::of(tiles);
         for (std::size_t stream = 0; stream < out.streams.size(); ++stream) {
             std::vector<sample>& samples = out.streams[stream];
             samples.assign(count, 0);
-            for (const slot& each : d_slots) {
+            for (slot each : d_slots) {
+                each.start += wanted.cyclic_shift;
+                each.end += wanted.cyclic_shift;
                 const int start = each.start * tiles - first;
                 if (start >= count || each.end * tiles < first)
                     continue;
@@ -78,7 +62,7 @@ public:
             }
             if (const int end = d_slots.back().end * tiles - first; stream == 0 && end < count)
                 out.joints.push_back(end);
-            shift_frequency(carrier, samples);
+            shift_frequency(wanted.carrier, samples);
         }
     }
 
@@ -256,38 +240,6 @@ bytes hard_bits(const field& part, const carrier_values* soft)
 }
 
 } // namespace
-
-std::vector<replica::error> measure_errors(const frame_tag& tag,
-                                           const grid<symbol>& symbols,
-                                           const grid<carrier_values>& weights)
-{
-    const std::optional<placed_field> data = data_field(tag.layout);
-    if (!data)
-        return {};
-    const tone_plan& tones = plan_of(data->carriers);
-    const int tiles = data->tiles();
-    std::vector<replica::error> errors;
-    errors.reserve(data->symbols / error_interval + 2);
-    errors.push_back({ long_symbol_start + fft_size, tag.noise_power });
-    for (int n = (data->symbols - 1) % error_interval; n < data->symbols; n += error_interval) {
-        const int row = data->first_symbol + n;
-        float sum = 0;
-        for (int t = 0; t < tiles; ++t) {
-            symbol seen = (&symbols[row])[t], nearest;
-            const carrier_values& snr = (&weights[row])[t];
-            if (tag.weighted)
-                remove_weights(seen, snr);
-            kernels().slice(seen, data->modulation, nearest);
-            carrier_values own;
-            for (int i = 0; i < fft_size; ++i)
-                own[i] = power_of(seen.get(i) - nearest.get(i)) * snr[i];
-            sum += broad_sum(own, tones.tiles[t]);
-        }
-        errors.push_back({ data->offset_of(n) / tiles + fft_size / 2,
-                           sum / static_cast<float>(tones.data.size()) * tag.noise_power });
-    }
-    return errors;
-}
 
 std::unique_ptr<replica>
 make_replica(frame_tag& tag, const soft_grid& soft, decoder& last, const psdu& payload)

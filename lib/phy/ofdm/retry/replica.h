@@ -8,11 +8,6 @@
 
 namespace gr::wlan::phy {
 
-/// For replica::errors, from a frame as it goes to the demapper.
-std::vector<replica::error> measure_errors(const frame_tag& tag,
-                                           const grid<symbol>& symbols,
-                                           const grid<carrier_values>& weights);
-
 /// Of the frame that `last` has just decoded from `soft` into `payload`. It takes the tag's layout.
 std::unique_ptr<replica>
 make_replica(frame_tag& tag, const soft_grid& soft, decoder& last, const psdu& payload);

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "errors.h"
 #include "local_noise.h"
 #include "phy/ofdm/decoder.h"
 #include "phy/ofdm/stages.h"
 #include "refit.h"
 #include "remodulate.h"
-#include "replica.h"
 
 #include <memory>
 

@@ -57,9 +57,11 @@ public:
         for_each_field(tag.layout, [&](const field& part, int first) {
             if (part.kind == field_kind::long_training)
                 training = &symbols[first];
-            const bool combines = d_combining && prefix_combiner::suits(part);
+            const bool combines =
+                d_combining && prefix_combiner::suits(part) && !allows_for_early_paths(part);
             const bool may_be_early = d_tracking && part.kind == field_kind::data &&
-                                      part.carriers != carrier_plan::non_ht;
+                                      part.carriers != carrier_plan::non_ht &&
+                                      !allows_for_early_paths(part);
             const int late = may_be_early ? cleanest_shift(source, tag, part) : 0;
             if (late != 0)
                 tag.window_shifts.push_back({ first, shift = late });
