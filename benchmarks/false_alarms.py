@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
+from _interferers import bluetooth, signs, turning
 from _page import table
 from _traffic import data_frame
 from gnuradio import wlan
@@ -15,11 +16,6 @@ from tqdm import tqdm
 
 PIECE = 1_000_000
 Rng = np.random.Generator
-
-
-def turning(turns: np.ndarray) -> np.ndarray:
-    angles = (2 * np.pi * (turns % 1)).astype(np.float32)
-    return np.cos(angles) + np.complex64(1j) * np.sin(angles)
 
 
 def amplitude(rng: Rng) -> np.float32:
@@ -36,18 +32,6 @@ def tones(rng: Rng) -> np.ndarray:
 def ofdm(rng: Rng, n: np.ndarray) -> np.ndarray:
     symbols = np.fft.ifft(white_noise(rng, (len(n) // 80 + 1) * 64).reshape(-1, 64)) * 8
     return np.hstack([symbols[:, -16:], symbols]).ravel()[: len(n)]
-
-
-def signs(rng: Rng, n: np.ndarray) -> np.ndarray:
-    """A random sign for each microsecond."""
-    return rng.choice([-1, 1], len(n) // 20 + 1)[n // 20]
-
-
-def bluetooth(rng: Rng, n: np.ndarray) -> np.ndarray:
-    """GFSK at 1 Mb/s with an index of 0.32, on one of its channels."""
-    pulse = np.exp(-0.5 * (np.arange(-15, 16) / 5.3) ** 2)
-    deviation = np.convolve(0.008 * signs(rng, n), pulse / pulse.sum(), "same")
-    return turning(np.cumsum(deviation + (rng.integers(-9, 10) + rng.normal(0, 0.03)) / 20))
 
 
 def wlan_frame(rng: Rng, n: np.ndarray) -> np.ndarray:

@@ -159,7 +159,7 @@ def test_each_frames_samples_decode_again_with_no_option(
 @pytest.mark.parametrize("name", ["a.cf32", "a.sigmf.gz"])
 def test_frames_under_a_tone_keep_the_samples_that_the_receiver_needs(tmp_path, name):
     samples = traffic(60, 14, 54, snr_db=28)[1]
-    WRITERS[name](tmp_path / name, samples + 0.3 * np.exp(0.4j * np.arange(len(samples))))
+    WRITERS[name](tmp_path / name, (samples + 0.3 * np.exp(0.4j * np.arange(len(samples)))) / 4)
     sent = mpdus("decode", tmp_path / name, "--frame-iq", tmp_path / "iq")
     paths = sorted((tmp_path / "iq").glob("*.sigmf-meta"))
     cuts = [sigmf.fromfile(path).read_samples() for path in paths]

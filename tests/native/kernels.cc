@@ -145,6 +145,9 @@ void test_float_kernels()
         const auto mode = static_cast<modulation>(kind);
         agree("demap",
               [&](set k, float* out) { k.demap(&y, &x.re, 1, mode, as<carrier_values>(out)); });
+        agree("slicing_errors", [&](set k, float* out) {
+            out[fft_size] = k.slicing_errors(y, x.re, x.im, mode, *as<carrier_values>(out));
+        });
         agree("slice", [&](set k, float* out) { k.slice(y, mode, *as<symbol>(out)); });
     }
 }

@@ -197,6 +197,12 @@ struct kernel_set {
                   carrier_values* soft);
     /// The nearest constellation point to each carrier.
     void (*slice)(const symbol& in, modulation kind, symbol& out);
+    /// The squared distances to those points, times `weights` and `mask`. Returns their sum.
+    float (*slicing_errors)(const symbol& in,
+                            const carrier_values& weights,
+                            const carrier_values& mask,
+                            modulation kind,
+                            carrier_values& out);
     /// Scales, clips to max_soft and rounds `count` rows; NaN becomes some value in range.
     void (*quantise)(const carrier_values* soft, int count, float scale, std::int8_t* out);
     /// For each of `count` symbols of `rows` rows of 64, out[i] = in[order[i]] for i below `size`.

@@ -131,6 +131,13 @@ void scale(symbol* symbols, int count, const symbol& factor)
             store(symbols[n], i, load(symbols[n], i) * load(factor, i));
 }
 
+inline float lane_sum(f8 x)
+{
+    float at[8];
+    store(at, x);
+    return ((at[0] + at[4]) + (at[2] + at[6])) + ((at[1] + at[5]) + (at[3] + at[7]));
+}
+
 inline c8 times_conjugate(c8 a, c8 b)
 {
     return { a.re * b.re + a.im * b.im, a.im * b.re - a.re * b.im };
@@ -151,13 +158,7 @@ sample inner_product(const symbol* a, const symbol* b, int count)
     for (int n = 0; n < count; ++n)
         for (int i = 0; i < fft_size; i += 8)
             sum = sum + times_conjugate(load(a[n], i), load(b[n], i));
-    float re[8], im[8];
-    store(re, sum.re);
-    store(im, sum.im);
-    sample all;
-    for (int lane = 0; lane < 8; ++lane)
-        all += sample(re[lane], im[lane]);
-    return all;
+    return { lane_sum(sum.re), lane_sum(sum.im) };
 }
 
 void project(const symbol& in, const carrier_values* rows, int count, symbol& out)
@@ -231,20 +232,51 @@ void demap(const symbol* symbols,
     }
 }
 
+struct slicer {
+    explicit slicer(modulation kind)
+        : step(level_step(kind)),
+          top(static_cast<float>((1 << (bits_per_carrier(kind) + 1) / 2) - 1)),
+          real_step(kind != modulation::qbpsk ? step : 0),
+          imaginary_step(kind != modulation::bpsk ? step : 0)
+    {
+    }
+
+    f8 odd_level(f8 x) const
+    {
+        const f8 y = clamp(x * splat(1 / step), top);
+        return nearest_integer(y * splat(0.5F) - splat(0.5F)) * splat(2) + splat(1);
+    }
+    c8 nearest(c8 x) const
+    {
+        return { odd_level(x.re) * splat(real_step), odd_level(x.im) * splat(imaginary_step) };
+    }
+
+    float step, top, real_step, imaginary_step;
+};
+
 void slice(const symbol& in, modulation kind, symbol& out)
 {
-    const float step = level_step(kind);
-    const auto top = static_cast<float>((1 << (bits_per_carrier(kind) + 1) / 2) - 1);
-    const auto level = [&](f8 x, bool used) {
-        const f8 y = clamp(x * splat(1 / step), top);
-        const f8 odd = nearest_integer(y * splat(0.5F) - splat(0.5F)) * splat(2) + splat(1);
-        return odd * splat(used ? step : 0);
-    };
+    const slicer points(kind);
+    for (int i = 0; i < fft_size; i += 8)
+        store(out, i, points.nearest(load(in, i)));
+}
+
+float slicing_errors(const symbol& in,
+                     const carrier_values& weights,
+                     const carrier_values& mask,
+                     modulation kind,
+                     carrier_values& out)
+{
+    const slicer points(kind);
+    f8 sum = splat(0);
     for (int i = 0; i < fft_size; i += 8) {
-        const c8 x = load(in, i);
-        store(out, i,
-              { level(x.re, kind != modulation::qbpsk), level(x.im, kind != modulation::bpsk) });
+        const c8 miss = load(in, i) - points.nearest(load(in, i));
+        const f8 error =
+            (miss.re * miss.re + miss.im * miss.im) * (load(weights.at + i) * load(mask.at + i));
+        store(out.at + i, error);
+        sum = sum + error;
     }
+    return lane_sum(sum);
 }
 
 void quantise(const carrier_values* soft, int count, float gain, std::int8_t* out)
@@ -271,6 +303,7 @@ void use_symbol_kernels(kernel_set& set)
     set.expand = expand;
     set.demap = demap;
     set.slice = slice;
+    set.slicing_errors = slicing_errors;
     set.quantise = quantise;
 }
 

@@ -4,10 +4,12 @@
 
 #include "phy/frontend/step_clock.h"
 #include "phy/mac/report.h"
+#include "phy/ofdm/demap/evm.h"
 #include "phy/ofdm/formats/formats.h"
 #include "phy/ofdm/retry/replica.h"
 
 #include <limits>
+#include <utility>
 
 namespace gr::wlan::phy {
 
@@ -54,6 +56,8 @@ transmission frame_decoder::decode(frame_source& source)
     report(described, d_payload, d_settings.keep_bad, result.tally, result.frames);
     step_clock::lap(step::output);
     if (d_settings.retries && d_payload.any_good()) {
+        if (std::exchange(tag.weighted, false))
+            remove_weights(symbols, weights);
         if (errors.empty())
             errors = measure_errors(tag, symbols, weights);
         result.power = tag.power;

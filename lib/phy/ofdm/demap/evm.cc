@@ -30,19 +30,9 @@ void weighted_errors(const field& part,
                      const carrier_values* weights,
                      carrier_values* errors)
 {
-    for (int t = 0; t < part.tiles(); ++t) {
-        const carrier_values& mask = plan_of(part.carriers).tiles[t].data_mask;
-        symbol nearest;
-        kernels().slice(carriers[t], part.modulation, nearest);
-        carrier_values own;
-        for (int i = 0; i < fft_size; ++i) {
-            const float re = carriers[t].re[i] - nearest.re[i];
-            const float im = carriers[t].im[i] - nearest.im[i];
-            const float error = (re * re + im * im) * weights[t][i];
-            own[i] = mask[i] != 0 ? error : 0;
-        }
-        errors[t] = own;
-    }
+    for (int t = 0; t < part.tiles(); ++t)
+        kernels().slicing_errors(carriers[t], weights[t], plan_of(part.carriers).tiles[t].data_mask,
+                                 part.modulation, errors[t]);
     part.for_each_pilot(number, [&](int /*place*/, tone pilot, float sent) {
         errors[pilot.tile][pilot.index] =
             power_of(value_at(carriers, pilot) - sent) * weights[pilot.tile][pilot.index];

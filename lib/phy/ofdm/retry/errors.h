@@ -6,7 +6,7 @@
 
 namespace gr::wlan::phy {
 
-/// For replica::errors, from a frame with a data field as it goes to the demapper.
+/// For replica::errors, from a frame with a data field, equalized to Y/H and tracked.
 std::vector<replica::error> measure_errors(const frame_tag& tag,
                                            const grid<symbol>& symbols,
                                            const grid<carrier_values>& weights);

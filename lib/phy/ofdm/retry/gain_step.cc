@@ -59,24 +59,24 @@ void divide_from(int row, sample gain, grid<symbol>& symbols)
         turn_symbol(&symbols[row], symbols.tiles(), 1.0F / gain, 0);
 }
 
+float level_of(const grid<symbol>& symbols, int row)
+{
+    return std::sqrt(kernels().inner_product(&symbols[row], &symbols[row], symbols.tiles()).real());
+}
+
 struct level_step_at {
     int row; ///< the first after it
     float gain;
 };
 
 /// Where the symbols' amplitudes from `first` on change most plainly, if they do.
-std::optional<level_step_at> find_step(const grid<symbol>& received, const field& data, int first)
+std::optional<level_step_at> find_step(const grid<symbol>& received, int first)
 {
     const int count = received.symbols() - first;
     std::vector<float> levels(count);
     float jitter = 0;
     for (int n = 0; n < count; ++n) {
-        for (int t = 0; t < received.tiles(); ++t) {
-            const symbol& x = (&received[first + n])[t];
-            levels[n] += sum_over(plan_of(data.carriers).tiles[t].training,
-                                  [&](int i) { return x.re[i] * x.re[i] + x.im[i] * x.im[i]; });
-        }
-        levels[n] = std::sqrt(levels[n]);
+        levels[n] = level_of(received, first + n);
         jitter += n > 0 ? std::abs(levels[n] - levels[n - 1]) : 0;
     }
     const float all = std::accumulate(levels.begin(), levels.end(), 0.0F);
@@ -210,6 +210,9 @@ void place_step(frame_source& source,
 
 bool remove_step_in_training(frame_source& source, const frame_tag& tag, grid<symbol>& received)
 {
+    // A step that matters parts the first symbol from the third by a third of its size, or more.
+    if (!is_step(std::pow(level_of(received, 2) / level_of(received, 0), 3.0F)))
+        return false;
     const placed_field training{ tag.layout[0], 0, 0 };
     const int size = training.fft_points();
     const window first = window_of(source, tag, training, 0);
@@ -255,7 +258,7 @@ bool remove_step_in_data(frame_source& source,
         return false;
     int training_row = 0;
     for_each_training(tag.layout, [&](const field&, int first, int) { training_row = first; });
-    const std::optional<level_step_at> step = find_step(received, *data, training_row);
+    const std::optional<level_step_at> step = find_step(received, training_row);
     if (!step)
         return false;
     const sample gain = gain_across(tag, received, training_row, step->row);
