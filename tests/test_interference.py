@@ -85,9 +85,10 @@ def test_counts_and_inspect_name_interference_that_nothing_survives(tmp_path):
 @pytest.mark.parametrize("model", [None, "bran_a"])
 def test_noise_is_blamed_on_nothing_else(model):
     rng = np.random.default_rng(0)
-    signals = [(6000 * n, 12, sent(rng, 1000, 54, model=model)[1]) for n in range(60)]
+    # The frames end at every place between two probes.
+    signals = [(2049 * n, 12, sent(rng, 300, 54, model=model)[1]) for n in range(512)]
     counts = decoded(mixed(rng, *signals))[1]
-    assert counts["bad_fcs"] > 50
+    assert counts["bad_fcs"] > 400
     assert counts["collided"] == counts["interfered"] == 0
 
 

@@ -27,7 +27,9 @@ public:
     {
         const kernel_set& simd = kernels();
         const sample* const x = end - count;
-        const float energy = simd.correlate(x, x, count).real();
+        // With the samples that the lag reaches back to, or a frame's end would pass for narrow.
+        constexpr int all = count + correlation_block;
+        const float energy = simd.correlate(end - all, end - all, all).real() * count / all;
         d_energies[static_cast<std::size_t>(index / interval) % d_energies.size()] = energy;
         const float share = energy > 0 ? power_of(simd.correlate(x, x - lag, count) / energy) : 0;
         if (share > plain_share * plain_share)
