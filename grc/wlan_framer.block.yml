@@ -33,7 +33,7 @@ templates:
   - set_method(${method})
 
 documentation: |-
-  Reads each frame's header, decides between frames that overlap, and passes on the frame's symbols as vectors of 64 samples, without their prefixes.
+  Reads each frame's header, and passes on the frame's symbols as vectors of 64 samples, without their prefixes. Two frames that overlap come one after the other.
 
   Frequency: the channel's centre, or 0 if it is unknown. It goes into each frame, and is a hint for the clock error. An rx_freq tag overrides it.
 

@@ -30,8 +30,12 @@ inline float power_before(const sample_window& samples, std::int64_t start)
 /// that began too late to show its preamble.
 inline float quiet_before(const sample_window& samples, std::int64_t start)
 {
-    return std::min({ power_before(samples, start), power_from(samples, start - 4 * power_span),
-                      power_from(samples, start - quiet_reach) });
+    float least = power_before(samples, start);
+    for (const int lead : { 4 * power_span, quiet_reach })
+        // Zeros stand before the stream, and are not its noise.
+        if (start - lead >= samples.begin() && *samples.at(start - lead) != sample())
+            least = std::min(least, power_from(samples, start - lead));
+    return least;
 }
 
 } // namespace gr::wlan::phy
