@@ -214,7 +214,7 @@ documentation: |-
 
   Listen For: by default OFDM, and also 802.11b unless the Frequency is known to be outside 2.4 GHz.
 
-  Effort: a retry estimates the channel again from the decoded bits, and tries the next-best paths. The budget keeps that within a fixed amount of work for each sample, so it suits a radio. One pass gives the same OFDM frames as the chain of stage blocks.
+  Effort: a retry estimates the channel again from the decoded bits, and tries the next-best paths. A second pass subtracts decoded frames and excises narrow interference, to find the frames under them. The budget keeps both within a fixed amount of work for each sample, so it suits a radio. One pass gives the same OFDM frames as the chain of stage blocks.
 
   Keep Bad Frames: also publish frames whose FCS fails.
 

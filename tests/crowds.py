@@ -43,7 +43,7 @@ def mixed(rng, *signals, quiet=3000):
 
 
 def crowded_channel(seed, count):
-    """The MPDUs and the samples of `count` collisions, some with 802.11b and some with Bluetooth."""
+    """The MPDUs and the samples of `count` collisions, some with 802.11b or Bluetooth."""
     rng, mpdus, signals = np.random.default_rng(seed), [], []
     for n in range(count):
         start = 12_000 * n

@@ -21,7 +21,6 @@ from flowgraphs import (
 from gnuradio import blocks, gr, wlan
 from signals import QUIET, example_samples, good, mixed_traffic, needs_captures, recordings, traffic
 
-
 RECEIVER_ONLY = ("rescued", "copies", "uncovered", "collided", "interfered")
 
 

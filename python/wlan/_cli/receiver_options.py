@@ -17,7 +17,8 @@ def add_receiver_options(parser: argparse.ArgumentParser, default_effort: str = 
         "--effort",
         choices=("best", "budget", "fast"),
         default=default_effort,
-        help="how hard to try again on a frame that fails (default: %(default)s)",
+        help="how hard to try for frames that fail, or lie under another signal "
+        "(default: %(default)s)",
     )
     group.add_argument(
         "--listen-for",

@@ -107,7 +107,10 @@ private:
         }
     }
 
-    void add_header(int first, std::uint64_t word, int count, std::vector<modulation> modulations)
+    void add_header(int first,
+                    std::uint64_t word,
+                    int count,
+                    std::initializer_list<modulation> modulations)
     {
         field part = make_field(field_kind::header, static_cast<int>(modulations.size()), 0,
                                 carrier_plan::non_ht);
