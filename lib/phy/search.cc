@@ -14,7 +14,7 @@ constexpr int stride = 2 * conditioner::cell;
 /// The stages look this far back from a frame's start, and it begins on their grid.
 constexpr int lead = conditioner::cell;
 static_assert(look_back + max_timing_error <= lead && stride % excisor::grid == 0);
-static_assert(2 * lead + residual::look_back + band_cutter::reach <= search::look_back);
+static_assert(2 * lead + residual::look_back + 2 * band_cutter::reach <= search::look_back);
 /// In steps of a trellis for each sample: to excise and receive, and to make and subtract a frame.
 constexpr double listening_cost = 6, subtracting_cost = 7;
 /// The same for a search, and for each tile of one that needs a channelizer.

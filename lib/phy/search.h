@@ -21,7 +21,7 @@ class search
 {
 public:
     /// In samples of a channel: it reads the input from this far before the stretch.
-    static constexpr int look_back = 1024 + residual::look_back + band_cutter::reach;
+    static constexpr int look_back = 1024 + residual::look_back + 2 * band_cutter::reach;
 
     /// It takes the frames that start in `span`, and follows them to their ends. With a budget, its
     /// work is taken from `credit`. `history` has passed no mark after the span's first sample.

@@ -11,7 +11,8 @@ namespace gr::wlan::phy {
 class band_cutter
 {
 public:
-    /// It reads the input up to this many samples of a channel beyond what is asked for.
+    /// It reads the input up to this many samples of a channel beyond what is asked for, or twice
+    /// as many for one tile.
     static constexpr int reach = 640;
 
     /// From the centre to the far side of the outermost carrier, over the width of one tile.
