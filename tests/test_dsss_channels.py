@@ -103,3 +103,21 @@ def test_busy_channels_come_in_order_for_any_chunking(seed):
     decoder, cuts = wlan.StreamDecoder(**options), np.sort(rng.integers(0, len(samples), 2000))
     parts = [frame for piece in np.split(samples, cuts) for frame in decoder.push(piece)]
     assert [*parts, *decoder.finish()] == whole
+
+
+def test_a_frame_is_not_given_again_as_its_alias_in_a_channel_that_holds_its_edge():
+    """At the centre, 12.5 MHz below is the same as 7.5 above, and both are on the raster."""
+    own, other = random_mpdus([100, 1500])
+    options = {"sample_rate_hz": 50e6, "frequency_hz": 2424.5e6, "offsets_hz": (-12.5e6, 0)}
+    copies = 0
+    for seed in range(12):
+        frame = np.convolve(wlan.transmit(own, 1), [0.6, -1])  # which favours the edges
+        bursts = [
+            (-12.5e6, 3000 + 37 * seed, frame),
+            (12.5e6, 100, wlan.transmit(other, 6)[:29_000]),
+        ]
+        decoder = wlan.StreamDecoder(**options)
+        frames = [*decoder.push(wide_air(50e6, bursts, 30_000, 30, seed)), *decoder.finish()]
+        assert [(f.mpdu, f.offset_hz) for f in frames] == [(own, -12.5e6)]
+        copies += decoder.counts["copies"]
+    assert copies > 3

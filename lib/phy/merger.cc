@@ -42,8 +42,14 @@ bool is_same_frame(const ofdm_transmission& one, const ofdm_transmission& other)
 /// Of two readings of 802.11b that start together, whether the first is the lesser of one frame's.
 bool is_dsss_copy(const transmission& one, const transmission& other, double input_rate_hz)
 {
-    const auto rank = [](const transmission& heard) {
-        return std::tuple(heard.tally.good, heard.tally.frames, heard.dsss_signal_db);
+    // A channel that holds only a frame's edge may take an alias for its carrier.
+    const auto is_in_tune = [](const transmission& heard) {
+        return heard.offset_hz == heard.heard_at_hz;
+    };
+    const bool is_alias = one.tally.good > 0 && is_in_tune(one) != is_in_tune(other);
+    const auto rank = [&](const transmission& heard) {
+        return std::tuple(heard.tally.good, heard.tally.frames, is_alias && is_in_tune(heard),
+                          heard.dsss_signal_db);
     };
     if (!(rank(one) < rank(other)) ||
         (one.tally.bad_header == 0 && one.duration_s != other.duration_s))
@@ -58,7 +64,7 @@ bool is_dsss_copy(const transmission& one, const transmission& other, double inp
         one.dsss_signal_db < other.dsss_signal_db.value_or(0) - side_lobe_db ||
         std::abs(std::remainder(apart_hz, dsss::chip_rate_hz)) < 0.5e6;
     return one.frames.front().mpdu == other.frames.front().mpdu &&
-           (apart_hz < merger::overlapping * dsss::sample_rate_hz || is_side_lobe);
+           (apart_hz < merger::overlapping * dsss::sample_rate_hz || is_side_lobe || is_alias);
 }
 
 /// As merit(), among the copies that a sender made.
