@@ -220,10 +220,15 @@ def test_the_budget_limits_the_search_and_is_given_anew():
     assert {frame.start_sample >> 20 for frame in budget if frame.found_by} == {0, 1, 2}
 
 
-def test_a_frame_in_clean_air_waits_for_no_later_one():
-    expected, samples = traffic(3, 14, 54, snr_db=30)
-    decoder = wlan.StreamDecoder(frequency_hz=5.18e9)
-    assert good(decoder.push(samples[:2560])) == expected[:1]
+@pytest.mark.parametrize("snr_db", [25, 200])
+@pytest.mark.parametrize("frequency_hz", [2437e6, 5180e6])
+def test_a_frame_in_clean_air_waits_no_longer_than_in_one_pass(snr_db, frequency_hz):
+    samples = traffic(100, 300, 54, snr_db=snr_db)[1]
+    pieces = np.array_split(samples, len(samples) // 512)
+    decoders = (wlan.StreamDecoder(effort=e, frequency_hz=frequency_hz) for e in ("fast", "best"))
+    once, best = ([len(decoder.push(piece)) for piece in pieces] for decoder in decoders)
+    assert best == once
+    assert sum(best) > 95
 
 
 def test_a_frame_that_the_end_cuts_is_counted_once():

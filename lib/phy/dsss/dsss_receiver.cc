@@ -86,7 +86,7 @@ bool dsss_receiver::examine_window(std::vector<std::int64_t>& unread)
     const outcome read = d_syncs.empty()
                              ? outcome::no_frame
                              : d_reader.read_header(d_syncs, senders(), d_settings.retries);
-    if (read == outcome::no_frame && !d_syncs.empty())
+    if (read == outcome::no_frame && !d_syncs.empty() && d_reader.is_well_trained())
         unread.push_back(earliest_start());
     if (read == outcome::no_frame)
         d_window += detector::interval;

@@ -44,6 +44,12 @@ public:
     {
         return senders.true_carrier(d_demodulator.stream.offset_hz(), d_demodulator.response);
     }
+    /// After read_header(): whether the training explains most of the power. One that OFDM or noise
+    /// has passed for does not.
+    bool is_well_trained() const
+    {
+        return d_demodulator.response.energy / 2 > d_demodulator.response.noise;
+    }
     /// Its power without the noise, in dBFS.
     float signal_db() const { return d_signal_db; }
     std::int64_t header_sample() const
