@@ -57,6 +57,8 @@ std::size_t backlog(gr::basic_block& publisher)
 {
     std::size_t longest = 0;
     std::vector<gr::basic_block_sptr> relays{ publisher.shared_from_this() };
+    // What waits for each relay, and for those before it, will reach its readers too.
+    std::vector<std::size_t> on_the_way{ 0 };
     for (std::size_t next = 0; next < relays.size(); ++next) {
         const gr::basic_block_sptr relay = relays[next];
         for_each_reader(*relay, [&](const gr::block_sptr& reader, const pmt::pmt_t& inlet) {
@@ -66,10 +68,13 @@ std::size_t backlog(gr::basic_block& publisher)
             // publisher. It counts only if it has said that it holds PDUs.
             const bool makes_stream = reader->detail()->noutputs() > 0;
             const std::size_t held = held_by(*reader);
+            const std::size_t waiting = on_the_way[next] + reader->nmsgs(inlet) + held;
             if (next == 0 || !makes_stream || held > 0)
-                longest = std::max(longest, reader->nmsgs(inlet) + held);
-            if (!makes_stream && std::find(relays.begin(), relays.end(), reader) == relays.end())
+                longest = std::max(longest, waiting);
+            if (!makes_stream && std::find(relays.begin(), relays.end(), reader) == relays.end()) {
                 relays.push_back(reader);
+                on_the_way.push_back(waiting);
+            }
         });
     }
     return longest;
