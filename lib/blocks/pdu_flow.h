@@ -11,7 +11,8 @@ namespace gr::wlan::pdu_flow {
 /// needs to ride out a slow write.
 constexpr std::size_t far_behind = 2048;
 
-/// The longest queue of the blocks that `publisher` feeds, directly or through other blocks.
+/// The most PDUs that are on their way to one of the blocks that `publisher` feeds, directly or
+/// through other blocks.
 WLAN_API std::size_t backlog(gr::basic_block& publisher);
 
 /// Adds to the backlog the PDUs that `reader` has moved from its port to a queue of its own.
