@@ -95,9 +95,9 @@ frame_reader::read_header(const std::vector<training>& choices, const raster& se
     const std::optional<plcp_header> parsed = parse_header(header);
     d_header_symbols = d_field.symbols;
     d_header = parsed.value_or(plcp_header{});
-    d_demodulator.refit(found.first_chip());
-    d_demodulator.measure_errors(found.first_chip());
-    describe(sync, *found.kind, found.first_chip());
+    d_demodulator.refit(d_first_chip);
+    d_demodulator.measure_errors(d_first_chip);
+    describe(sync);
     d_frame.rescued = is_rescued;
     if (parsed)
         return outcome::header;
@@ -105,20 +105,20 @@ frame_reader::read_header(const std::vector<training>& choices, const raster& se
     return found.wrong_bits == 0 ? outcome::bad_header : outcome::no_frame;
 }
 
-void frame_reader::describe(const training& sync, const preamble& kind, int first_chip)
+void frame_reader::describe(const training& sync)
 {
     const channel& response = d_demodulator.response;
     // From a chip's middle to its start, which pulses that are sampled coarsely move a little.
     constexpr double to_start = 0.4;
     const double first_path = std::clamp(response.first_path(), 0.0, 2.0 * channel::main_path);
-    const int header_us = kind.symbols + 8 * header_bytes / kind.header_rate.bits;
+    const int header_us = d_kind.symbols + 8 * header_bytes / d_kind.header_rate.bits;
 
     d_frame = {};
     d_frame.format = "dsss";
     d_frame.start_sample =
-        std::llround(d_demodulator.stream.input_position(first_chip + first_path - to_start));
+        std::llround(d_demodulator.stream.input_position(d_first_chip + first_path - to_start));
     d_frame.duration_s = (header_us + d_header.payload_us) / 1e6;
-    d_frame.short_preamble = kind.is_short;
+    d_frame.short_preamble = d_kind.is_short;
     d_frame.rate_mbps = d_header.rate_mbps;
     d_frame.length = d_header.length;
     d_frame.unsupported = d_header.unsupported;

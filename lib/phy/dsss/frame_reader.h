@@ -73,7 +73,7 @@ private:
     const training& train(const std::vector<training>& choices, const raster& senders);
     delimiter find_delimiter();
     field_start read_preamble(const delimiter& found);
-    void describe(const training& sync, const preamble& kind, int first_chip);
+    void describe(const training& sync);
 
     demodulator d_demodulator;
     rescuer d_rescuer;

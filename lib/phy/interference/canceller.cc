@@ -32,11 +32,11 @@ void clear(symbol_grid& values, int count)
     std::memset(static_cast<void*>(values.data()), 0, count * sizeof(symbol));
 }
 
-void fill(symbol_grid& values, int count, float value)
+void set_to_ones(symbol_grid& values, int count)
 {
     clear(values, count);
     for (symbol& each : values)
-        std::fill_n(each.re.at, fft_size, value);
+        std::fill_n(each.re.at, fft_size, 1.0F);
 }
 
 void multiply(symbol_grid& values, const symbol_grid& factors)
@@ -117,7 +117,7 @@ void canceller::chain_phases()
     const kernel_set& simd = kernels();
     d_phases.resize(d_blocks);
     clear(d_rest, d_width);
-    fill(d_ones, d_width, 1);
+    set_to_ones(d_ones, d_width);
     for (int b = 0, at = 0; b < d_blocks; ++b, at += d_width) {
         clear(d_expected, d_width);
         simd.add_products(&d_heard[at], &d_streams[0].sent[at], d_width, 1, d_expected.data());

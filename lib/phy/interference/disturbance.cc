@@ -48,7 +48,8 @@ std::vector<disturbance> find_disturbances(const transmission& heard, int length
         return {};
     const float least = (heard.dsss_signal_db ? least_dsss_share : least_share) * heard.power;
     const auto tiles = static_cast<float>(heard.tiles);
-    const float quiet = std::min(heard.around.quiet * tiles, errors[0].power);
+    const float quiet_outside = heard.around.quiet * tiles;
+    const float quiet = std::min(quiet_outside, errors[0].power);
     const auto is_one_signal = [&](float outside, float inside) {
         return std::min(inside, outside) > std::max(least_excess * quiet, least) &&
                inside < same_power * outside && outside < same_power * inside;
@@ -63,9 +64,9 @@ std::vector<disturbance> find_disturbances(const transmission& heard, int length
 
     std::vector<disturbance> found;
     // What came before may have been another frame, which tells nothing of the noise.
-    const float outside = heard.around.quiet * tiles;
-    const float noise =
-        outside < least_excess * usual ? std::min(least_error_ratio * outside, usual) : 0;
+    const float noise = quiet_outside < least_excess * usual
+                            ? std::min(least_error_ratio * quiet_outside, usual)
+                            : 0;
     const float limit = std::max(least_excess * noise + own_excess * (usual - noise), least);
     for (std::size_t n = 0; n < errors.size(); ++n) {
         const bool is_last = n + 1 == errors.size();

@@ -63,23 +63,24 @@ int residual::subtract(const known_frame& frame, int count, sample* samples)
     sample* const first = samples - canceller::reach * d_tiles / 2;
     d_before.assign(first, samples + count + canceller::reach * d_tiles);
     d_canceller.subtract(d_sent, d_tiles, sent.clock, samples);
-    int work = count * static_cast<int>(d_sent.streams.size());
+    const int work = count * static_cast<int>(d_sent.streams.size());
+    const joint_residue residue(d_sent.joints, d_tiles, samples);
+    piece.cyclic_shift = residue.cyclic_shift(frame.heard->power);
+    if (piece.cyclic_shift == 0 || d_sent.streams.size() != 1) {
+        residue.blank(samples);
+        return work;
+    }
 
     // An antenna with a cyclic shift differs from an early path only around the joints. So that
     // difference becomes a second stream.
-    piece.cyclic_shift =
-        joint_residue(d_sent.joints, d_tiles, samples).cyclic_shift(frame.heard->power);
-    if (piece.cyclic_shift > 0 && d_sent.streams.size() == 1) {
-        sent.render(piece, d_shifted);
-        std::vector<sample>& difference = d_sent.streams.emplace_back(d_shifted.streams[0]);
-        for (int n = 0; n < count; ++n)
-            difference[n] -= d_sent.streams[0][n];
-        std::copy(d_before.begin(), d_before.end(), first);
-        d_canceller.subtract(d_sent, d_tiles, sent.clock, samples);
-        work += 2 * count;
-    }
+    sent.render(piece, d_shifted);
+    std::vector<sample>& difference = d_sent.streams.emplace_back(d_shifted.streams[0]);
+    for (int n = 0; n < count; ++n)
+        difference[n] -= d_sent.streams[0][n];
+    std::copy(d_before.begin(), d_before.end(), first);
+    d_canceller.subtract(d_sent, d_tiles, sent.clock, samples);
     joint_residue(d_sent.joints, d_tiles, samples).blank(samples);
-    return work;
+    return work + 2 * count;
 }
 
 bool residual::extend(std::int64_t end, bool has_ended, double& work)

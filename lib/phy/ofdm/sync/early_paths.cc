@@ -82,12 +82,9 @@ delay_profile measure(frame_source& source, const frame_tag& tag)
     return profile;
 }
 
-void advance_windows(const delay_profile& profile, frame_layout& layout)
+void advance_windows(const delay_profile& profile, const field& data, frame_layout& layout)
 {
-    const std::optional<placed_field> data = data_field(layout);
-    if (!data)
-        return;
-    const int tiles = data->tiles(), prefix = data->prefix / tiles, usual = data->advance / tiles;
+    const int tiles = data.tiles(), prefix = data.prefix / tiles, usual = data.advance / tiles;
     const float before = profile.interference(usual, prefix);
     if (before < least_gain * (before + profile.noise))
         return;
@@ -107,13 +104,13 @@ void advance_windows(const delay_profile& profile, frame_layout& layout)
 
 void allow_for_early_paths(frame_source& source, frame_tag& tag)
 {
-    const std::optional<placed_field> data =
-        data_field(tag.wide_layout.empty() ? tag.layout : tag.wide_layout);
+    frame_layout& layout = tag.wide_layout.empty() ? tag.layout : tag.wide_layout;
+    const std::optional<placed_field> data = data_field(layout);
     // The slower rates bear such a path. A wide frame's layout was set on one of its parts.
     if (!data || bits_per_carrier(data->modulation) < 4 || tag.layout[0].tiles() > 1 ||
         !is_suspect(source, tag))
         return;
-    advance_windows(measure(source, tag), tag.wide_layout.empty() ? tag.layout : tag.wide_layout);
+    advance_windows(measure(source, tag), *data, layout);
 }
 
 } // namespace gr::wlan::phy
