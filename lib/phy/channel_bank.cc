@@ -27,28 +27,18 @@ static_assert(conditioner::memory + framer_memory <= receiver::piece_look_back);
 constexpr int dsss_memory = dsss::longest_frame + 2 * dsss::dsss_receiver::flush_samples;
 static_assert(dsss::finder::latest < dsss::dsss_receiver::latest_notice);
 
-double ratio_of(const receiver_options& options)
-{
-    return options.input_rate_hz() / options.bandwidth_hz;
-}
-
 /// In samples of the input.
 std::int64_t wide_reach(double ratio) { return std::llround(wide_receiver::reach * ratio); }
 
-bool names_channels(const receiver_options& options)
-{
-    return !options.offsets_hz.empty() || !options.channels_hz.empty();
-}
-
 bool finds_channels(const receiver_options& options)
 {
-    return ratio_of(options) > 1 && (!names_channels(options) || options.finds_other_channels);
+    return options.rate_ratio() > 1 && (!options.names_channels() || options.finds_other_channels);
 }
 
 /// Whether the centre is received without being named or heard.
 bool presumes_centre(const receiver_options& options)
 {
-    return !names_channels(options) && !(options.finds_other_channels && ratio_of(options) > 1);
+    return !options.names_channels() && !(options.finds_other_channels && options.rate_ratio() > 1);
 }
 
 /// A named channel need not lie on the grid that the finders round to.
@@ -72,13 +62,13 @@ conditioner_options for_whole_stream(conditioner_options options)
 bool is_one_channel(const receiver_options& options)
 {
     const auto is_centre = [](double offset_hz) { return offset_hz == 0; };
-    return ratio_of(options) == 1 && options.channels_hz.empty() &&
+    return options.rate_ratio() == 1 && options.channels_hz.empty() &&
            std::all_of(options.offsets_hz.begin(), options.offsets_hz.end(), is_centre);
 }
 
 std::int64_t channel_bank::piece_start(const receiver_options& options, std::int64_t sample)
 {
-    std::int64_t first = channel_sample(sample, ratio_of(options));
+    std::int64_t first = channel_sample(sample, options.rate_ratio());
     if (options.effort == effort::budget)
         first = floor_to(first - framer_memory, retry_budget::period);
     first -= receiver::piece_look_back;
@@ -88,7 +78,8 @@ std::int64_t channel_bank::piece_start(const receiver_options& options, std::int
         first -= 2 * conditioner::history * conditioner::cell;
     if (finds_channels(options))
         first -= channel_finder::period + 2 * listening_span + draining;
-    const auto in_input = static_cast<std::int64_t>(static_cast<double>(first) * ratio_of(options));
+    const auto in_input =
+        static_cast<std::int64_t>(static_cast<double>(first) * options.rate_ratio());
     return floor_to(std::max<std::int64_t>(in_input, 0), receiver::piece_grid);
 }
 
@@ -97,17 +88,17 @@ channel_bank::wide_front_end::wide_front_end(const receiver_options& options,
                                              std::int64_t first_sample,
                                              counts& tally)
     : conditioner(for_whole_stream(options.conditioning), first_sample, tally),
-      channelizer(ratio_of(options)),
-      samples(channelizer.window_for(first_sample, wide_reach(ratio_of(options)))),
-      block(channelizer.block_of(channel_sample(first_sample, ratio_of(options)))),
+      channelizer(options.rate_ratio()),
+      samples(channelizer.window_for(first_sample, wide_reach(options.rate_ratio()))),
+      block(channelizer.block_of(channel_sample(first_sample, options.rate_ratio()))),
       period(floor_to(block * channelizer.hop(), channel_finder::period))
 {
-    const std::int64_t first = channel_sample(first_sample, ratio_of(options));
+    const std::int64_t first = channel_sample(first_sample, options.rate_ratio());
     if (finds_channels(options) && options.receives_ofdm())
         finder.emplace(options.input_rate_hz(), options.bandwidth_hz, first);
     if (finds_channels(options) && options.may_receive_dsss())
         dsss_finder.emplace(options.input_rate_hz(), first);
-    if (options.receives_ofdm() && wide_receiver::tiles_in(ratio_of(options)) > 1)
+    if (options.receives_ofdm() && wide_receiver::tiles_in(options.rate_ratio()) > 1)
         receiver.emplace(options, settings, samples);
 }
 
@@ -120,7 +111,7 @@ channel_bank::channel_bank(const receiver_options& options,
     : d_options(options),
       d_settings(settings),
       d_tally(tally),
-      d_ratio(ratio_of(options)),
+      d_ratio(options.rate_ratio()),
       d_first(first_sample),
       d_end(first_sample),
       d_now(origin),

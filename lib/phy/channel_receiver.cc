@@ -25,7 +25,7 @@ channel_receiver::channel_receiver(const receiver_options& options,
                                    counts& tally)
     : d_settings(settings),
       d_sample_rate_hz(options.input_rate_hz()),
-      d_ratio(d_sample_rate_hz / options.bandwidth_hz),
+      d_ratio(options.rate_ratio()),
       d_offset_hz(offset_hz),
       d_conditioner(for_channel(options.conditioning, offset_hz.has_value()), first_sample, tally),
       d_samples(first_sample),

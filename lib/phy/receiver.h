@@ -47,6 +47,9 @@ struct receiver_options {
     bool finds_other_channels = false;
 
     double input_rate_hz() const { return sample_rate_hz.value_or(bandwidth_hz); }
+    /// The input's rate over a channel's.
+    double rate_ratio() const { return input_rate_hz() / bandwidth_hz; }
+    bool names_channels() const { return !offsets_hz.empty() || !channels_hz.empty(); }
     bool names(const std::string& receiver) const;
     bool allows(const std::string& receiver) const { return listen_for.empty() || names(receiver); }
     bool receives_ofdm() const;

@@ -60,7 +60,7 @@ bool receiver_options::names(const std::string& receiver) const
 
 bool receiver_options::receives_ofdm() const
 {
-    return allows("ofdm") && input_rate_hz() / bandwidth_hz >= least_ofdm_ratio;
+    return allows("ofdm") && rate_ratio() >= least_ofdm_ratio;
 }
 
 bool receiver_options::may_receive_dsss() const

@@ -32,8 +32,7 @@ bool is_wanted(const receiver_options& options, double offset_hz, std::optional<
     const auto is_tuned = [&](double channel_hz) {
         return centre_hz && is_here(channel_hz - *centre_hz);
     };
-    return options.finds_other_channels ||
-           (options.offsets_hz.empty() && options.channels_hz.empty()) ||
+    return options.finds_other_channels || !options.names_channels() ||
            std::any_of(options.offsets_hz.begin(), options.offsets_hz.end(), is_here) ||
            std::any_of(options.channels_hz.begin(), options.channels_hz.end(), is_tuned);
 }

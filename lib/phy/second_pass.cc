@@ -29,7 +29,7 @@ std::int64_t second_pass::first_of_interest(const receiver_options& options, std
 {
     if (options.effort == effort::fast)
         return sample;
-    const double ratio = options.input_rate_hz() / options.bandwidth_hz;
+    const double ratio = options.rate_ratio();
     // A frame is found under one that was itself found, which came with its search's span.
     const std::int64_t longest = options.may_receive_dsss() ? dsss::longest_frame : longest_frame;
     std::int64_t first = channel_sample(sample, ratio) - longest - search_grid;
@@ -47,7 +47,7 @@ second_pass::second_pass(const receiver_options& options,
       d_options(options),
       d_settings(settings),
       d_tally(tally),
-      d_ratio(options.input_rate_hz() / options.bandwidth_hz),
+      d_ratio(options.rate_ratio()),
       d_ledger(options.bandwidth_hz, d_ratio),
       d_lead(d_ledger.in_input(hidden_lead)),
       d_tools{ band_cutter(input, d_ratio), {}, {} },

@@ -37,7 +37,7 @@ wide_receiver::wide_receiver(const receiver_options& options,
                              const sample_window& input)
     : d_input(input),
       d_bandwidth_hz(options.bandwidth_hz),
-      d_ratio(options.input_rate_hz() / options.bandwidth_hz),
+      d_ratio(options.rate_ratio()),
       d_cutter(input, d_ratio),
       d_source(input, d_methods),
       d_decoder(settings, d_methods)

@@ -29,6 +29,9 @@ constexpr float training_sign(int stream, int symbol)
     return signs[stream][symbol % 8];
 }
 
+/// The short training field's signs on carriers -24, -20, ... 24 (IEEE 802.11-2020, 17.3.3).
+constexpr float short_training_signs[] = { 1, -1, 1, -1, -1, 1, 0, -1, -1, 1, 1, 1, 1 };
+
 /// The long training symbol's 64 samples, at unit power.
 const std::array<sample, fft_size>& long_symbol();
 

@@ -9,13 +9,12 @@ namespace gr::wlan::phy {
 
 std::vector<sample> short_symbol(int first)
 {
-    // The signs of carriers -24, -20, ... 24.
-    constexpr int signs[] = { 1, -1, 1, -1, -1, 1, 0, -1, -1, 1, 1, 1, 1 };
     std::vector<sample> samples(short_period);
     for (int n = 0; n < short_period; ++n) {
         std::complex<double> sum;
         for (int k = -6; k <= 6; ++k)
-            sum += std::polar(1.0, two_pi * k * (n + first) / short_period) * (1.0 * signs[k + 6]);
+            sum += std::polar(1.0, two_pi * k * (n + first) / short_period) *
+                   (1.0 * short_training_signs[k + 6]);
         sum *= std::complex<double>(1, 1) / std::sqrt(24.0);
         // Parts that are zero but for rounding have no sign.
         const auto tidy = [](double x) { return std::abs(x) < 1e-9 ? 0 : static_cast<float>(x); };

@@ -13,15 +13,13 @@
 namespace gr::wlan::phy {
 namespace {
 
-/// On every fourth carrier from -24 to 24 (IEEE 802.11-2020, 17.3.3).
 symbol short_training_tile()
 {
-    constexpr float signs[] = { 1, -1, 1, -1, -1, 1, 0, -1, -1, 1, 1, 1, 1 };
     symbol tile;
     for (int i = 0; i < fft_size; ++i) {
         const int carrier = i - centre;
         const bool is_used = carrier % 4 == 0 && std::abs(carrier) <= 24;
-        tile.set(i, is_used ? signs[carrier / 4 + 6] * sample(1, 1) : 0);
+        tile.set(i, is_used ? short_training_signs[carrier / 4 + 6] * sample(1, 1) : 0);
     }
     return tile;
 }

@@ -79,10 +79,15 @@ bool framer::lies_in(const frame_tag& frame, const frame_tag& preamble) const
     return preamble.start_sample < end_of(frame) - harmless_overlap;
 }
 
+bool framer::hides(const frame_tag& frame, const frame_tag& preamble) const
+{
+    return lies_in(frame, preamble) && !has_ended(frame, preamble);
+}
+
 void framer::read_header(frame_source& source, frame_tag preamble)
 {
     const auto explains_it = [&](const frame_tag& frame) {
-        return lies_in(frame, preamble) && !has_ended(frame, preamble) &&
+        return hides(frame, preamble) &&
                signal_power(preamble) < chance_share * signal_power(frame);
     };
     if (std::any_of(d_open.begin(), d_open.end(), explains_it))
@@ -98,9 +103,7 @@ void framer::read_header(frame_source& source, frame_tag preamble)
 void framer::drop_unread(frame_tag& preamble)
 {
     preamble.header.duration_samples = 0;
-    const auto hides_it = [&](const frame_tag& frame) {
-        return lies_in(frame, preamble) && !has_ended(frame, preamble);
-    };
+    const auto hides_it = [&](const frame_tag& frame) { return hides(frame, preamble); };
     if (d_stream_end && preamble.start_sample + header_reader::span > *d_stream_end)
         ++d_tally.truncated;
     else if (std::none_of(d_open.begin(), d_open.end(), hides_it))

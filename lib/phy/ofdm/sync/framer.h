@@ -64,6 +64,7 @@ public:
 private:
     std::int64_t end_of(const frame_tag& tag) const;
     bool lies_in(const frame_tag& frame, const frame_tag& preamble) const;
+    bool hides(const frame_tag& frame, const frame_tag& preamble) const;
     void read_header(frame_source& source, frame_tag preamble);
     void drop_unread(frame_tag& preamble);
     bool make_room(const frame_tag& added);
