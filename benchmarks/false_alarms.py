@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
-from _interferers import bluetooth, signs, turning
+from _interferers import Rng, bluetooth, signs, turning
 from _page import table
 from _traffic import data_frame
 from gnuradio import wlan
@@ -15,7 +15,6 @@ from gnuradio.wlan._transmit.dsss import BARKER
 from tqdm import tqdm
 
 PIECE = 1_000_000
-Rng = np.random.Generator
 
 
 def amplitude(rng: Rng) -> np.float32:

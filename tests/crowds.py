@@ -56,11 +56,6 @@ def crowded_channel(seed, count):
     return mpdus, mixed(rng, *signals)
 
 
-def decoded(samples, **options):
-    decoder = wlan.StreamDecoder(**options)
-    return [*decoder.push(samples), *decoder.finish()], decoder.counts
-
-
 def losses(counts):
     keys = ("bad_fcs", "bad_header", "overlapped", "interrupted", "gap", "truncated")
     return {key: counts[key] for key in keys if counts[key]}

@@ -29,6 +29,17 @@ def random_mpdus(lengths, seed=0):
     return [with_fcs(rng.bytes(length - 4)) for length in lengths]
 
 
+def decoded(samples, marks=(), **options):
+    """The frames and the counts. `marks` are (index, time in seconds)."""
+    decoder, frames, done = wlan.StreamDecoder(**options), [], 0
+    for index, time_s in marks:
+        frames += decoder.push(samples[done:index])
+        decoder.mark(time_s)
+        done = index
+    frames += [*decoder.push(samples[done:]), *decoder.finish()]
+    return frames, decoder.counts
+
+
 def on_air(*frames, snr_db=35, clock_ppm=0, **conditions):
     """The frames with quiet around each, from a sender whose one crystal is `clock_ppm` off."""
     samples = np.concatenate([np.pad(frame, QUIET) for frame in frames])

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 import sigmf
 from command import gr_wlan, mpdus
-from crowds import crowded_channel, decoded, losses, mixed, received, sent
+from crowds import crowded_channel, losses, mixed, received, sent
 from flowgraphs import frames_from, source, stages
 from gnuradio import wlan
 from scipy.signal import resample_poly
-from signals import SHARED, good, needs_captures, random_mpdus, recordings, traffic
+from signals import SHARED, decoded, good, needs_captures, random_mpdus, recordings, traffic
 
 FORMATS = {
     "6 Mb/s": {"rate_mbps": 6},
@@ -235,8 +235,9 @@ def test_a_frame_that_the_end_cuts_is_counted_once():
     rng = np.random.default_rng(0)
     strong, weak = sent(rng, 100, 12), sent(rng, 1000, 6)
     air = mixed(rng, (0, 20, weak[1]), (2000, 21, strong[1]))[:12_000]
-    assert losses(decoded(air)[1]).get("truncated") == 1
-    assert decoded(air)[1]["preambles"] == 2
+    _, counts = decoded(air)
+    assert losses(counts).get("truncated") == 1
+    assert counts["preambles"] == 2
 
 
 def test_counts_and_inspect_name_a_collision_that_nothing_survives(tmp_path):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from gnuradio import wlan
 from gnuradio.wlan._propagation import propagate
-from signals import QUIET, good, on_air, random_mpdus, traffic
+from signals import QUIET, decoded, good, on_air, random_mpdus, traffic
 
 
 def tone(samples, turns_per_sample):
@@ -32,16 +32,6 @@ def test_a_radios_faults_cost_no_frame(fault):
     sent, samples = traffic(20, 600, 48, snr_db=27, clock_ppm=17)
     lead = propagate(np.zeros(3000), snr_db=27)
     assert good(wlan.decode(FAULTS[fault](np.r_[lead, samples]))) == sent
-
-
-def decoded(samples, marks=(), **options):
-    decoder, frames, done = wlan.StreamDecoder(**options), [], 0
-    for index, time_s in marks:
-        frames += decoder.push(samples[done:index])
-        decoder.mark(time_s)
-        done = index
-    frames += [*decoder.push(samples[done:]), *decoder.finish()]
-    return frames, decoder.counts
 
 
 @pytest.mark.parametrize("value", [np.nan, np.inf, -np.inf * 1j, 1e38, 1e9, 1e4j])

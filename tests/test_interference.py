@@ -4,9 +4,9 @@
 import numpy as np
 import pytest
 from command import gr_wlan
-from crowds import NARROW, decoded, losses, mixed, sent
+from crowds import NARROW, losses, mixed, sent
 from gnuradio import wlan
-from signals import good
+from signals import decoded, good
 
 COUNT = 20
 
