@@ -42,7 +42,7 @@ asserts:
 - ${ fcs in ['any', 'good', 'bad'] }
 - ${ all(rate > 0 for rate in rates_mbps) }
 - ${ all(len(address.replace(':', '').replace('-', '')) == 12 for address in addresses.replace(',', ' ').split()) }
-- ${ set(formats.lower().replace(',', ' ').split()) <= {'dsss', 'non-ht', 'ht', 'vht', 'he'} }
+- ${ set(formats.lower().replace(',', ' ').split()) <= {'dsss', 'non-ht', 'ht', 'vht', 'he', 'eht'} }
 
 templates:
   imports: from gnuradio import wlan
@@ -67,6 +67,6 @@ documentation: |-
 
   Addresses: any of these, in any address field, such as 02:00:00:00:00:01.
 
-  Formats: any of dsss, non-ht, ht, vht and he, with commas between them.
+  Formats: any of dsss, non-ht, ht, vht, he and eht, with commas between them.
 
 file_format: 1

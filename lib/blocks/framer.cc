@@ -92,7 +92,9 @@ private:
         auto& dicts = d_stream->dicts;
         phy::frame_tag tag;
         if (d_stream->frames.next(source, *d_method, source.samples.end(), tag, d_symbols)) {
-            if (!tag.wide_layout.empty())
+            if (!tag.wide_layout.empty() && tag.wide_layout[0].channels() == 1)
+                phy::add_unsupported(tag.header, "HE (802.11ax); the Receiver block decodes it");
+            else if (!tag.wide_layout.empty())
                 phy::add_unsupported(tag.header,
                                      phy::width_in_mhz(tag) +
                                          " MHz wide; the Receiver block decodes it from " +

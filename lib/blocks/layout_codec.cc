@@ -35,7 +35,7 @@ template <typename field_type, typename visitor>
 void for_each_entry(field_type& part, visitor&& visit)
 {
     static const names kinds = interned({ "long_training", "short_training", "header", "data" });
-    static const names plans = listed(phy::carrier_plan_count, [](int i) {
+    static const names plans = listed(static_cast<int>(phy::carrier_plan::he_signal), [](int i) {
         return phy::plan_of(static_cast<phy::carrier_plan>(i)).name;
     });
     static const names modulations =

@@ -143,9 +143,12 @@ struct writer {
 void append_json(const frame& record, std::string& text)
 {
     const std::size_t start = text.size();
-    const std::size_t letters = record.format.size() + record.unsupported.value_or("").size();
-    const std::size_t carriers = record.csi_carriers ? record.csi_carriers->size() : 0;
-    text.resize(start + 1792 + 6 * letters + 2 * record.mpdu.size() + 32 * record.csi.size() +
+    const std::size_t letters = record.format.size() + record.unsupported.value_or("").size() +
+                                record.he_format.value_or("").size() +
+                                record.found_by.value_or("").size();
+    const std::size_t carriers = (record.csi_carriers ? record.csi_carriers->size() : 0) +
+                                 (record.ru_allocation ? record.ru_allocation->size() : 0);
+    text.resize(start + 2560 + 6 * letters + 2 * record.mpdu.size() + 32 * record.csi.size() +
                 7 * carriers);
     writer out{ &text[start] };
     out.text("{");

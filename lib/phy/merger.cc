@@ -197,7 +197,7 @@ bool merger::lies_in(const std::vector<airtime>& frames, const entry& heard)
 /// can make a stretch of 802.11b pass for an OFDM preamble, and even for its header.
 bool merger::is_phantom(const entry& heard) const
 {
-    return (heard.tally.bad_header > 0 && lies_in(d_wide_frames, heard)) ||
+    return (heard.tally.bad_header > 0 && !heard.is_settled && lies_in(d_wide_frames, heard)) ||
            (heard.tally.good + heard.tally.unsupported == 0 && !heard.dsss_signal_db &&
             lies_in(d_dsss_frames, heard));
 }

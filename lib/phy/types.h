@@ -17,8 +17,10 @@ constexpr int fft_size = 64;
 /// Carrier k, from -32 to 31, is at index k + centre.
 constexpr int centre = fft_size / 2;
 
-/// A symbol of 80 MHz is this many tiles of 64 carriers.
-constexpr int most_tiles = 4;
+/// A frame takes up to this many channels side by side,
+constexpr int most_channels = 4;
+/// and a symbol up to this many tiles of 64 carriers: HE has four in each channel.
+constexpr int most_tiles = 16;
 
 /// One real value for each carrier.
 struct alignas(64) carrier_values {

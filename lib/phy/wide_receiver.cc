@@ -22,6 +22,24 @@ frame_tag widened(frame_tag tag)
     return tag;
 }
 
+/// From the centre to the far side of the outermost carrier, over a channel's width.
+double half_width(const field& part)
+{
+    return (plan_of(part.carriers).used.back().carrier + 0.5) * part.channels() / part.fft_points();
+}
+
+/// How many legacy symbols later than the layout says its training field may come. Only HE-SIG-B
+/// tells its own length if that is long.
+int latest_training(const frame_tag& tag)
+{
+    if (tag.header.he_format != "mu" || !he::sig_a_of(tag.header).sig_b.value().may_be_longer)
+        return 0;
+    const field& training = tag.wide_layout[1];
+    const int end = (training.offset + training.window()) / training.channels();
+    return std::min((tag.header.duration_samples - end) / symbol_period,
+                    he::most_added_sig_b_symbols);
+}
+
 } // namespace
 
 int wide_receiver::tiles_in(double ratio)
@@ -48,8 +66,8 @@ wide_receiver::wide_receiver(const receiver_options& options,
 
 void wide_receiver::set_method(const std::string& stage, const std::string& method)
 {
-    if (!d_methods.set(stage, method).takes_wide_frames())
-        d_methods.set(stage, "");
+    // The papers' NCO is made for one channel's rate.
+    d_methods.set(stage, stage == stage_name<nco>() ? "" : method);
 }
 
 int wide_receiver::locate(const frame_tag& tag, double part_hz)
@@ -57,7 +75,7 @@ int wide_receiver::locate(const frame_tag& tag, double part_hz)
     if (!d_locator)
         d_locator.emplace(d_ratio);
     return d_locator->tile_of(d_input, static_cast<double>(tag.start_sample) * d_ratio,
-                              tag.wide_layout[1], part_hz / d_bandwidth_hz,
+                              tag.wide_layout[1], latest_training(tag), part_hz / d_bandwidth_hz,
                               tag.cfo_hz / d_bandwidth_hz);
 }
 
@@ -65,8 +83,7 @@ transmission wide_receiver::receive(wide_part part, double part_hz, double centr
 {
     frame_tag& tag = part.tag;
     const std::int64_t start = std::llround(static_cast<double>(tag.start_sample) * d_ratio);
-    if (std::abs(centre_hz) / d_bandwidth_hz + band_cutter::half_width(tag.wide_layout[1].tiles()) >
-        d_ratio / 2) {
+    if (std::abs(centre_hz) / d_bandwidth_hz + half_width(tag.wide_layout[1]) > d_ratio / 2) {
         d_decoder.grids.tag = std::move(tag);
         d_decoder.grids.symbols = part.symbols;
         transmission header = d_decoder.decode(d_source);
@@ -94,7 +111,9 @@ transmission wide_receiver::receive_whole(frame_tag part, double centre_hz)
     const int count = 2 * tag.layout[0].fft_points();
     tag.power = kernels().correlate(training, training, count).real() / static_cast<float>(count);
     d_source.turn_to(stream);
-    d_methods.get<symbol_cutter>().cut(d_source, tag, d_decoder.grids.symbols);
+    if (he_decoder::takes(tag.layout))
+        return d_he_decoder.decode(d_source, std::move(tag));
+    d_methods.get<symbol_cutter>(tag.layout[0]).cut(d_source, tag, d_decoder.grids.symbols);
     return d_decoder.decode(d_source);
 }
 
@@ -106,7 +125,7 @@ const sample_window& wide_receiver::stream_for(const frame_tag& tag, double cent
         return d_input;
     d_cut.restart(tag.start_sample);
     d_cutter.cut(tiles, offset,
-                 tag.start_sample + layout_end(tag.layout) + tiles * frame_source::read_margin,
+                 tag.start_sample + tag.header.duration_samples + tiles * frame_source::read_margin,
                  d_cut);
     return d_cut;
 }

@@ -42,6 +42,7 @@ private:
     stage_methods d_methods;
     rotating_source d_source;
     frame_decoder d_decoder;
+    he_decoder d_he_decoder{ d_methods, d_decoder };
 };
 
 } // namespace gr::wlan::phy

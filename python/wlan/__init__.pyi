@@ -47,4 +47,6 @@ from ._phy import __version__ as __version__
 from ._phy import simd as simd
 from ._phy import simd_choices as simd_choices
 from ._phy import use_simd as use_simd
+from ._transmit import HeUser as HeUser
 from ._transmit import transmit as transmit
+from ._transmit import transmit_ofdma as transmit_ofdma

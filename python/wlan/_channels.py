@@ -86,9 +86,14 @@ def describe_place(offset_hz: float | None, frequency_hz: float | None) -> str:
     return f"{frequency_hz / 1e6:g} MHz" if frequency_hz else f"{(offset_hz or 0) / 1e6:+g} MHz"
 
 
+def has_he_csi(frame: Frame) -> bool:
+    """Whether its CSI is on the carriers of its resource unit, and not on its header's."""
+    return len(frame.csi) == frame.ru_tones
+
+
 def parts_received(frame: Frame) -> int:
     """How many channels side by side a frame was received on. Its header may name more."""
-    return 1 + len(frame.csi) // 64
+    return (frame.width_mhz or 20) // 20 if has_he_csi(frame) else 1 + len(frame.csi) // 64
 
 
 def part_offset_hz(frame: Frame, sample_rate_hz: float) -> float | None:

@@ -23,6 +23,7 @@ struct code_block {
     int payload_bits; ///< from SERVICE up to the tail, or to the end if the code has none
     int coded_bits;   ///< as sent
     int step_bits;    ///< coded bits in the fewest symbols that can be added: one, or an STBC pair
+    int initial_bits = 0; ///< coded bits before LDPC added any, unless those are whole steps
 };
 
 /// A channel code. Its code bits are those that were sent and, for the convolutional code, those

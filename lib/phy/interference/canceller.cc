@@ -100,7 +100,7 @@ void canceller::transform(const sample* samples, int count, float gain, symbol_g
 /// Multiplies bin k of what was sent by common * exp(j * slope * k).
 void canceller::turn_block(int block, sample common, double slope)
 {
-    std::array<sample, std::size_t{ tiles_in_block } * most_tiles> commons;
+    std::array<sample, std::size_t{ tiles_in_block } * most_channels> commons;
     std::array<float, commons.size()> slopes;
     slopes.fill(static_cast<float>(slope));
     const sample step = phasor(slope * fft_size);

@@ -91,7 +91,7 @@ bool excisor::run(const sample* in, int count, int tiles, sample* out)
     std::copy_n(in, count, out);
     d_removed.resize(size);
     bool has_changed = false;
-    std::array<float, most_tiles> usual{};
+    std::array<float, most_channels> usual{};
     for (int pair = 0; pair < pairs; ++pair) {
         wide_symbol shares;
         bool any = false;

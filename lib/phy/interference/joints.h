@@ -29,7 +29,7 @@ private:
     int d_tiles;
     std::vector<float> d_usual; ///< the power in the symbol after each
     /// The mean power over that at each place, or 0 where chance explains it.
-    std::array<float, std::size_t{ places } * most_tiles> d_excess{};
+    std::array<float, std::size_t{ places } * most_channels> d_excess{};
 };
 
 } // namespace gr::wlan::phy

@@ -105,12 +105,14 @@ void gather(const std::int8_t* in,
             int count,
             std::int8_t* out)
 {
-    constexpr int batch = 32, fewest = 8;
+    // The widest symbols would take a third of a megabyte of the stack.
+    constexpr int batch = 32, fewest = 8, most_rows = 4 * most_bits_per_carrier;
     const int places = rows * fft_size;
-    for (; count >= fewest; count -= batch, in += batch * places, out += batch * size) {
+    for (; count >= fewest && rows <= most_rows;
+         count -= batch, in += batch * places, out += batch * size) {
         const int last = (count < batch ? count : batch) - 1;
         const auto capped = [last](int n) { return n < last ? n : last; };
-        __m256i by_place[most_tiles * most_bits_per_carrier * fft_size];
+        __m256i by_place[most_rows * fft_size];
         for (int first = 0; first < places; first += 16) {
             for (int n = 0; n < 16; ++n)
                 by_place[first + n] =

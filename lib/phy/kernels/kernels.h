@@ -121,7 +121,7 @@ struct kernel_set {
 
     void (*split)(const sample* in, symbol& out);
     void (*fft)(symbol* symbols, int count);
-    /// Deals 64 * `tiles` samples out to 2 or 4 tiles in turn.
+    /// Deals 64 * `tiles` samples out to 2, 4, 8 or 16 tiles in turn.
     void (*deal)(const sample* in, int tiles, symbol* out);
     /// For each of `count` symbols, makes the FFTs of tiles that were dealt into one centred FFT.
     void (*join_tiles)(symbol* symbols, int tiles, int count);

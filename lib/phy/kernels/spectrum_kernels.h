@@ -45,11 +45,28 @@ template <int radix>
         cross(x[0] - c8{ sum.re * half, sum.im * half },
               { difference.re * sine, difference.im * sine }, x[1], x[2]);
         x[0] = x[0] + sum;
-    } else {
+    } else if constexpr (radix == 4) {
         const c8 even = x[0] + x[2], odd = x[1] + x[3];
         cross(x[0] - x[2], x[1] - x[3], x[1], x[3]);
         x[0] = even + odd;
         x[2] = even - odd;
+    } else {
+        // From 0 to 11 sixteenths of a turn.
+        constexpr float cosines[] = { 1,  0.92387953F,  0.70710678F,  0.38268343F,
+                                      0,  -0.38268343F, -0.70710678F, -0.92387953F,
+                                      -1, -0.92387953F, -0.70710678F, -0.38268343F };
+        c8 even[radix / 2], odd[radix / 2];
+        for (int k = 0; k < radix / 2; ++k) {
+            even[k] = x[2 * k];
+            odd[k] = x[2 * k + 1];
+        }
+        butterfly<radix / 2>(even);
+        butterfly<radix / 2>(odd);
+        for (int k = 0, angle = 0; k < radix / 2; ++k, angle += 16 / radix) {
+            const c8 turned = odd[k] * c8{ splat(cosines[angle]), splat(cosines[angle + 4]) };
+            x[k] = even[k] + turned;
+            x[k + radix / 2] = even[k] - turned;
+        }
     }
 }
 
@@ -87,27 +104,41 @@ void fft_pass(
                   : pass_of<2>)(in, groups, stride, twiddles, out);
 }
 
+/// Deals out 8 * `tiles` samples, a row for each tile.
+template <int tiles>
+[[gnu::always_inline]] inline void deal_rows(const sample* in, c8* rows)
+{
+    if constexpr (tiles == 1) {
+        const f8 a = load(in), b = load(in + 4);
+        rows[0] = { evens(a, b), odds(a, b) };
+    } else {
+        c8 a[tiles / 2], b[tiles / 2];
+        deal_rows<tiles / 2>(in, a);
+        deal_rows<tiles / 2>(in + 4 * tiles, b);
+        for (int t = 0; t < tiles / 2; ++t) {
+            rows[t] = { evens(a[t].re, b[t].re), evens(a[t].im, b[t].im) };
+            rows[t + tiles / 2] = { odds(a[t].re, b[t].re), odds(a[t].im, b[t].im) };
+        }
+    }
+}
+
+template <int tiles>
+void deal_to(const sample* in, symbol* out)
+{
+    for (int i = 0; i < fft_size; i += 8, in += 8 * tiles) {
+        c8 rows[tiles];
+        deal_rows<tiles>(in, rows);
+        for (int t = 0; t < tiles; ++t)
+            store(out[t], i, rows[t]);
+    }
+}
+
 void deal(const sample* in, int tiles, symbol* out)
 {
-    const auto row = [&](int first) {
-        const f8 a = load(in + first), b = load(in + first + 4);
-        return c8{ evens(a, b), odds(a, b) };
-    };
-    const auto even = [](c8 a, c8 b) { return c8{ evens(a.re, b.re), evens(a.im, b.im) }; };
-    const auto odd = [](c8 a, c8 b) { return c8{ odds(a.re, b.re), odds(a.im, b.im) }; };
-    for (int i = 0; i < fft_size; i += 8, in += 8 * tiles) {
-        const c8 a = row(0), b = row(8);
-        if (tiles == 2) {
-            store(out[0], i, even(a, b));
-            store(out[1], i, odd(a, b));
-            continue;
-        }
-        const c8 c = row(16), d = row(24);
-        store(out[0], i, even(even(a, b), even(c, d)));
-        store(out[1], i, even(odd(a, b), odd(c, d)));
-        store(out[2], i, odd(even(a, b), even(c, d)));
-        store(out[3], i, odd(odd(a, b), odd(c, d)));
-    }
+    (tiles == 2   ? deal_to<2>
+     : tiles == 4 ? deal_to<4>
+     : tiles == 8 ? deal_to<8>
+                  : deal_to<16>)(in, out);
 }
 
 /// The last pass of an FFT by decimation in time.
@@ -142,7 +173,10 @@ void join_tiles_of(symbol* symbols, int count)
 
 void join_tiles(symbol* symbols, int tiles, int count)
 {
-    (tiles == 2 ? join_tiles_of<2> : join_tiles_of<4>)(symbols, count);
+    (tiles == 2   ? join_tiles_of<2>
+     : tiles == 4 ? join_tiles_of<4>
+     : tiles == 8 ? join_tiles_of<8>
+                  : join_tiles_of<16>)(symbols, count);
 }
 
 /// Multiplies eight rows by as many of `table`.

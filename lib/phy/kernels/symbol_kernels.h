@@ -220,8 +220,9 @@ void demap(const symbol* symbols,
 {
     const int bits = bits_per_carrier(kind);
     const float step = level_step(kind);
-    static_assert(most_bits_per_carrier == 8, "a larger constellation needs its axis here");
-    const auto axis = bits == 8   ? demap_axis<4>
+    static_assert(most_bits_per_carrier == 10, "a larger constellation needs its axis here");
+    const auto axis = bits == 10  ? demap_axis<5>
+                      : bits == 8 ? demap_axis<4>
                       : bits == 6 ? demap_axis<3>
                       : bits == 4 ? demap_axis<2>
                                   : demap_axis<1>;

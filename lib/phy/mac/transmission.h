@@ -20,7 +20,7 @@ struct transmission {
     double offset_hz = 0; ///< the channel's centre less the stream's
     float snr_db = 0;
     float cfo_hz = 0;
-    double duration_s = 0; ///< 0 if its header is bad
+    double duration_s = 0; ///< 0 if its first header is bad
     counts tally; ///< of its MPDUs, those left out of `frames` too, or of why it was dropped
     std::vector<frame> frames;
     std::optional<float> dsss_signal_db = {}; ///< for 802.11b alone: its power without the noise
@@ -33,6 +33,15 @@ struct transmission {
     std::unique_ptr<phy::replica> replica = {}; ///< if an MPDU is good, and retries are on
     float power = 0;                            ///< with a replica
     surroundings around;                        ///< the same
+
+    /// Those that it shares with a frame's record.
+    void take_measures(const frame& described)
+    {
+        start_sample = described.start_sample;
+        snr_db = described.snr_db;
+        cfo_hz = described.cfo_hz;
+        duration_s = described.duration_s;
+    }
 
     /// Tells it and its frames where they lie in the input. No offset is the input itself.
     void place(std::int64_t input_sample, std::optional<double> channel_offset_hz)

@@ -3,7 +3,7 @@
 #include "decoder.h"
 
 #include "phy/coding/scrambler.h"
-#include "phy/ofdm/formats/formats.h"
+#include "phy/ofdm/formats/he.h"
 
 #include <algorithm>
 #include <numeric>
@@ -40,10 +40,13 @@ frame describe(const frame_tag& tag)
     record.bandwidth_hz = tag.bandwidth_hz;
     record.frequency_hz = tag.frequency_hz;
     record.csi = tag.csi;
-    if (!tag.layout.empty() && tag.layout.back().tiles() > 1) {
-        const std::vector<tone>& used = plan_of(tag.layout.back().carriers).used;
-        std::transform(used.begin(), used.end(), record.csi_carriers.emplace(used.size()).begin(),
-                       [](tone each) { return each.carrier; });
+    if (header.sig_a)
+        he::describe(header, record);
+    if (!tag.layout.empty() && tag.layout.back().fft_points() > fft_size) {
+        const tone_plan& tones = plan_of(tag.layout.back().carriers);
+        std::transform(tones.used.begin(), tones.used.end(),
+                       record.csi_carriers.emplace(tones.used.size()).begin(),
+                       [&](tone each) { return tones.middle + each.carrier; });
     }
     return record;
 }
@@ -81,7 +84,7 @@ void decoder::unpack(const frame_tag& tag,
 {
     const bool is_vht = tag.header.format == "vht";
     payload.aggregate = tag.header.aggregate;
-    payload.long_delimiters = is_vht;
+    payload.long_delimiters = is_vht || tag.header.format == "he";
     payload.padding_start.reset();
     payload.descramble(d_scrambled, tag.header.psdu_length);
 

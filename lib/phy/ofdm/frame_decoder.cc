@@ -6,7 +6,6 @@
 #include "phy/mac/report.h"
 #include "phy/ofdm/demap/evm.h"
 #include "phy/ofdm/formats/formats.h"
-#include "phy/ofdm/retry/replica.h"
 
 #include <limits>
 #include <utility>
@@ -15,68 +14,85 @@ namespace gr::wlan::phy {
 
 transmission frame_decoder::decode(frame_source& source)
 {
-    auto& [tag, received, symbols, weights, soft, errors] = grids;
+    frame_tag& tag = grids.tag;
     if (!tag.wide_layout.empty())
         add_unsupported(tag.header, "only part of its " + width_in_mhz(tag) +
                                         " MHz is in the input; " + width_in_mhz(tag) +
                                         " Msps on its centre would hold it");
+    transform(grids.symbols);
+    transmission result;
+    result.tiles = grids.symbols.tiles();
+    result.take_measures(decode_carriers(source, result));
+    if (std::optional<sent_payload> sent = keep_payload()) {
+        result.power = tag.power;
+        result.replica = make_replica(tag, grids.soft, std::move(*sent));
+        result.replica->errors = std::move(grids.errors);
+        step_clock::lap(step::retries);
+    }
+    return result;
+}
+
+void frame_decoder::transform(grid<symbol>& symbols)
+{
     step_clock::lap(step::framer);
     d_methods.get<fft>().transform(symbols.data(), symbols.symbols() * symbols.tiles());
     if (symbols.tiles() > 1)
         kernels().join_tiles(symbols.data(), symbols.tiles(), symbols.symbols());
     step_clock::lap(step::fft);
+}
+
+frame frame_decoder::decode_carriers(frame_source& source, transmission& result)
+{
+    auto& [tag, received, symbols, weights, soft, errors] = grids;
     if (d_settings.retries)
         received = symbols;
     step_clock::lap(step::retries);
-    d_methods.get<equalizer>().equalize(tag, symbols, weights);
+    d_methods.get<equalizer>(tag.layout[0]).equalize(tag, symbols, weights);
     step_clock::lap(step::equalizer);
-    d_methods.get<pilot_tracker>().correct(tag, symbols, weights);
+    d_methods.get<pilot_tracker>(tag.layout[0]).correct(tag, symbols, weights);
     step_clock::lap(step::pilot_tracker);
-    d_methods.get<soft_demapper>().demap(tag, symbols, weights, soft);
+    d_methods.get<soft_demapper>(tag.layout[0]).demap(tag, symbols, weights, soft);
     step_clock::lap(step::soft_demapper);
     d_decoder.decode(tag, soft, d_payload);
     step_clock::lap(step::decoder);
-    transmission result;
     frame described = describe(tag);
     step_clock::lap(step::output);
+
     errors.clear();
     if (d_settings.retries && !d_payload.all_good()) {
-        result.is_interfered = retry(source);
+        result.is_interfered |= retry(source);
         // Estimates that rest on wrong bits are worse than the first ones.
         if (d_payload.any_good())
             described = describe(tag);
     }
     step_clock::lap(step::retries);
 
-    result.start_sample = tag.start_sample;
-    result.snr_db = described.snr_db;
-    result.cfo_hz = described.cfo_hz;
-    result.duration_s = described.duration_s;
-    result.tiles = symbols.tiles();
     report(described, d_payload, d_settings.keep_bad, result.tally, result.frames);
     step_clock::lap(step::output);
-    if (d_settings.retries && d_payload.any_good()) {
-        if (std::exchange(tag.weighted, false))
-            remove_weights(symbols, weights);
-        if (errors.empty())
-            errors = measure_errors(tag, symbols, weights);
-        result.power = tag.power;
-        result.replica = make_replica(tag, soft, d_decoder, d_payload);
-        result.replica->errors = std::move(errors);
-        step_clock::lap(step::retries);
-    }
-    return result;
+    return described;
+}
+
+std::optional<sent_payload> frame_decoder::keep_payload()
+{
+    auto& [tag, received, symbols, weights, soft, errors] = grids;
+    if (!d_settings.retries || !d_payload.any_good())
+        return std::nullopt;
+    if (std::exchange(tag.weighted, false))
+        remove_weights(symbols, weights);
+    if (errors.empty())
+        errors = measure_errors(tag, symbols, weights);
+    return sent_payload(tag, soft, d_decoder, d_payload);
 }
 
 bool frame_decoder::retry(frame_source& source)
 {
-    const int tiles = grids.symbols.tiles();
-    double& left = d_budget.credit_at(grids.tag.start_sample / tiles, d_settings);
+    const int channels = grids.tag.layout[0].channels();
+    double& left = d_budget.credit_at(grids.tag.start_sample / channels, d_settings);
     // A wide frame has more samples in the same time.
-    double credit = d_settings.budgeted ? left * tiles : std::numeric_limits<double>::infinity();
+    double credit = d_settings.budgeted ? left * channels : std::numeric_limits<double>::infinity();
     const bool is_interfered = d_rescuer.rescue(source, grids, d_decoder, d_payload, credit);
     if (d_settings.budgeted)
-        left = credit / tiles;
+        left = credit / channels;
     return is_interfered;
 }
 

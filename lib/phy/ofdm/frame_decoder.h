@@ -5,6 +5,7 @@
 #include "phy/frontend/channel_settings.h"
 #include "phy/frontend/retry_budget.h"
 #include "phy/mac/transmission.h"
+#include "phy/ofdm/retry/replica.h"
 #include "phy/ofdm/retry/rescuer.h"
 
 namespace gr::wlan::phy {
@@ -23,6 +24,16 @@ public:
 
     /// A retry may read some of those again from `source`.
     transmission decode(frame_source& source);
+
+    // The steps of that, for a frame with several payloads.
+
+    void transform(grid<symbol>& symbols);
+    /// From `grids`, which hold carriers. Adds its MPDUs and their counts to `result`, and returns
+    /// their record but for what each adds.
+    frame decode_carriers(frame_source& source, transmission& result);
+    /// What it takes to subtract that payload, if retries are on and an MPDU is good. Its errors
+    /// are then in `grids`.
+    std::optional<sent_payload> keep_payload();
 
 private:
     bool retry(frame_source& source);

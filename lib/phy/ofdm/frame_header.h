@@ -7,7 +7,7 @@ namespace gr::wlan::phy {
 
 /// What a frame's header symbols say.
 struct frame_header {
-    std::string format = "non-ht"; ///< or "ht", "vht", "he"
+    std::string format = "non-ht"; ///< or "ht", "vht", "he", "eht"
     int psdu_length = 0;
     int duration_samples = 0;
     std::optional<double> rate_mbps;
@@ -22,6 +22,8 @@ struct frame_header {
     std::optional<bool> beamformed;
     std::optional<int> group_id;
     std::optional<int> partial_aid;
+    std::optional<std::string> he_format;
+    std::optional<std::int64_t> sig_a; ///< the bits of HE-SIG-A or U-SIG, which describe() reads
     bool aggregate = false;
     bool smoothing = true; ///< whether the channel estimate may be smoothed over carriers
     /// Why the payload is not decoded. The layout then has no data field.
@@ -48,6 +50,8 @@ void for_each_header_field(visitor&& visit)
     visit("beamformed", &frame_header::beamformed, &frame::beamformed);
     visit("group_id", &frame_header::group_id, &frame::group_id);
     visit("partial_aid", &frame_header::partial_aid, &frame::partial_aid);
+    visit("he_format", &frame_header::he_format, &frame::he_format);
+    visit("sig_a", &frame_header::sig_a);
     visit("aggregate", &frame_header::aggregate);
     visit("smoothing", &frame_header::smoothing);
     visit("unsupported", &frame_header::unsupported, &frame::unsupported);

@@ -36,10 +36,14 @@ struct frame_tag {
     frame_header header;
     std::array<std::uint64_t, 2> header_bits{}; ///< of SIGNAL, and of HT-SIG or VHT-SIG-A
     frame_layout layout;
-    /// Of a frame wider than the channel, at its own width. `layout` then ends with the header.
+    /// Of a frame whose symbols have more than 64 carriers, at its own width: the legacy training
+    /// field, and those after the header. `layout` then ends with the header.
     frame_layout wide_layout;
     std::vector<window_shift> window_shifts;
     float quiet_power = 0; ///< before the frame; only the Receiver sets it, for its retries
+
+    /// On a carrier of each tile, where the layout has no legacy training field to tell it.
+    std::vector<float> known_noise;
 
     // Equalizer
     std::vector<sample> csi;        ///< the used carriers' gains; their mean power is the frame's

@@ -16,16 +16,29 @@ float field::pilot_sign(int number, int place, int stream) const
     return tones.stbc_pilot_signs[stream][sign] * tones.pilot_signs[sign];
 }
 
+field field::piece(int number) const
+{
+    field part = *this;
+    part.run = part.gap = part.gaps = 0;
+    part.symbols = number < gaps ? run : symbols - gaps * run;
+    part.offset = offset_of(number * run);
+    part.first_pilot += number * run;
+    part.first_turn += number * run;
+    return part;
+}
+
 int field::coded_bits_per_symbol() const
 {
-    return static_cast<int>(plan_of(carriers).data.size()) * bits_per_carrier(modulation);
+    return static_cast<int>(plan_of(carriers).data.size() >> copies / 2) *
+           bits_per_carrier(modulation);
 }
 
 code_block field::block_for(int psdu_length) const
 {
     const int each = coded_bits_per_symbol();
-    return { code_rate, service_bits + 8 * psdu_length + pad_bits, symbols * each,
-             space_time_streams * each };
+    const int padding = last_bits > 0 ? space_time_streams * (each - last_bits) : 0;
+    return { code_rate, service_bits + 8 * psdu_length + pad_bits, symbols * each - padding,
+             space_time_streams * each, initial_bits };
 }
 
 bool field::holds(int psdu_length) const
@@ -64,7 +77,7 @@ std::optional<placed_field> data_field(const frame_layout& layout)
 
 int layout_end(const frame_layout& layout)
 {
-    return layout.back().offset_of(layout.back().symbols - 1) + layout.back().fft_points();
+    return layout.back().offset_of(layout.back().symbols - 1) + layout.back().window();
 }
 
 } // namespace gr::wlan::phy

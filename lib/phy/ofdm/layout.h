@@ -5,6 +5,7 @@
 #include "phy/kernels/modulation.h"
 #include "tone_plan.h"
 
+#include <algorithm>
 #include <optional>
 
 namespace gr::wlan::phy {
@@ -30,13 +31,39 @@ struct field {
     code_kind code = code_kind::bcc;
     int pad_bits = 0; ///< that the code takes after the PSDU, and before any tail
 
+    // The rest is HE's.
+    int copies = 1; ///< 2 is dual carrier modulation (DCM): the upper half repeats the lower
+    /// The coded bits in the last symbol, or in each of the last pair, if padding follows them.
+    int last_bits = 0;
+    int initial_bits = 0; ///< as in code_block
+    /// Of a training field's carriers. Its symbols are as many times shorter than the FFT.
+    int spacing = 1;
+    int boost = 1; ///< a training field's power over the data's
+    /// With midambles, training and data take turns: `gaps` times, `run` symbols of this field
+    /// leave `gap` samples to the other.
+    int run = 0, gap = 0, gaps = 0;
+    int first_turn = 0; ///< how far the pilots' signs have moved by the first symbol
+
     bool has_bits() const { return kind == field_kind::header || kind == field_kind::data; }
-    int tiles() const { return tiles_of(carriers); }
-    int fft_points() const { return fft_size * tiles(); }
+    /// Those of one symbol in a grid.
+    int tiles() const { return shape_of(carriers).tiles; }
+    int channels() const { return shape_of(carriers).channels; }
+    int fft_points() const { return fft_size * shape_of(carriers).fft_tiles; }
+    /// The samples of one symbol, without its prefix.
+    int window() const { return fft_points() >> spacing / 2; }
     /// Where symbol `number` of this field starts, after its prefix.
-    int offset_of(int number) const { return offset + number * (fft_points() + prefix); }
-    /// A training field shows the channel as it was at this offset.
-    double middle_offset() const { return (offset + offset_of(symbols - 1)) / 2.0; }
+    int offset_of(int number) const
+    {
+        return offset + number * (window() + prefix) +
+               (gaps > 0 ? std::min(number / run, gaps) * gap : 0);
+    }
+    /// A training field shows the channel as a data symbol at this offset would.
+    double middle_offset() const
+    {
+        return (offset + offset_of(symbols - 1) + window() - fft_points()) / 2.0;
+    }
+    /// One of its runs, as a field with no gaps.
+    field piece(int number) const;
     /// In a soft_grid.
     int rows_per_symbol() const { return has_bits() ? tiles() * bits_per_carrier(modulation) : 0; }
 
@@ -47,7 +74,7 @@ struct field {
         const tone_plan& tones = plan_of(carriers);
         const auto count = static_cast<int>(tones.pilots.size());
         const float polarity = pilot_polarity(first_pilot + number);
-        int sign = tones.pilots_rotate ? number % count : 0;
+        int sign = tones.pilots_rotate ? (first_turn + number) % count : 0;
         for (int p = 0; p < count; ++p, sign = sign + 1 < count ? sign + 1 : 0)
             visit(p, tones.pilots[p], polarity * tones.pilot_signs[sign]);
     }
@@ -85,6 +112,41 @@ void for_each_field(const frame_layout& layout, visitor&& visit)
     for (const field& part : layout) {
         visit(part, first);
         first += part.symbols;
+    }
+}
+
+/// A long training field, or one midamble, and the symbols that it serves.
+struct trained_span {
+    placed_field training;
+    int first, end;
+    std::optional<placed_field> data; ///< the last of those symbols
+    bool is_midamble;
+};
+
+/// Calls `visit(trained_span)` for each.
+template <typename visitor>
+void for_each_training(const frame_layout& layout, visitor&& visit)
+{
+    int first = 0;
+    for (auto part = layout.begin(); part != layout.end();) {
+        const field& training = *part++;
+        int end = first + training.symbols;
+        for (; part != layout.end() && part->kind != field_kind::long_training; ++part)
+            end += part->symbols;
+        const field& last = part[-1];
+        for (int n = 0; n <= training.gaps; ++n) {
+            trained_span span{ { training.piece(n), first + n * training.run, 0 },
+                               first + training.symbols + n * last.run,
+                               end,
+                               std::nullopt,
+                               n > 0 };
+            if (last.kind == field_kind::data) {
+                span.data = { last.piece(n), end - last.symbols + n * last.run, 0 };
+                span.end = span.data->first_symbol + span.data->symbols;
+            }
+            visit(span);
+        }
+        first = end;
     }
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <atomic>
 #include <mutex>
 
 namespace gr::wlan::phy {
@@ -14,13 +15,23 @@ public:
     template <typename maker>
     const entry& at(int index, maker&& make)
     {
-        std::call_once(d_made.at(index), [&] { d_entries[index] = make(); });
-        return d_entries[index];
+        slot& held = d_slots.at(index);
+        if (!held.is_made.load(std::memory_order_acquire))
+            std::call_once(held.once, [&] {
+                held.value = make();
+                held.is_made.store(true, std::memory_order_release);
+            });
+        return held.value;
     }
 
 private:
-    std::array<std::once_flag, size> d_made;
-    std::array<entry, size> d_entries;
+    struct slot {
+        std::atomic<bool> is_made{ false }; ///< quicker to ask than `once`
+        std::once_flag once;
+        entry value;
+    };
+
+    std::array<slot, size> d_slots;
 };
 
 } // namespace gr::wlan::phy

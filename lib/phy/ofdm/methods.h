@@ -71,11 +71,23 @@ public:
         return *std::get<owner<interface>>(d_methods);
     }
 
+    /// The same, or the default if that does not take symbols like those of `part`.
+    template <typename interface>
+    interface& get(const field& part)
+    {
+        if (part.fft_points() == fft_size || get<interface>().takes_wide_frames())
+            return get<interface>();
+        owner<interface>& spare = std::get<owner<interface>>(d_defaults);
+        if (!spare)
+            spare = make_method<interface>("");
+        return *spare;
+    }
+
 private:
     template <typename interface>
     using owner = std::unique_ptr<interface>;
 
-    for_all_stages<owner> d_methods;
+    for_all_stages<owner> d_methods, d_defaults;
 };
 
 } // namespace gr::wlan::phy

@@ -5,6 +5,8 @@
 #include "phy/frontend/quiet.h"
 #include "phy/frontend/step_clock.h"
 
+#include <utility>
+
 namespace gr::wlan::phy {
 namespace {
 
@@ -85,6 +87,11 @@ ofdm_transmission ofdm_receiver::decode()
         tag.quiet_power = quiet_before(d_samples, tag.start_sample);
     if (!d_framer.waits_for_wide(tag))
         return { d_decoder.decode(d_source), nullptr };
+    if (tag.wide_layout[0].channels() == 1) {
+        tag.layout = std::exchange(tag.wide_layout, {});
+        return { d_he_decoder.decode(d_source, std::move(tag)), nullptr };
+    }
+
     ofdm_transmission part;
     part.start_sample = tag.start_sample;
     part.snr_db = snr_db_of(tag);

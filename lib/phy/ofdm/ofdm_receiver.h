@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "frame_decoder.h"
+#include "he_decoder.h"
 #include "phy/frontend/listening.h"
 #include "phy/ofdm/sync/detector_handover.h"
 #include "phy/ofdm/sync/framer.h"
@@ -68,6 +68,7 @@ private:
     preamble_filter d_preambles;
     framer d_framer;
     frame_decoder d_decoder;
+    he_decoder d_he_decoder{ d_methods, d_decoder };
 
     std::vector<candidate> d_candidates;
     std::int64_t d_scanned;

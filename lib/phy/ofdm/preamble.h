@@ -22,11 +22,13 @@ constexpr int longest_frame = signal_end + 1366 * symbol_period;
 /// From HT on, the second stream is sent 400 ns early (Table 19-10).
 constexpr int second_stream_shift = 8;
 
-/// What each of the first two streams multiplies each training symbol by (19.3.9.4.6).
-constexpr float training_sign(int stream, int symbol)
+/// What each of the first two streams multiplies each of so many training symbols by (19.3.9.4.6
+/// and 21.3.8.3.5).
+inline sample training_factor(int stream, int symbol, int symbols)
 {
-    constexpr float signs[2][8] = { { 1, -1, 1, 1, 1, -1, 1, 1 }, { 1, 1, -1, 1 } };
-    return signs[stream][symbol % 8];
+    constexpr float signs[2][4] = { { 1, -1, 1, 1 }, { 1, 1, -1, 1 } };
+    return symbols == 6 ? signs[0][symbol % 4] * phasor(-two_pi * stream * symbol / 6)
+                        : signs[stream][symbol % 4];
 }
 
 /// The short training field's signs on carriers -24, -20, ... 24 (IEEE 802.11-2020, 17.3.3).

@@ -24,7 +24,8 @@ public:
     stage& operator=(const stage&) = delete;
     virtual ~stage() = default;
 
-    /// Whether it takes symbols of several tiles. If not, a wide frame gets the default method.
+    /// Whether it takes symbols of several tiles. If not, a wide or HE frame gets the default
+    /// method.
     virtual bool takes_wide_frames() const { return false; }
 };
 
@@ -83,13 +84,14 @@ public:
 class frame_source : public stage
 {
 public:
-    /// For each tile: how far a window may move from its place in the layout,
+    /// For each channel: how far a window may move from its place in the layout,
     static constexpr int max_shift = 32;
     /// and how far past a frame's end the windows, and the NCO's grid around them, may reach.
     static constexpr int read_margin = max_shift + nco::block;
 
-    /// A symbol's samples, which lie `offset` after the frame's start; valid until the next call.
-    virtual const sample* read(const frame_tag& tag, int offset) = 0;
+    /// Up to a symbol's samples, which lie `offset` after the frame's start; valid until the next
+    /// call.
+    virtual const sample* read(const frame_tag& tag, int offset, int count) = 0;
 };
 
 /// The part of the Framer that has methods: where each FFT window goes.

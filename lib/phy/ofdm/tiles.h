@@ -15,6 +15,23 @@ inline sample value_at(const symbol* tiles, tone where)
     return tiles[where.tile].get(where.index);
 }
 
+/// Puts a window's samples into tiles, as transform_windows() takes them.
+inline void take_window(const sample* samples, int tiles, symbol* window)
+{
+    if (tiles == 1)
+        kernels().split(samples, *window);
+    else
+        kernels().deal(samples, tiles, window);
+}
+
+/// From `count` such windows to their carriers, in place.
+inline void transform_windows(symbol* windows, int tiles, int count)
+{
+    kernels().fft(windows, count * tiles);
+    if (tiles > 1)
+        kernels().join_tiles(windows, tiles, count);
+}
+
 /// The sum of `term(index)` where `mask` is not 0, in an order that a compiler can vectorise.
 template <typename function>
 float sum_over(const carrier_values& mask, function term)
@@ -42,12 +59,16 @@ turn_symbols(symbol* symbols, int tiles, int count, const sample* common, const 
     }
     for (int n = 0; n < count; ++n, symbols += tiles) {
         const sample half = phasor(slope[n] * centre), step = half * half;
-        std::array<sample, most_tiles> commons{ common[n] *
-                                                std::conj(tiles == 2 ? half : half * step) };
-        for (int t = 1; t < tiles; ++t)
-            commons[t] = commons[t - 1] * step;
-        const float slopes[most_tiles] = { slope[n], slope[n], slope[n], slope[n] };
-        kernels().turn(symbols, tiles, commons.data(), slopes);
+        sample lowest = half;
+        for (int t = 1; t < tiles / 2; ++t)
+            lowest *= step;
+        std::array<sample, most_tiles> commons;
+        std::array<float, most_tiles> slopes;
+        for (int t = 0; t < tiles; ++t) {
+            commons[t] = t == 0 ? common[n] * std::conj(lowest) : commons[t - 1] * step;
+            slopes[t] = slope[n];
+        }
+        kernels().turn(symbols, tiles, commons.data(), slopes.data());
     }
 }
 

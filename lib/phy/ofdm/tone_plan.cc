@@ -2,7 +2,9 @@
 
 #include "tone_plan.h"
 
+#include "lazy_table.h"
 #include "phy/coding/scrambler.h"
+#include "phy/expect.h"
 
 #include <algorithm>
 #include <string>
@@ -28,21 +30,21 @@ std::string training_signs(int tiles, bool is_legacy)
 tone_plan make_plan(carrier_plan which)
 {
     using plan_name = carrier_plan;
-    constexpr const char* names[] = { "non-ht", "ht",     "vht",       "non-ht-40",
-                                      "ht-40",  "vht-40", "non-ht-80", "vht-80" };
-    const int tiles = tiles_of(which);
+    constexpr const char* names[] = { "non-ht", "ht",        "vht",    "non-ht-40", "ht-40",
+                                      "vht-40", "non-ht-80", "vht-80", "he-signal" };
+    const int tiles = shape_of(which).tiles;
     const bool is_legacy = which == plan_name::non_ht || which == plan_name::non_ht_40 ||
                            which == plan_name::non_ht_80;
     const bool is_ht = which == plan_name::ht || which == plan_name::ht_40;
 
     tone_plan plan{};
     plan.name = names[static_cast<int>(which)];
-    plan.pilots_rotate = !is_legacy;
-    plan.tiles.resize(tiles);
+    plan.pilots_rotate = !is_legacy && which != plan_name::he_signal;
+    plan.make_tiles(tiles);
     std::vector<int> pilots;
     std::vector<sample> rotations;
     if (tiles == 1) {
-        plan.interleaver_columns = is_legacy ? 16 : 13;
+        plan.interleaver_columns = plan.dcm_columns = is_legacy ? 16 : 13;
         plan.tone_distance = 4;
         pilots = { -21, -7, 7, 21 };
         plan.pilot_signs = { 1, 1, 1, -1 };
@@ -67,37 +69,64 @@ tone_plan make_plan(carrier_plan which)
     if (!is_ht)
         plan.stbc_pilot_signs = {};
 
-    const std::string signs = training_signs(tiles, is_legacy);
+    // HE trains its four outer carriers in SIGNAL and in the repeat of that (27.3.11.5).
+    const std::string signs = which == plan_name::he_signal ? "--" + training_signs(1, true) + "-+"
+                                                            : training_signs(tiles, is_legacy);
     const int edge = static_cast<int>(signs.size()) / 2;
-    for (int t = 0; t < tiles; ++t) {
-        tile_plan& tile = plan.tiles[t];
-        tile.rotation = rotations[t];
-        for (int index = 0; index < fft_size; ++index) {
-            const tone here{ middle_of(t, tiles) + index - centre, t, index };
-            tile.training[index] = tile.data_mask[index] = 0;
-            if (std::abs(here.carrier) > edge || signs[here.carrier + edge] == '0')
-                continue;
-            tile.training[index] = signs[here.carrier + edge] == '+' ? 1 : -1;
-            tile.used.push_back(index);
-            plan.used.push_back(here);
-            const bool is_pilot = std::count(pilots.begin(), pilots.end(), here.carrier) > 0;
-            (is_pilot ? plan.pilots : plan.data).push_back(here);
-            if (!is_pilot) {
-                tile.data.push_back(index);
-                tile.data_mask[index] = 1;
-            }
-        }
-    }
+    for (int carrier = -edge; carrier <= edge; ++carrier)
+        if (const char sign = signs[carrier + edge]; sign != '0')
+            plan.add(carrier, sign == '+' ? 1 : -1,
+                     std::count(pilots.begin(), pilots.end(), carrier) > 0);
+    for (int t = 0; t < tiles; ++t)
+        plan.tiles[t].rotation = rotations[t];
     return plan;
 }
 
 } // namespace
 
+void tone_plan::make_tiles(int count)
+{
+    tiles.resize(count);
+    for (tile_plan& tile : tiles) {
+        std::fill_n(tile.training.at, fft_size, 0.0F);
+        tile.sparse_training.fill(tile.data_mask = tile.training);
+        tile.rotation = 1;
+    }
+}
+
+tone tone_plan::add(int carrier, float training, bool is_pilot)
+{
+    const int place = carrier + static_cast<int>(tiles.size()) * centre;
+    const tone added{ carrier, place / fft_size, place % fft_size };
+    tile_plan& tile = tiles.at(added.tile);
+    tile.training[added.index] = training;
+    tile.used.push_back(added.index);
+    used.push_back(added);
+    (is_pilot ? pilots : data).push_back(added);
+    if (!is_pilot) {
+        tile.data.push_back(added.index);
+        tile.data_mask[added.index] = 1;
+    }
+    return added;
+}
+
+carrier_plan plan_for(const resource_unit& unit)
+{
+    const auto found = std::find(resource_units.begin(), resource_units.end(), unit);
+    expect(found != resource_units.end(), "a resource unit that fits its frame");
+    return static_cast<carrier_plan>(named_plan_count + (found - resource_units.begin()));
+}
+
 const tone_plan& plan_of(carrier_plan name)
 {
+    if (is_resource_unit(name)) {
+        static lazy_table<tone_plan, resource_units.size()> units;
+        const int index = static_cast<int>(name) - named_plan_count;
+        return units.at(index, [&] { return make_unit_plan(resource_units.at(index)); });
+    }
     static const auto plans = [] {
-        std::array<tone_plan, carrier_plan_count> all;
-        for (int i = 0; i < carrier_plan_count; ++i)
+        std::array<tone_plan, named_plan_count> all;
+        for (int i = 0; i < named_plan_count; ++i)
             all[i] = make_plan(static_cast<carrier_plan>(i));
         return all;
     }();

@@ -24,7 +24,7 @@ class frame_filter(FrameHandler):
         addresses: Any of these, in any address field.
         rates_mbps: Any of these.
         fcs: "any", "good" or "bad".
-        formats: Of "dsss", "non-ht", "ht", "vht" and "he"; a list, or text with commas.
+        formats: Of "dsss", "non-ht", "ht", "vht", "he" and "eht"; a list, or text with commas.
     """
 
     def __init__(

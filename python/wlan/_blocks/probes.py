@@ -11,6 +11,7 @@ from gnuradio import gr
 
 from .. import Frame
 from .._lifetime import KeptAlive
+from .._channels import has_he_csi, parts_received
 from .._mac import parse_address, parse_mac
 from .._ports import Buffers
 from ..numpy_stages.base import FRAME_TAG, ROW, SYMBOL, FrameStage, Tag
@@ -53,7 +54,7 @@ class csi_probe(FrameHandler):
 
     For a `width_mhz` of 40 or 80 it gives carriers -64 to 63, or -128 to 127, and skips narrower
     frames. Carriers count from the frame's own centre, and unused ones are filled in from their
-    neighbours. With `sender`, only frames from that address count. Each vector comes twice, because
+    neighbours. HE is shown on the same scale, so by every fourth carrier. With `sender`, only frames from that address count. Each vector comes twice, because
     GNU Radio 3.10.5's Vector Sink draws the second of those that it is given.
     """
 
@@ -72,7 +73,9 @@ class csi_probe(FrameHandler):
 
     def _handle(self, frame: Frame, pdu: Any) -> None:
         header = parse_mac(frame.mpdu) if self._sender else None
-        wide_enough = len(frame.csi) > len(self._carriers) // 2
+        wide_enough = len(frame.csi) > 0 and parts_received(frame) * len(CARRIERS) >= len(
+            self._carriers
+        )
         if wide_enough and (not self._sender or (header and header.transmitter == self._sender)):
             self._latest = frame
 
@@ -81,7 +84,8 @@ class csi_probe(FrameHandler):
         if frame is None:
             return 0
         gain_db = 20 * np.log10(np.abs(frame.csi) + 1e-20)
-        output_items[0][:2] = np.interp(self._carriers, frame.csi_carriers, gain_db)
+        carriers = frame.csi_carriers / (4 if has_he_csi(frame) else 1)
+        output_items[0][:2] = np.interp(self._carriers, carriers, gain_db)
         return 2
 
 

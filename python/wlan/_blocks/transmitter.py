@@ -12,7 +12,7 @@ from gnuradio import gr
 from .._cpp_blocks import set_held
 from .._ports import Buffers, Pending, pdu_bytes
 from .._transmit import dsss, transmit
-from .._transmit.modes import MCS_MODES, NON_HT_MODES
+from .._transmit.modes import DCM_MCS, MCS_MODES, NON_HT_MODES
 from .._transmit.mpdus import with_fcs
 from .pdu_reader import PduReader
 
@@ -23,6 +23,8 @@ _RATES: dict[str, dict[str, Any]] = {
     **{str(rate): {"rate_mbps": rate} for rate in (*dsss.RATES_MBPS, *NON_HT_MODES)},
     **{f"mcs{mcs}": {"mcs": mcs} for mcs in MCS_MODES["ht"]},
     **{f"vht{mcs}": {"mcs": mcs, "format": "vht"} for mcs in MCS_MODES["vht"]},
+    **{f"he{mcs}": {"mcs": mcs, "format": "he"} for mcs in MCS_MODES["he"]},
+    **{f"er{mcs}": {"mcs": mcs, "format": "he", "extended_range_tones": 242} for mcs in range(3)},
 }
 
 
@@ -34,16 +36,20 @@ class transmitter(PduReader, gr.sync_block):
 
     Args:
         rate: 6, 9, 12, 18, 24, 36, 48 or 54 (Mb/s in a 20 MHz channel), "mcs0" to "mcs7" for HT,
-            "vht0" to "vht9", or 1, 2, 5.5 or 11 for DSSS.
+            "vht0" to "vht9", "he0" to "he11", "er0" to "er2" for HE with extended range,
+            or 1, 2, 5.5 or 11 for DSSS.
         short_gi: Use the short guard interval in HT and VHT frames.
         power_dbfs: The frame's mean power.
         padding_samples: Silence before and after the frame, within the burst.
         append_fcs: Add the FCS, for PDUs that lack one.
         length_tag: The tag's key, as given to the radio's sink.
         width_mhz: 20, 40 or 80, which is also the sample rate. A non-HT frame is duplicated.
-        ldpc: Use the LDPC code in HT and VHT frames.
+        ldpc: Use the LDPC code from HT on. HE has it anyway above 20 MHz, and at MCS 10 and 11.
         stbc: Use the space-time block code in them, and send the sum of its two chains.
         short_preamble: Use the short preamble in DSSS frames of 2 Mb/s or more.
+        guard_ns: HE's guard interval: 800, 1600 or 3200.
+        dcm: Use HE's dual carrier modulation, at MCS 0, 1, 3 and 4 and without STBC.
+        bss_color: HE's, from 0 to 63.
     """
 
     def __init__(
@@ -59,6 +65,9 @@ class transmitter(PduReader, gr.sync_block):
         ldpc: bool = False,
         stbc: bool = False,
         short_preamble: bool = False,
+        guard_ns: int = 800,
+        dcm: bool = False,
+        bss_color: int = 0,
     ) -> None:
         gr.sync_block.__init__(self, "WLAN Transmitter", None, [np.complex64])
         if padding_samples < 0:
@@ -66,6 +75,9 @@ class transmitter(PduReader, gr.sync_block):
         self._width_mhz = width_mhz
         self._options: dict[str, Any] = {"short_gi": short_gi, "ldpc": ldpc, "stbc": stbc}
         self.set_short_preamble(short_preamble)
+        transmit(b"x", mcs=0, format="he", guard_ns=guard_ns, bss_color=bss_color)  # checks them
+        self._he_options = {"guard_ns": guard_ns, "bss_color": bss_color}
+        self.set_dcm(dcm)
         self.set_rate(rate)
         self.set_power_dbfs(power_dbfs)
         self.dropped = 0
@@ -81,7 +93,7 @@ class transmitter(PduReader, gr.sync_block):
         name = str(rate).lower().removesuffix(".0")
         if name not in _RATES:
             raise ValueError(f"rate is one of {', '.join(_RATES)}, not {rate!r}")
-        transmit(b"x", width_mhz=self._width_mhz, **_RATES[name])  # refuses a rate at a wrong width
+        transmit(b"x", **self._arguments(_RATES[name]))  # refuses a rate at a wrong width
         self._mode = _RATES[name]
 
     def set_short_gi(self, short_gi: bool) -> None:
@@ -95,6 +107,9 @@ class transmitter(PduReader, gr.sync_block):
 
     def set_short_preamble(self, short_preamble: bool) -> None:
         self._short_preamble = short_preamble
+
+    def set_dcm(self, dcm: bool) -> None:
+        self._dcm = dcm
 
     def set_power_dbfs(self, power_dbfs: float) -> None:
         self._amplitude = 10 ** (power_dbfs / 20)
@@ -131,14 +146,28 @@ class transmitter(PduReader, gr.sync_block):
         if self.dropped.bit_count() == 1:  # ever more rarely
             gr.log.warn(f"{self.name()}: {cause} ({self.dropped} dropped so far)")
 
+    def _arguments(self, mode: dict[str, Any]) -> dict[str, Any]:
+        """For `transmit`, with those of the options that this rate has."""
+        arguments = {"width_mhz": self._width_mhz, **mode}
+        if "mcs" not in mode:
+            is_short = self._short_preamble and mode["rate_mbps"] in dsss.RATES_MBPS[1:]
+            return {**arguments, "short_preamble": is_short}
+        if mode.get("format") != "he":
+            return arguments | self._options
+        mcs, stbc = mode["mcs"], self._options["stbc"]
+        return {
+            **arguments,
+            **self._he_options,
+            "stbc": stbc,
+            "ldpc": self._options["ldpc"] or mcs > 9 or self._width_mhz > 20,
+            "dcm": self._dcm and mcs in DCM_MCS and not stbc,
+        }
+
     def _start_burst(self, psdu: bytes) -> None:
-        mode = self._mode
         frame = transmit(
             with_fcs(psdu) if self._append_fcs else psdu,
-            width_mhz=self._width_mhz,
             scrambler_seed=next(self._scrambler_seeds),
-            short_preamble=self._short_preamble and mode.get("rate_mbps") in dsss.RATES_MBPS[1:],
-            **mode | (self._options if "mcs" in mode else {}),
+            **self._arguments(self._mode),
         )
         burst = np.pad(self._amplitude * frame, self._padding_samples)
         self.add_item_tag(0, self.nitems_written(0), self._length_tag, pmt.from_long(len(burst)))

@@ -13,10 +13,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._channels import parts_received
 from .._extras import describe_missing
-from .csi_rows import CARRIERS, ROW, WIDE_CARRIERS, WIDE_CSI, Rows, slots_of
+from .aggregates import aggregate_of
+from .csi_rows import CARRIERS, ROW, WIDE_CARRIERS, WIDE_CSI, Rows, he_carriers, he_tiles, slots_of
 from .destination import OutputError
 from .whole_files import PartFile, whole_file
 
@@ -25,9 +27,8 @@ if TYPE_CHECKING:
 
 # A part file is one of these lines, and then slots. The number changes if those do.
 CSI_OPENING = b"gr-wlan CSI "
-_HEADERS = {".npz": CSI_OPENING + b"2 for .npz\n", ".mat": CSI_OPENING + b"2 for .mat\n"}
+_HEADERS = {".npz": CSI_OPENING + b"3 for .npz\n", ".mat": CSI_OPENING + b"3 for .mat\n"}
 _HEADER_BYTES = len(_HEADERS[".npz"])
-_CARRIERS = {"carriers": CARRIERS, "wide_carriers": WIDE_CARRIERS}
 # MATLAB reads no variable of 2 GiB or more from this version of its format.
 _MOST_MAT_BYTES = 2**31 - 1024
 
@@ -35,7 +36,8 @@ _MOST_MAT_BYTES = 2**31 - 1024
 class CsiWriter:
     """One row for each transmission: the MPDUs of an aggregate share theirs.
 
-    `csi` always has the 56 `CARRIERS`, and `wide_csi` has a row for each frame that `is_wide`.
+    `csi` always has the 56 `CARRIERS`, and `wide_csi` has a row for each frame that `is_wide`, as
+    `he_csi` has for each that `is_he`.
     Rows wait in a part file until `save`, since both formats begin with their size.
     """
 
@@ -48,7 +50,7 @@ class CsiWriter:
         self._lock = threading.RLock()  # Python's exit may close a sink whose thread still saves
         self._is_saved = False
         self._latest: Frame | None = None
-        self._count = self._wide_count = 0
+        self._count = self._wide_count = self._he_count = self._he_tiles = 0
 
     @staticmethod
     def check_name(path: str | Path) -> None:
@@ -86,12 +88,17 @@ class CsiWriter:
     def _add(self, frame: Frame, *, replaces: bool) -> None:
         count = self._count + (not replaces)
         wide_count = self._wide_count + (not replaces and parts_received(frame) > 1)
-        if self._suffix == ".mat" and not _fits_mat(count, wide_count):
+        he_count = self._he_count + (not replaces and he_tiles(frame) > 0)
+        tiles = max(self._he_tiles, he_tiles(frame))
+        if self._suffix == ".mat" and not _fits_mat(
+            count, wide_count, he_count * len(he_carriers(tiles))
+        ):
             raise OutputError(f"{self._part.name} is full at {self._count} rows; use .npz")
         slots = slots_of(frame)
         self._part.append(slots, in_place_of=len(slots) * replaces)
         self._latest, self._is_saved = frame, False
         self._count, self._wide_count = count, wide_count
+        self._he_count, self._he_tiles = he_count, tiles
 
 
 def recover_csi(part: BinaryIO, path: str | Path) -> int:
@@ -104,7 +111,9 @@ def recover_csi(part: BinaryIO, path: str | Path) -> int:
         suffix = Path(path).suffix.lower()
     size = os.fstat(part.fileno()).st_size
     rows = _rows(lambda offset, count: os.pread(part.fileno(), count, offset), size)
-    if suffix == ".mat" and not _fits_mat(rows.count, rows.wide_count):
+    if suffix == ".mat" and not _fits_mat(
+        rows.count, rows.wide_count, rows.he_count * len(rows.he_carriers)
+    ):
         raise OutputError(f"{path} cannot hold {rows.count:,} rows; use .npz")
     _save(path, suffix, rows)
     return rows.count
@@ -116,14 +125,24 @@ def _rows(read: Callable[[int, int], bytes], part_bytes: int) -> Rows:
     )
 
 
-def _fits_mat(count: int, wide_count: int) -> bool:
-    return max(count * ROW["csi"].itemsize, wide_count * WIDE_CSI.itemsize) <= _MOST_MAT_BYTES
+def _fits_mat(count: int, wide_count: int, he_gains: int) -> bool:
+    sizes = (
+        count * ROW["csi"].itemsize,
+        wide_count * WIDE_CSI.itemsize,
+        he_gains * WIDE_CSI.base.itemsize,
+    )
+    return max(sizes) <= _MOST_MAT_BYTES
+
+
+def _carriers(rows: Rows) -> dict[str, NDArray[np.int16]]:
+    return {"carriers": CARRIERS, "wide_carriers": WIDE_CARRIERS, "he_carriers": rows.he_carriers}
 
 
 def _variables(rows: Rows) -> dict[str, tuple[int, np.dtype[Any]]]:
     """The length of each, and the type of one of its rows."""
     columns = {name: (rows.count, ROW[name]) for name in ROW.names or ()}
-    return {**columns, "wide_csi": (rows.wide_count, WIDE_CSI)}
+    he_row = np.dtype((WIDE_CSI.base, rows.he_carriers.shape))
+    return {**columns, "wide_csi": (rows.wide_count, WIDE_CSI), "he_csi": (rows.he_count, he_row)}
 
 
 def _save(path: str | Path, suffix: str, rows: Rows) -> None:
@@ -134,7 +153,7 @@ def _save(path: str | Path, suffix: str, rows: Rows) -> None:
 def _save_npz(file: BinaryIO, rows: Rows) -> None:
     """What numpy.savez writes, without holding the arrays in memory."""
     with zipfile.ZipFile(file, "w") as archive:
-        for name, numbers in _CARRIERS.items():
+        for name, numbers in _carriers(rows).items():
             with archive.open(f"{name}.npy", "w") as member:
                 np.save(member, numbers)
         for name, (count, kind) in _variables(rows).items():
@@ -147,7 +166,7 @@ def _save_npz(file: BinaryIO, rows: Rows) -> None:
 def _save_mat(file: BinaryIO, rows: Rows) -> None:
     from scipy.io import savemat
 
-    variables = {name: numbers[np.newaxis] for name, numbers in _CARRIERS.items()}
+    variables = {name: numbers[np.newaxis] for name, numbers in _carriers(rows).items()}
     for name, (count, kind) in _variables(rows).items():
         variables[name] = np.empty(count, kind)
         rest = variables[name].reshape(-1).view(np.uint8)
@@ -158,7 +177,4 @@ def _save_mat(file: BinaryIO, rows: Rows) -> None:
 
 
 def _same_aggregate(earlier: Frame, frame: Frame) -> bool:
-    return bool(frame.ampdu_index) and all(
-        getattr(earlier, key) == getattr(frame, key)
-        for key in ("start_sample", "frequency_hz", "offset_hz")
-    )
+    return bool(frame.ampdu_index) and aggregate_of(earlier) == aggregate_of(frame)

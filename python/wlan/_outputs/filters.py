@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from .. import Frame
 
 FCS_CHOICES = ("any", "good", "bad")
-FORMATS = ("dsss", "non-ht", "ht", "vht", "he")
+FORMATS = ("dsss", "non-ht", "ht", "vht", "he", "eht")
 # HT rates are quoted to one decimal: 7.2 stands for 7.222...
 _RATE_TOLERANCE_MBPS = 0.051
 

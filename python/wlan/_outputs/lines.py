@@ -24,17 +24,23 @@ def json_lines(frames: Iterable[Frame]) -> bytes:
 def describe_content(frame: Frame) -> str:
     """What a frame is: its type, addresses and SSID, or why they are not known."""
     if frame.unsupported:
-        return f"not decoded: {frame.unsupported}"
+        return f"not decoded: {frame.unsupported}{_describe_unit(frame)}"
     words = [] if frame.fcs_ok else ["BAD FCS"]
     header = mac.parse_mac(frame.mpdu)
     if header is None:
-        return "  ".join([*words, "no MAC header"])
+        return "  ".join([*words, "no MAC header"]) + _describe_unit(frame)
     words.append(f"{header.subtype:14} {header.transmitter or '':17} > {header.receiver}")
     if header.ssid is not None:
         words.append(f'"{mac.printable(header.ssid)}"')
     if header.retry:
         words.append("retry")
-    return "  ".join(words)
+    return "  ".join(words) + _describe_unit(frame)
+
+
+def _describe_unit(frame: Frame) -> str:
+    if frame.station_id is None:
+        return ""
+    return f"  station {frame.station_id} in RU{frame.ru_tones} #{frame.ru_index}"
 
 
 def describe_rate(frame: Frame) -> str:
@@ -44,7 +50,7 @@ def describe_rate(frame: Frame) -> str:
     rate = f"{round(frame.rate_mbps, decimals):g} Mb/s"
     if frame.format == "dsss":
         return f"DSSS {rate:>8}"
-    return rate if frame.mcs is None else f"MCS{frame.mcs} {rate:>9}"
+    return rate if frame.mcs is None else f"MCS{frame.mcs} {rate:>{9 if frame.mcs < 10 else 8}}"
 
 
 def describe(frame: Frame, *, with_frequency: bool = False) -> str:

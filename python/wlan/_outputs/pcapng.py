@@ -7,6 +7,7 @@ import struct
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from .aggregates import aggregate_of
 from .destination import Destination
 from .radiotap import radiotap_header
 
@@ -47,7 +48,7 @@ class PcapngWriter:
         self._destination.close()
 
     def _packet(self, frame: Frame) -> bytes:
-        transmission = (frame.start_sample, frame.frequency_hz, frame.offset_hz)
+        transmission = aggregate_of(frame)
         if frame.ampdu_index is not None and transmission != self._aggregate:
             self._aggregate = transmission
             self._ampdu_reference += 1

@@ -7,6 +7,8 @@ import math
 import struct
 from typing import TYPE_CHECKING
 
+from .radiotap_he import he_field, he_mu_field
+
 if TYPE_CHECKING:
     from .. import Frame
 
@@ -14,8 +16,8 @@ if TYPE_CHECKING:
 REFERENCE_DBFS = -128
 
 _FLAGS, _RATE, _CHANNEL, _SIGNAL_DB, _NOISE_DB = 1, 2, 3, 12, 13
-_MCS, _AMPDU, _VHT, _NO_PSDU = 19, 20, 21, 26
-_ALIGNMENT = {_CHANNEL: 2, _AMPDU: 4, _VHT: 2}
+_MCS, _AMPDU, _VHT, _HE, _HE_MU, _NO_PSDU = 19, 20, 21, 23, 24, 26
+_ALIGNMENT = {_CHANNEL: 2, _AMPDU: 4, _VHT: 2, _HE: 2, _HE_MU: 2}
 _SHORT_PREAMBLE, _FCS_AT_END, _BAD_FCS = 0x02, 0x10, 0x40
 _CCK, _OFDM, _BAND_2_GHZ, _BAND_5_GHZ = 0x0020, 0x0040, 0x0080, 0x0100
 _NARROW_CHANNEL = {10e6: 0x4000, 5e6: 0x8000}
@@ -46,6 +48,10 @@ def _fields(frame: Frame, ampdu_reference: int) -> dict[int, bytes]:
         fields[_MCS] = _mcs(frame)
     elif frame.format == "vht" and frame.width_mhz in _VHT_WIDTHS:
         fields[_VHT] = _vht(frame)
+    elif frame.he_format:
+        fields[_HE] = he_field(frame)
+        if frame.he_format == "mu":
+            fields[_HE_MU] = he_mu_field(frame)
     elif frame.rate_mbps and 2 * frame.rate_mbps in range(256):
         fields[_RATE] = bytes([int(2 * frame.rate_mbps)])
     if 0 < (megahertz := round((frame.frequency_hz or 0) / 1e6)) <= 0xFFFF:

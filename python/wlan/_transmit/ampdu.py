@@ -32,6 +32,6 @@ def aggregate(mpdus: Sequence[bytes], longest: int = MAX_MPDU_BYTES, *, eof: boo
 
 
 def eof_padded(psdu: bytes, length: int) -> bytes:
-    """A VHT aggregate, filled up to `length` bytes."""
+    """A VHT or HE aggregate, filled up to `length` bytes."""
     psdu += bytes(min(-len(psdu) % 4, length - len(psdu)))
     return (psdu + delimiter(0, eof=True) * ((length - len(psdu)) // 4)).ljust(length, b"\0")

@@ -55,14 +55,21 @@ def scrambler_sequence(seed: int, count: int) -> Bits:
     return np.resize(_scrambler_period(seed), count)
 
 
-def encode(bits: Bits, mode: Mode) -> Bits:
-    """Convolves, punctures and interleaves `bits`. Returns a row for each OFDM symbol."""
+def convolve(bits: Bits, rate: Fraction) -> Bits:
+    """The code bits that puncturing leaves."""
     coded = np.zeros((len(bits), 2), np.uint8)
     for output, delays in enumerate(_GENERATOR_DELAYS):
         for delay in delays:
             coded[delay:, output] ^= bits[: len(bits) - delay]
-    sent = np.array(_PUNCTURING[mode.code_rate], bool)
-    rows = coded.reshape(-1, len(sent))[:, sent].reshape(-1, mode.coded_bits_per_symbol)
+    return coded.ravel()[np.resize(np.array(_PUNCTURING[rate], bool), coded.size)]
+
+
+def encode(bits: Bits, mode: Mode) -> Bits:
+    """Convolves, punctures and interleaves `bits`. Returns a row for each OFDM symbol."""
+    return interleave(convolve(bits, mode.code_rate).reshape(-1, mode.coded_bits_per_symbol), mode)
+
+
+def interleave(rows: Bits, mode: Mode) -> Bits:
     interleaved = np.empty_like(rows)
     interleaved[:, _interleaved_positions(mode)] = rows
     return interleaved

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The fields of each format, in order."""
+"""The fields of non-HT, HT and VHT frames, in order."""
 
 import math
 from collections.abc import Sequence
@@ -27,9 +27,9 @@ Samples = NDArray[np.complex64]
 DEFAULT_SCRAMBLER_SEED = 0b1011101
 MAX_HT_LENGTH = 65535
 # How early each chain is sent, in samples of 20 MHz: up to the header, by the number of chains,
-_LEGACY_SHIFTS = ((0,), (0, 4), (0, 2, 4), (0, 1, 2, 3))
+LEGACY_SHIFTS = ((0,), (0, 4), (0, 2, 4), (0, 1, 2, 3))
 # and after it.
-_LATER_SHIFTS = (0, 8, 4, 12)
+LATER_SHIFTS = (0, 8, 4, 12)
 
 
 def non_ht(psdu: bytes, rate_mbps: float, scrambler_seed: int, width_mhz: int) -> Samples:
@@ -90,7 +90,7 @@ def vht(
             ofdm.field(ofdm.TRAINING_MATRIX[stream, 0] * signal, len(mode.plan.used), early=early),
             *_data(points, mode, 4, header.short_gi, stream),
         ]
-        for stream, early in enumerate(_LATER_SHIFTS[: header.space_time_streams])
+        for stream, early in enumerate(LATER_SHIFTS[: header.space_time_streams])
     ]
     what = f"{len(aggregate)} bytes at MCS {header.mcs}"
     return _chains(header.bits(), (1, 1j), later, header.width_mhz, what)
@@ -128,7 +128,7 @@ def _legacy_field(points: Complex, first_symbol: int, width_mhz: int, early: int
 def _training(mode: Mode, stream: int, streams: int) -> list[Complex]:
     short = ofdm.duplicated(ofdm.SHORT_TRAINING, 20 * mode.plan.fft_size // ofdm.FFT_SIZE)
     long = ofdm.later_training(mode.plan, stream, streams)
-    return [ofdm.training_field(each, early=_LATER_SHIFTS[stream]) for each in (short, long)]
+    return [ofdm.training_field(each, early=LATER_SHIFTS[stream]) for each in (short, long)]
 
 
 def _data(
@@ -139,7 +139,7 @@ def _data(
     own = payload.second_stream(points) if stream else points
     symbols = ofdm.with_pilots(own, mode.plan, first_symbol, stream if mode.streams == 2 else None)
     prefix = ofdm.SHORT_PREFIX if short_gi else ofdm.LONG_PREFIX
-    return [ofdm.field(symbols, len(mode.plan.used), prefix, early=_LATER_SHIFTS[stream])]
+    return [ofdm.field(symbols, len(mode.plan.used), prefix, early=LATER_SHIFTS[stream])]
 
 
 def _chains(
@@ -164,6 +164,6 @@ def _chains(
                 *fields,
             ]
         )
-        for fields, early in zip(later, _LEGACY_SHIFTS[len(later) - 1], strict=True)
+        for fields, early in zip(later, LEGACY_SHIFTS[len(later) - 1], strict=True)
     ]
     return np.array(chains) * np.float32(len(chains) ** -0.5)

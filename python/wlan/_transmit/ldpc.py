@@ -21,6 +21,11 @@ class Framing(NamedTuple):
 def framing(payload_bits: int, rate: Fraction, step_bits: int) -> Framing:
     """`step_bits` are the coded bits of a symbol, or with STBC of a pair."""
     available = step_bits * math.ceil(payload_bits / (step_bits * rate))
+    return framing_within(available, payload_bits, rate, step_bits)
+
+
+def framing_within(available: int, payload_bits: int, rate: Fraction, step_bits: int) -> Framing:
+    """It adds `step_bits` to the `available` coded bits if those would cost too much parity."""
 
     def choice(margin: int, longer: int) -> int:
         return longer if available >= payload_bits + margin * (1 - rate) else longer - 648
@@ -65,7 +70,11 @@ def parity_bits(data: Bits, length: int, rate: Fraction) -> Bits:
 
 def encode(payload: Bits, rate: Fraction, step_bits: int) -> Bits:
     """The bits that are sent, after shortening, and puncturing or repeating."""
-    words, length, coded_bits = framing(len(payload), rate, step_bits)
+    return encode_as(framing(len(payload), rate, step_bits), payload, rate)
+
+
+def encode_as(frame: Framing, payload: Bits, rate: Fraction) -> Bits:
+    words, length, coded_bits = frame
 
     def shared_out(total: int) -> NDArray[np.int64]:
         return np.sign(total) * (abs(total) // words + (np.arange(words) < abs(total) % words))

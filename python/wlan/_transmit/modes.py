@@ -19,9 +19,13 @@ class CarrierPlan:
     stbc_pilot_patterns: tuple[tuple[int, ...], ...] = ()
     """For each of two streams. Without them, all streams send the same pilots, in training too."""
     tone_distance: int = 1
+    unit: tuple[int, ...] = ()
+    """The carriers of an HE resource unit, in place of `edge`."""
 
     @property
     def used(self) -> list[int]:
+        if self.unit:
+            return list(self.unit)
         nearest = 1 if self.fft_size == 64 else 2
         return [k for k in range(-self.edge, self.edge + 1) if abs(k) >= nearest]
 
@@ -58,10 +62,11 @@ class Mode:
     ldpc: bool = False
     streams: int = 1
     """Space-time streams: 2 is STBC."""
+    dcm: bool = False
 
     @property
     def coded_bits_per_symbol(self) -> int:
-        return len(self.plan.data) * self.bits_per_carrier
+        return len(self.plan.data) // (1 + self.dcm) * self.bits_per_carrier
 
     @property
     def data_bits_per_symbol(self) -> int:
@@ -104,13 +109,19 @@ HT_MODES = {
     7: Mode(HT_PLAN, 6, Fraction(5, 6)),
 }
 _VHT_MODES = {**HT_MODES, 8: Mode(HT_PLAN, 8, Fraction(3, 4)), 9: Mode(HT_PLAN, 8, Fraction(5, 6))}
-MCS_MODES = {"ht": HT_MODES, "vht": _VHT_MODES}
+_HE_MODES = {
+    **_VHT_MODES,
+    10: Mode(HT_PLAN, 10, Fraction(3, 4)),
+    11: Mode(HT_PLAN, 10, Fraction(5, 6)),
+}
+DCM_MCS = (0, 1, 3, 4)
+MCS_MODES = {"ht": HT_MODES, "vht": _VHT_MODES, "he": _HE_MODES}
 
 
 def mcs_mode(format_name: str, mcs: int, width_mhz: int, ldpc: bool, stbc: bool) -> Mode:
     """Raises ValueError for one that the standard does not have."""
     if format_name not in PLANS:
-        raise ValueError(f"with mcs, format is 'ht' or 'vht', not {format_name!r}")
+        raise ValueError(f"with mcs, format is 'ht', 'vht' or 'he', not {format_name!r}")
     plans, modes = PLANS[format_name], MCS_MODES[format_name]
     if width_mhz not in plans:
         widths = " or ".join(map(str, plans))

@@ -99,11 +99,17 @@ def field(
     size = symbols.shape[1]
     parts = size // FFT_SIZE
     rotation = np.fft.ifftshift(np.repeat(_ROTATIONS[size], FFT_SIZE))
-    period = np.roll(np.fft.ifft(symbols * rotation), -early * parts, 1) * (size / np.sqrt(power))
-    samples = period[:, np.arange(-prefix * parts, periods * size) % size]
+    return windowed(symbols * rotation, power, prefix * parts, periods * size, early * parts)
+
+
+def windowed(symbols: Complex, power: float, prefix: int, length: int, early: int) -> Complex:
+    """As `field`, in the symbols' own samples and with no rotation."""
+    size = symbols.shape[1]
+    period = np.roll(np.fft.ifft(symbols), -early, 1) * (size / np.sqrt(power))
+    samples = period[:, np.arange(-prefix, length) % size]
     samples[:, 0] /= 2
-    samples[1:, 0] += period[:-1, 0] / 2
-    return np.append(samples, period[-1, 0] / 2)
+    samples[1:, 0] += period[:-1, length % size] / 2
+    return np.append(samples, period[-1, length % size] / 2)
 
 
 def training_field(symbols: Complex, periods: int = 1, early: int = 0) -> Complex:

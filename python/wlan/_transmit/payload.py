@@ -36,10 +36,29 @@ def points(bits: Bits, mode: Mode) -> Complex:
     if not mode.ldpc:
         return ofdm.constellation_points(coding.encode(bits, mode), mode)
     coded = ldpc.encode(bits, mode.code_rate, mode.streams * mode.coded_bits_per_symbol)
-    in_turn = ofdm.constellation_points(coded.reshape(-1, mode.coded_bits_per_symbol), mode)
+    return mapped(coded.reshape(-1, mode.coded_bits_per_symbol), mode)
+
+
+def mapped(rows: Bits, mode: Mode) -> Complex:
+    """The points for each symbol's coded bits."""
+    if not mode.ldpc:
+        rows = coding.interleave(rows, mode)
+    halves = [ofdm.constellation_points(rows, mode)]
+    if mode.dcm:
+        halves.append(_dcm_copy(rows, halves[0], mode))
     # Tone mapping writes the carriers of a symbol by columns.
-    by_rows = in_turn.reshape(len(in_turn), mode.plan.tone_distance, -1)
-    return by_rows.transpose(0, 2, 1).reshape(in_turn.shape)
+    shape = len(rows), mode.plan.tone_distance if mode.ldpc else 1, -1
+    return np.hstack(
+        [each.reshape(shape).transpose(0, 2, 1).reshape(each.shape) for each in halves]
+    )
+
+
+def _dcm_copy(rows: Bits, lower: Complex, mode: Mode) -> Complex:
+    if mode.bits_per_carrier == 1:
+        return lower * (-1.0) ** (lower.shape[1] + np.arange(lower.shape[1]))
+    if mode.bits_per_carrier == 2:
+        return lower.conj()
+    return ofdm.constellation_points(rows.reshape(len(rows), -1, 2)[..., ::-1], mode)
 
 
 def second_stream(first: Complex) -> Complex:

@@ -123,7 +123,7 @@ void bind_frame(py::module& module)
         module, "Frame", "One received MPDU, or the header of a frame that is not decoded.");
     frame.attr("__module__") = "gnuradio.wlan";
     phy::for_each_frame_field([&](const char* name, auto member, const char* meaning) {
-        if constexpr (std::is_same_v<decltype(member), carrier_numbers phy::frame::*>)
+        if (std::string_view(name) == "csi_carriers")
             frame.def_property_readonly(name, &csi_carriers, meaning);
         else
             frame.def_property_readonly(

@@ -11,7 +11,7 @@ from .._transmit import ofdm
 from .._transmit.modes import NON_HT_PLAN, PILOT_CARRIERS, PLANS
 
 CARRIERS = np.arange(-32, 32)
-_BITS = {"bpsk": 1, "qbpsk": 1, "qpsk": 2, "qam16": 4, "qam64": 6, "qam256": 8}
+_BITS = {"bpsk": 1, "qbpsk": 1, "qpsk": 2, "qam16": 4, "qam64": 6, "qam256": 8, "qam1024": 10}
 _PLANS = {"non-ht": NON_HT_PLAN, **{name: plans[20] for name, plans in PLANS.items()}}
 
 

@@ -22,8 +22,10 @@ int share_of(int total, int number, int words)
 
 ldpc_framing::ldpc_framing(const code_block& block)
     : d_block(block),
-      d_available(block.step_bits *
-                  rounded_up(block.payload_bits, at_rate(block.rate, block.step_bits))),
+      d_available(block.initial_bits > 0
+                      ? block.initial_bits
+                      : block.step_bits *
+                            rounded_up(block.payload_bits, at_rate(block.rate, block.step_bits))),
       d_length(large)
 {
     // Table 19-16. One less the rate is 1 / (k + 1).

@@ -2,6 +2,7 @@
 
 #include "channel_estimate.h"
 
+#include "interpolation.h"
 #include "phy/kernels/kernels.h"
 
 #include <algorithm>
@@ -54,29 +55,37 @@ sample interpolated(const symbol& gain, const tile_plan& tones, int index)
     return (4.0F * pair(1, turn) - pair(2, turn * turn)) / 6.0F;
 }
 
+/// Where a stream's first path is expected, in samples of a channel.
+int delay_of(const field& part, int stream, int first_delay)
+{
+    return first_delay / part.channels() - stream * second_stream_shift;
+}
+
 } // namespace
 
 void channel_estimate::smooth(const field& part, int symbols, int delay)
 {
     for (int stream = 0; stream < streams; ++stream)
-        for (int t = 0; t < tiles; ++t)
-            smoothers[stream][t].emplace(gain[stream][t], part.carriers, t,
-                                         noise[t] / static_cast<float>(symbols),
-                                         delay / tiles - stream * second_stream_shift);
+        for (int t = 0; t < tiles; t += channel_smoother::span_of(part))
+            smoothers[stream][t / channel_smoother::span_of(part)].emplace(
+                &gain[stream][t], part, t, noise[t] / static_cast<float>(symbols * part.boost),
+                delay_of(part, stream, delay));
 }
 
 symbol least_squares(const symbol* training, const field& part, int tile, int stream)
 {
-    const carrier_values& sent = plan_of(part.carriers).tiles[tile].training;
-    const float share = 1 / static_cast<float>(part.symbols);
+    const carrier_values& sent = plan_of(part.carriers).tiles[tile].training_at(part.spacing);
+    // Fewer carriers have the same power between them.
+    const float share = 1 / (static_cast<float>(part.symbols) *
+                             std::sqrt(static_cast<float>(part.spacing * part.boost)));
+    // The legacy field is the one whose symbols are all alike, and need no prefix between them.
+    const bool is_legacy = part.prefix == 0;
     symbol gain = training[tile];
     for (int n = 1; n < part.symbols; ++n) {
         const symbol& next = training[n * part.tiles() + tile];
-        const float sign = part.space_time_streams > 1 ? training_sign(stream, n) : 1;
-        for (int i = 0; i < fft_size; ++i) {
-            gain.re[i] += sign * next.re[i];
-            gain.im[i] += sign * next.im[i];
-        }
+        const sample back = is_legacy ? 1 : std::conj(training_factor(stream, n, part.symbols));
+        for (int i = 0; i < fft_size; ++i)
+            gain.set(i, gain.get(i) + next.get(i) * back);
     }
     for (int i = 0; i < fft_size; ++i) {
         gain.re[i] *= share * sent[i];
@@ -114,7 +123,12 @@ estimate_channel(const symbol* training, const field& part, const tile_noise& no
     for (int stream = 0; stream < channel.streams; ++stream)
         for (int t = 0; t < channel.tiles; ++t)
             channel.gain[stream][t] = least_squares(training, part, t, stream);
-    part_shared_pilots(channel, part);
+    if (!is_resource_unit(part.carriers))
+        part_shared_pilots(channel, part);
+    else
+        for (int stream = 0; stream < channel.streams; ++stream)
+            interpolate_gains(channel.gain[stream].data(), part,
+                              delay_of(part, stream, part.advance));
     if (smooth)
         channel.smooth(part, part.symbols, part.advance);
     return channel;
@@ -159,8 +173,9 @@ void record_channel(frame_tag& tag,
                 *next++ = centred[t].get(i);
         }
     }
-    tag.noise_power = std::accumulate(channel.noise.begin(), channel.noise.end(), 0.0F) /
-                      static_cast<float>(channel.tiles) / points;
+    tag.noise_power =
+        std::accumulate(channel.noise.begin(), channel.noise.begin() + channel.tiles, 0.0F) /
+        static_cast<float>(channel.tiles) / points;
 
     tag.signal_power.reset();
     if (part.space_time_streams == 1)
@@ -170,7 +185,8 @@ void record_channel(frame_tag& tag,
         for (const tone& each : tones.used)
             power += power_of(value_at(training + n * channel.tiles, each) / points);
     tag.signal_power =
-        std::max(power / static_cast<float>(part.symbols) - tag.noise_power * used / points, 0.0F);
+        std::max(power / static_cast<float>(part.symbols) - tag.noise_power * used / points, 0.0F) /
+        static_cast<float>(part.boost);
 }
 
 channel_estimate recorded_channel(const frame_tag& tag, const field& part)

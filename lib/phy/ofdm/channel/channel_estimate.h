@@ -18,8 +18,8 @@ struct channel_estimate {
     int tiles = 1, streams = 1;
     std::array<wide_symbol, 2> gain;
     tile_noise noise{};
-    /// As `gain`, unless the frame forbids smoothing.
-    std::array<std::array<std::optional<channel_smoother>, most_tiles>, 2> smoothers;
+    /// For each stream, one for each 20 MHz, unless the frame forbids smoothing.
+    std::array<std::array<std::optional<channel_smoother>, most_channels>, 2> smoothers;
 
     /// Smooths a gain whose error has the noise's power over `symbols`. It is as `part` shows it,
     /// with the first stream's first path `delay` samples into the window.
@@ -58,23 +58,5 @@ inline float inverse_of(float power, float noise)
 
 /// Sets `factor` to 1 / gain and `weights` to each carrier's SNR; both are 0 where the gain is.
 void invert(const symbol& gain, float noise, symbol& factor, carrier_values& weights);
-
-/// Calls `visit(training field, its first symbol, the symbol after the last one that it serves)`.
-template <typename visitor>
-void for_each_training(const frame_layout& layout, visitor&& visit)
-{
-    const field* training = nullptr;
-    int start = 0;
-    for_each_field(layout, [&](const field& part, int first) {
-        if (part.kind != field_kind::long_training)
-            return;
-        if (training != nullptr)
-            visit(*training, start, first);
-        training = &part;
-        start = first;
-    });
-    if (training != nullptr)
-        visit(*training, start, symbol_count(layout));
-}
 
 } // namespace gr::wlan::phy

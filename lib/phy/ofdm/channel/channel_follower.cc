@@ -38,7 +38,8 @@ public:
     channel_follower(const channel_estimate& channel, const field& data, double clock)
         : d_channel(channel), d_data(data), d_tiles(channel.tiles), d_clock(clock)
     {
-        std::memset(static_cast<void*>(&d_velocity), 0, sizeof d_velocity);
+        for (wide_symbol& velocity : d_velocity)
+            std::memset(static_cast<void*>(velocity.data()), 0, d_tiles * sizeof(symbol));
     }
 
     /// Turns symbol `number` back, as far as can be told before any decision. It lies `elapsed`
@@ -129,11 +130,13 @@ private:
     {
         const int streams = d_channel.streams;
         const float share = channel_gain / static_cast<float>(streams);
-        for (int stream = 0; stream < streams; ++stream)
+        const int span = channel_smoother::span_of(d_data);
+        for (int stream = 0; stream < streams; ++stream) {
+            wide_symbol& gains = d_channel.gain[stream];
+            wide_symbol before;
+            std::copy_n(gains.begin(), d_tiles, before.begin());
             for (int t = 0; t < d_tiles; ++t) {
-                symbol& gain = d_channel.gain[stream][t];
-                symbol& velocity = d_velocity[stream][t];
-                const symbol before = gain;
+                symbol& gain = gains[t];
                 const carrier_values& used = plan_of(d_data.carriers).tiles[t].training;
                 for (int n = 0; n < streams; ++n)
                     for (int i = 0, row = n * d_tiles + t; i < fft_size; ++i)
@@ -141,13 +144,19 @@ private:
                                                       std::conj(sent.sent[stream][n][t].get(i)) *
                                                       (share * used[i] * used[i]));
                 for (int i = 0; i < fft_size; ++i)
-                    gain.set(i, gain.get(i) + velocity.get(i));
-                if (const auto& smoother = d_channel.smoothers[stream][t])
-                    smoother->apply(gain, spare_terms);
-                for (int i = 0; i < fft_size; ++i)
-                    velocity.set(i, velocity.get(i) + velocity_gain * (gain.get(i) - before.get(i) -
-                                                                       velocity.get(i)));
+                    gain.set(i, gain.get(i) + d_velocity[stream][t].get(i));
             }
+            for (int t = 0; t < d_tiles; t += span)
+                if (const auto& smoother = d_channel.smoothers[stream][t / span])
+                    smoother->apply(&gains[t], spare_terms);
+            for (int t = 0; t < d_tiles; ++t) {
+                symbol& velocity = d_velocity[stream][t];
+                for (int i = 0; i < fft_size; ++i)
+                    velocity.set(i, velocity.get(i) +
+                                        velocity_gain *
+                                            (gains[t].get(i) - before[t].get(i) - velocity.get(i)));
+            }
+        }
     }
 
     channel_estimate d_channel;

@@ -2,8 +2,8 @@
 
 #include "channel_smoother.h"
 
-#include "phy/kernels/kernels.h"
 #include "phy/ofdm/lazy_table.h"
+#include "phy/ofdm/tiles.h"
 
 #include <algorithm>
 #include <numeric>
@@ -15,20 +15,30 @@ namespace {
 constexpr double edge_warp = 1.1;
 /// The mean delay of an indoor channel, in samples after its first path.
 constexpr int usual_delay = 2;
-/// A row for each carrier that is used, and then zeros.
-using basis = std::array<carrier_values, fft_size>;
+/// For each tile, 64 rows: the polynomials, as many as there are carriers, and then zeros.
+using basis = std::vector<carrier_values>;
+
+/// Those of `tiles` from `first` on, counted from the start of the first.
+std::vector<int> carriers_in(const tone_plan& tones, int first, int tiles)
+{
+    std::vector<int> used;
+    for (int t = 0; t < tiles; ++t)
+        for (const int index : tones.tiles[first + t].used)
+            used.push_back(t * fft_size + index);
+    return used;
+}
 
 /// Polynomials in sin(warp * carrier) are close to the functions of least delay spread.
-basis make_basis(const tile_plan& tones)
+basis make_basis(const std::vector<int>& used, int tiles)
 {
-    const double middle = (tones.used.front() + tones.used.back()) / 2.0;
-    const double warp = edge_warp / (tones.used.back() - middle);
-    const std::size_t size = tones.used.size();
+    const double middle = (used.front() + used.back()) / 2.0;
+    const double warp = edge_warp / (used.back() - middle);
+    const std::size_t size = used.size();
     std::vector<std::vector<double>> rows;
-    basis result;
+    basis result(static_cast<std::size_t>(tiles) * fft_size);
     for (carrier_values& row : result)
         std::fill_n(row.at, fft_size, 0.0F);
-    for (std::vector<double> row(size, 1); rows.size() < size;) {
+    for (std::vector<double> row(size, 1); rows.size() < std::min<std::size_t>(size, fft_size);) {
         for (int pass = 0; pass < 2; ++pass)
             for (const auto& earlier : rows) {
                 const double share =
@@ -39,68 +49,102 @@ basis make_basis(const tile_plan& tones)
         const double length =
             std::sqrt(std::inner_product(row.begin(), row.end(), row.begin(), 0.0));
         for (std::size_t i = 0; i < size; ++i)
-            result[rows.size()][tones.used[i]] = static_cast<float>(row[i] /= length);
+            result[floor_to(used[i], fft_size) + rows.size()][used[i] % fft_size] =
+                static_cast<float>(row[i] /= length);
         rows.push_back(row);
         for (std::size_t i = 0; i < size; ++i)
-            row[i] *= std::sin(warp * (tones.used[i] - middle));
+            row[i] *= std::sin(warp * (used[i] - middle));
     }
     return result;
 }
 
-const carrier_values* basis_of(carrier_plan plan, int tile)
+const carrier_values* basis_of(carrier_plan plan, int first, int tiles)
 {
-    static lazy_table<basis, carrier_plan_count * most_tiles> bases;
-    const auto make = [&] { return make_basis(plan_of(plan).tiles[tile]); };
-    return bases.at(static_cast<int>(plan) * most_tiles + tile, make).data();
+    static lazy_table<basis, carrier_plan_count * most_channels> bases;
+    const auto make = [&] { return make_basis(carriers_in(plan_of(plan), first, tiles), tiles); };
+    return bases.at(static_cast<int>(plan) * most_channels + first / tiles, make).data();
 }
 
 int in_eights(int rows) { return (rows + 7) / 8 * 8; }
 
 } // namespace
 
-channel_smoother::channel_smoother(
-    symbol& gain, carrier_plan plan, int tile, float variance, int delay)
-    : d_basis(basis_of(plan, tile)), d_rows(static_cast<int>(plan_of(plan).tiles[tile].used.size()))
+float mean_slope(const symbol* gain, int tiles, const field& part, int delay)
 {
-    // The turn over four carriers tells the mean delay within 8 samples of the expected one.
-    constexpr int lag = 4;
-    sample turned;
-    for (int i = lag; i < fft_size - lag; ++i)
-        turned += gain.get(i + lag) * std::conj(gain.get(i));
-    const double expected = -two_pi * (delay + usual_delay) / fft_size;
-    d_slope = static_cast<float>(expected + std::arg(turned * phasor(-lag * expected)) / lag);
+    // The turn over four carriers tells the mean delay within an eighth of a symbol of the expected
+    // one. HE's are so close that a second, longer step is needed.
+    constexpr int first_lag = 4;
+    double slope = -two_pi * (delay + usual_delay) * part.channels() / part.fft_points();
+    const int last_lag = is_resource_unit(part.carriers) ? 4 * first_lag : first_lag;
+    for (int lag = first_lag; lag <= last_lag; lag *= 4) {
+        sample turned;
+        for (int t = 0; t < tiles; ++t)
+            for (int i = first_lag; i + lag < fft_size; ++i)
+                turned += gain[t].get(i + lag) * std::conj(gain[t].get(i));
+        slope += std::arg(turned * phasor(-lag * slope)) / lag;
+    }
+    return static_cast<float>(slope);
+}
 
-    turn(gain, -1);
-    symbol terms;
-    kernels().project(gain, d_basis, in_eights(d_rows), terms);
-    // Akaike's rule: a term is worth keeping if it holds twice the power of its error.
+channel_smoother::channel_smoother(
+    symbol* gain, const field& part, int first_tile, float variance, int delay)
+    : d_basis(basis_of(part.carriers, first_tile, span_of(part))),
+      d_tiles(span_of(part)),
+      d_slope(mean_slope(gain, d_tiles, part, delay))
+{
+    int size = 0;
+    for (int t = 0; t < d_tiles; ++t)
+        size += static_cast<int>(plan_of(part.carriers).tiles[first_tile + t].used.size());
+    const int measured = size / part.spacing;
+    d_rows = std::min(size, fft_size);
+    const symbol terms = project(gain, d_rows);
+
+    // Akaike's rule: a term is worth keeping if it holds twice the power of its error. A carrier
+    // that was measured lends its error to those that were filled in beside it.
+    const float price = 2 * variance * static_cast<float>(part.spacing);
     float worth = 0, best = 0;
     for (int rank = 2; rank <= d_rows; ++rank) {
-        worth += power_of(terms.get(rank - 1)) - 2 * variance;
+        worth += power_of(terms.get(rank - 1)) - price;
         if (worth > best) {
             best = worth;
             d_rank = rank;
         }
     }
-    kernels().expand(terms, d_basis, d_rank, gain);
-    turn(gain, 1);
+    if (size > d_rows) {
+        const float rest = kernels().inner_product(gain, gain, d_tiles).real() -
+                           kernels().inner_product(&terms, &terms, 1).real();
+        if (worth + rest - price * static_cast<float>(measured - d_rows) > best)
+            d_rank = 0;
+    }
+    expand(terms, d_rank, gain);
 }
 
-void channel_smoother::apply(symbol& gain, int spare) const
+void channel_smoother::apply(symbol* gain, int spare) const
 {
     const int rank = std::min(d_rank + spare, d_rows);
-    turn(gain, -1);
-    symbol terms;
-    kernels().project(gain, d_basis, in_eights(rank), terms);
-    kernels().expand(terms, d_basis, rank, gain);
-    turn(gain, 1);
+    if (d_rank > 0)
+        expand(project(gain, rank), rank, gain);
 }
 
-void channel_smoother::turn(symbol& gain, float sign) const
+/// Leaves the slope out of `gain`, until expand().
+symbol channel_smoother::project(symbol* gain, int rank) const
 {
-    const sample one = 1;
-    const float slope = sign * d_slope;
-    kernels().turn(&gain, 1, &one, &slope);
+    turn_symbol(gain, d_tiles, 1, -d_slope);
+    symbol terms, more;
+    kernels().project(gain[0], d_basis, in_eights(rank), terms);
+    for (int t = 1; t < d_tiles; ++t) {
+        kernels().project(gain[t], d_basis + t * fft_size, in_eights(rank), more);
+        for (int i = 0; i < in_eights(rank); ++i)
+            terms.set(i, terms.get(i) + more.get(i));
+    }
+    return terms;
+}
+
+void channel_smoother::expand(const symbol& terms, int rank, symbol* gain) const
+{
+    for (int t = 0; t < d_tiles && rank > 0; ++t)
+        kernels().expand(terms, d_basis + t * fft_size, rank, gain[t]);
+    turn_symbol(gain, d_tiles, 1, d_slope);
 }
 
 } // namespace gr::wlan::phy

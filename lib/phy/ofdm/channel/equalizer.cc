@@ -23,33 +23,52 @@ public:
         symbols.expect_shape(symbol_count(tag.layout), tag.layout[0].tiles());
         weights.resize_as(symbols);
         tag.weighted = tag.followed = false;
-        const tile_noise noise = training_noise(symbols.data(), symbols.tiles());
-        const std::optional<placed_field> data = data_field(tag.layout);
-        for_each_training(tag.layout, [&](const field& training, int first, int end) {
-            if (first == 0 && symbols.tiles() > 1)
-                return; // it has told the noise, and serves no other field
-            // The header's word on smoothing is about the training field that follows it.
-            const bool smooth = d_smoothing && (first == 0 || tag.header.smoothing);
-            const channel_estimate channel =
-                estimate_channel(&symbols[first], training, noise, smooth);
-            record_channel(tag, channel, &symbols[first], training);
-
-            const bool has_data = data && data->first_symbol + data->symbols == end;
-            tag.followed = has_data && follows(*data, &symbols[data->first_symbol], channel);
-            const bool is_apart = tag.followed || (has_data && channel.streams == 2);
-            divide(channel, (is_apart ? data->first_symbol : end) - first, &symbols[first],
-                   &weights[first]);
-            if (!is_apart)
-                return;
-            fit_pilots(channel, tag, { training, first, 0 }, *data, symbols, weights);
-            if (tag.followed)
-                follow_channel(channel, tag, training, *data, symbols, weights);
-            else
-                detect_stbc(channel, *data, symbols, weights);
+        tile_noise noise{};
+        if (tag.known_noise.empty())
+            noise = training_noise(symbols.data(), symbols.tiles());
+        std::copy(tag.known_noise.begin(), tag.known_noise.end(), noise.begin());
+        for_each_training(tag.layout, [&](const trained_span& span) {
+            // A wide frame's legacy training has told the noise, and serves no other field.
+            if (span.training.prefix > 0 || symbols.tiles() == 1)
+                equalize_span(tag, span, noise, symbols, weights);
         });
     }
 
 private:
+    void equalize_span(frame_tag& tag,
+                       const trained_span& span,
+                       const tile_noise& noise,
+                       grid<symbol>& symbols,
+                       grid<carrier_values>& weights)
+    {
+        const auto& [training, first, end, data, is_midamble] = span;
+        const symbol* const trained = &symbols[training.first_symbol];
+        // The header's word on smoothing is about the training field that follows it.
+        const bool smooth = d_smoothing && (training.prefix == 0 || tag.header.smoothing);
+        const channel_estimate channel = estimate_channel(trained, training, noise, smooth);
+        if (!is_midamble)
+            record_channel(tag, channel, trained, training);
+
+        tag.followed = data && follows(*data, &symbols[data->first_symbol], channel);
+        const bool is_apart = data && (tag.followed || channel.streams == 2);
+        const auto divide_rows = [&](int from, int to) {
+            if (from < to)
+                divide(channel, to - from, &symbols[from], &weights[from]);
+        };
+        // Midambles lie between the two in the grid.
+        const int trained_end = training.first_symbol + training.symbols;
+        divide_rows(training.first_symbol, trained_end < first ? trained_end : 0);
+        divide_rows(trained_end < first ? first : training.first_symbol,
+                    is_apart ? data->first_symbol : end);
+        if (!is_apart)
+            return;
+        fit_pilots(channel, tag, span, *data, symbols, weights);
+        if (tag.followed)
+            follow_channel(channel, tag, training, *data, symbols, weights);
+        else
+            detect_stbc(channel, *data, symbols, weights);
+    }
+
     bool follows(const field& data, const symbol* symbols, const channel_estimate& channel) const
     {
         return d_follow == following::always ||
@@ -60,17 +79,18 @@ private:
     /// on, and an STBC pair can be parted only at the right phase.
     void fit_pilots(const channel_estimate& channel,
                     frame_tag& tag,
-                    const placed_field& training,
+                    const trained_span& span,
                     const placed_field& data,
                     const grid<symbol>& symbols,
                     grid<carrier_values>& weights)
     {
         const int first = data.first_symbol;
-        d_pilots = symbols;
+        d_pilots.resize_as(symbols);
+        std::copy_n(&symbols[span.first], (span.end - span.first) * symbols.tiles(),
+                    &d_pilots[span.first]);
         for (int n = 0; n < data.symbols; ++n)
             detect_pilots(channel, data, n, &d_pilots[first + n], &weights[first + n]);
-        d_fit.run(tag, d_pilots, weights, training, training.first_symbol + training.symbols,
-                  first + data.symbols);
+        d_fit.run(tag, d_pilots, weights, span);
     }
 
     void detect_stbc(const channel_estimate& channel,

@@ -108,7 +108,8 @@ void phase_fit::fit_turn(const setting& given)
 
 void phase_fit::fit_clock(const setting& given)
 {
-    constexpr int group = 8;
+    // 40 ppm turns the outermost tone by under a quarter of a radian in so many symbols.
+    const int group = given.tones > 8 ? 2 : 8;
     clock = given.clock;
     double all = 1e-9, middle = 0, spread = 1e-9;
     for (int k = 0; k < given.tones; ++k) {

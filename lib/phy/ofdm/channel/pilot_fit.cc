@@ -40,32 +40,40 @@ phase_fit::setting prior(const frame_tag& tag)
 bool pilot_fit::run(frame_tag& tag,
                     const grid<symbol>& symbols,
                     const grid<carrier_values>& weights,
-                    const field& training,
-                    int first,
-                    int end)
+                    const trained_span& span)
 {
+    const int first = d_first = span.first;
     phase_fit::setting given = prior(tag);
-    given.fft_points = training.fft_points();
-    d_first = first;
+    given.fft_points = span.training.fft_points();
     d_fit.views.clear();
-    for_each_field(tag.layout, [&](const field& part, int start) {
-        if (start < first || start >= end || !part.has_bits())
-            return;
-        if (start == first)
-            given.first_time = part.offset - training.middle_offset();
+    const auto take = [&](const placed_field& part) {
+        if (part.first_symbol == first)
+            given.first_time = part.offset - span.training.middle_offset();
         // Only the last field may have short prefixes, and the one before it is one symbol.
         given.spacing = part.fft_points() + part.prefix;
-        observe(tag, &symbols[start], &weights[start], { part, start, 0 }, given);
+        observe(tag, &symbols[part.first_symbol], &weights[part.first_symbol], part, given);
+    };
+    for_each_field(tag.layout, [&](const field& part, int start) {
+        if (start >= first && start < span.end && part.kind == field_kind::header)
+            take({ part, start, 0 });
     });
+    if (span.data)
+        take(*span.data);
     const auto count = static_cast<int>(d_fit.views.size());
     if (count == 0)
         return false;
     for (float& snr : given.snr)
         snr /= static_cast<float>(count);
 
+    if (is_resource_unit(span.training.carriers)) {
+        const double length = given.spacing / (symbol_period * span.training.channels());
+        given.turn_variance *= length * length;
+    }
     d_fit.run(given);
     for (int n = 0; n < count; ++n)
         d_fit.slopes[n] += static_cast<float>(-two_pi * tag.shift_at(first + n) / given.fft_points);
+    if (span.is_midamble)
+        return true;
     tag.residual_cfo_hz = d_fit.turn / given.spacing * tag.bandwidth_hz / two_pi;
     tag.clock_ppm = d_fit.clock * 1e6;
     return true;

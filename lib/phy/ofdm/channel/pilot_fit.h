@@ -11,14 +11,12 @@ namespace gr::wlan::phy {
 class pilot_fit
 {
 public:
-    /// Those are the equalized symbols from `first` to `end`. Returns false if none has pilots,
-    /// and else sets tag.residual_cfo_hz and clock_ppm.
+    /// The symbols are equalized. Returns false if none has pilots, and else sets
+    /// tag.residual_cfo_hz and clock_ppm, unless a midamble serves them.
     bool run(frame_tag& tag,
              const grid<symbol>& symbols,
              const grid<carrier_values>& weights,
-             const field& training,
-             int first,
-             int end);
+             const trained_span& span);
 
     /// Takes what it found, and the window shifts' slopes, out of those symbols.
     void correct(grid<symbol>& symbols) const;

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "channel_estimate.h"
 #include "phy/ofdm/default_methods.h"
 #include "pilot_fit.h"
 
@@ -16,8 +15,8 @@ public:
     correct(frame_tag& tag, grid<symbol>& symbols, const grid<carrier_values>& weights) override
     {
         symbols.expect_shape(symbol_count(tag.layout), tag.layout[0].tiles());
-        for_each_training(tag.layout, [&](const field& training, int first, int end) {
-            if (d_fit.run(tag, symbols, weights, training, first + training.symbols, end))
+        for_each_training(tag.layout, [&](const trained_span& span) {
+            if (d_fit.run(tag, symbols, weights, span))
                 d_fit.correct(symbols);
         });
     }

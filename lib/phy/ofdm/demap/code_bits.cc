@@ -14,25 +14,63 @@ namespace {
 
 constexpr int plans = carrier_plan_count, modulations = constellations.size();
 constexpr int rates = static_cast<int>(code_rate::five_sixths) + 1;
+constexpr int table_count = plans * modulations * rates;
 constexpr int overrun = viterbi::overrun;
+
+/// The place of bit `bit` on data carrier `number`.
+std::uint16_t place_of(const field& part, int number, int bit)
+{
+    const tone& carrier = plan_of(part.carriers).data[number];
+    return (carrier.tile * bits_per_carrier(part.modulation) + bit) * fft_size + carrier.index;
+}
+
+/// The data carrier that takes point `k`. With DCM, that is the lower copy.
+int carrier_for(const field& part, int k)
+{
+    const tone_plan& tones = plan_of(part.carriers);
+    return part.code == code_kind::bcc
+               ? k
+               : mapped_tone(k, static_cast<int>(tones.data.size()) / part.copies,
+                             part.copies == 1 ? tones.tone_distance : tones.dcm_tone_distance);
+}
 
 std::vector<std::uint16_t> make_places(const field& part)
 {
     const tone_plan& tones = plan_of(part.carriers);
     const int bits = bits_per_carrier(part.modulation), size = part.coded_bits_per_symbol();
+    const int columns = part.copies == 1 ? tones.interleaver_columns : tones.dcm_columns;
     std::vector<std::uint16_t> places(code_bits_per_symbol(part) + fft_size);
-    for (int n = 0, k = 0; n < code_bits_per_symbol(part) && k < size; ++n) {
+    for (int n = 0, k = 0; k < size; ++n) {
         if (part.code == code_kind::bcc && !is_sent(part.code_rate, n))
             continue;
-        const int j =
-            part.code == code_kind::bcc
-                ? interleaved_place(k, size, tones.interleaver_columns, bits)
-                : mapped_tone(k / bits, size / bits, tones.tone_distance) * bits + k % bits;
-        const tone& carrier = tones.data[j / bits];
-        places[n] = (carrier.tile * bits + j % bits) * fft_size + carrier.index;
+        const int j = part.code == code_kind::bcc ? interleaved_place(k, size, columns, bits) : k;
+        places[n] = place_of(part, carrier_for(part, j / bits), j % bits);
         ++k;
     }
     return places;
+}
+
+/// IEEE 802.11ax-2021, 27.3.12.9: BPSK's copies alternate in sign, QPSK's are conjugated, and
+/// 16-QAM's exchange the two bits of each axis.
+std::vector<bit_copy> make_copies(const field& part)
+{
+    const int bits = bits_per_carrier(part.modulation), half = part.coded_bits_per_symbol() / bits;
+    std::vector<bit_copy> copies;
+    for (int k = 0; k < half; ++k)
+        for (int bit = 0, lower = carrier_for(part, k); bit < bits; ++bit)
+            copies.push_back({ place_of(part, lower, bit),
+                               place_of(part, lower + half, bits == 4 ? bit ^ 1 : bit),
+                               bits == 1 ? (k + half) % 2 != 0 : bits == 2 && bit == 1 });
+    return copies;
+}
+
+/// Fields that agree in this have the same tables.
+int table_index(const field& part)
+{
+    const int kind =
+        static_cast<int>(part.carriers) * modulations + static_cast<int>(part.modulation);
+    // No rate is 0, and LDPC's places are the same for all.
+    return kind * rates + (part.code == code_kind::bcc ? static_cast<int>(part.code_rate) : 0);
 }
 
 /// The mean of `measure(|ratio|)` over the data carriers of up to `most` symbols of a field, and
@@ -90,12 +128,35 @@ int code_bits_per_symbol(const field& part)
 
 const std::vector<std::uint16_t>& code_bit_places(const field& part)
 {
-    static lazy_table<std::vector<std::uint16_t>, plans * modulations * rates> tables;
-    const int kind =
-        static_cast<int>(part.carriers) * modulations + static_cast<int>(part.modulation);
-    // No rate is 0, and LDPC's places are the same for all.
-    const int rate = part.code == code_kind::bcc ? static_cast<int>(part.code_rate) : 0;
-    return tables.at(kind * rates + rate, [&] { return make_places(part); });
+    static lazy_table<std::vector<std::uint16_t>, 2 * table_count> tables;
+    return tables.at(2 * table_index(part) + part.copies - 1, [&] { return make_places(part); });
+}
+
+int code_bits_in(const field& part, int number)
+{
+    if (part.last_bits == 0 || number < part.symbols - part.space_time_streams)
+        return code_bits_per_symbol(part);
+    return part.code == code_kind::bcc ? 2 * at_rate(part.code_rate, part.last_bits)
+                                       : part.last_bits;
+}
+
+const std::vector<bit_copy>& dcm_copies(const field& part)
+{
+    static lazy_table<std::vector<bit_copy>, table_count> tables;
+    return tables.at(table_index(part), [&] { return make_copies(part); });
+}
+
+void combine_copies(const field& part, carrier_values* soft)
+{
+    const std::vector<bit_copy>& copies = dcm_copies(part);
+    for (int n = 0; n < part.symbols; ++n, soft += part.rows_per_symbol())
+        for (const auto [first, second, is_inverted] : copies) {
+            float &lower = soft[first / fft_size][first % fft_size],
+                  &upper = soft[second / fft_size][second % fft_size];
+            const float sign = is_inverted ? -1 : 1;
+            lower += sign * upper;
+            upper = sign * lower;
+        }
 }
 
 const std::vector<std::int8_t>& code_bit_reader::read(const field& part, const carrier_values* soft)
@@ -111,7 +172,13 @@ const std::vector<std::int8_t>& code_bit_reader::read(const field& part, const c
         d_rows[n * rows * fft_size] = 0;
     simd.gather(d_rows.data(), rows, code_bit_places(part).data(), size, part.symbols,
                 d_code_bits.data());
-    std::fill_n(&d_code_bits[symbols * size], overrun, 0);
+    // Only in an STBC pair does padding lie between code bits.
+    const int last = code_bits_in(part, part.symbols - 1);
+    std::int8_t* end = &d_code_bits[(symbols - 1) * size];
+    if (const int before = part.symbols > 1 ? code_bits_in(part, part.symbols - 2) : size;
+        before < size)
+        end = std::copy_n(end, last, end - size + before) - last;
+    std::fill_n(end + last, overrun, 0);
     return d_code_bits;
 }
 
@@ -122,7 +189,7 @@ float information_per_bit(const field& part, const carrier_values* soft)
         const float square = size * size;
         return 1 / (1 + square * (0.185F + square * (0.008F + square * 0.0004F)));
     };
-    return 1 - sampled_mean(part, soft, 32 / part.rows_per_symbol(), 0, doubt);
+    return 1 - sampled_mean(part, soft, std::max(32 / part.rows_per_symbol(), 1), 0, doubt);
 }
 
 } // namespace gr::wlan::phy

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "code_bits.h"
 #include "evm.h"
 #include "phy/kernels/kernels.h"
 #include "phy/ofdm/default_methods.h"
@@ -33,6 +34,8 @@ public:
                 return;
             kernels().demap(&plain[first], &weights[first], part.symbols * part.tiles(),
                             part.modulation, &soft[row]);
+            if (part.copies == 2)
+                combine_copies(part, &soft[row]);
             row += part.symbols * part.rows_per_symbol();
         });
     }

@@ -16,7 +16,7 @@ constexpr int usual_advance = long_prefix / 4;
 /// Those of a VHT frame.
 constexpr int most_fields = 8;
 
-constexpr std::array<coding_scheme, 10> schemes{ {
+constexpr std::array<coding_scheme, 12> schemes{ {
     { modulation::bpsk, code_rate::half },
     { modulation::qpsk, code_rate::half },
     { modulation::qpsk, code_rate::three_quarters },
@@ -27,13 +27,15 @@ constexpr std::array<coding_scheme, 10> schemes{ {
     { modulation::qam64, code_rate::five_sixths },
     { modulation::qam256, code_rate::three_quarters },
     { modulation::qam256, code_rate::five_sixths },
+    { modulation::qam1024, code_rate::three_quarters },
+    { modulation::qam1024, code_rate::five_sixths },
 } };
 
 } // namespace
 
 field make_field(field_kind kind, int symbols, int start, carrier_plan carriers, int first_pilot)
 {
-    const int tiles = tiles_of(carriers);
+    const int tiles = shape_of(carriers).channels;
     return { kind,
              symbols,
              (start + long_prefix) * tiles,
@@ -45,8 +47,11 @@ field make_field(field_kind kind, int symbols, int start, carrier_plan carriers,
              first_pilot };
 }
 
-field legacy_training(carrier_plan carriers)
+field legacy_training(int channels)
 {
+    const carrier_plan carriers = channels == 1   ? carrier_plan::non_ht
+                                  : channels == 2 ? carrier_plan::non_ht_40
+                                                  : carrier_plan::non_ht_80;
     field training =
         make_field(field_kind::long_training, 2, long_symbol_start - long_prefix, carriers);
     training.prefix = 0;
@@ -60,7 +65,7 @@ frame_header& start_header(const char* format, frame_tag& tag)
     tag.header.format = format;
     tag.header.duration_samples = duration;
     tag.layout.reserve(most_fields);
-    tag.layout = { legacy_training(carrier_plan::non_ht),
+    tag.layout = { legacy_training(),
                    make_field(field_kind::header, 1, long_field_end, carrier_plan::non_ht) };
     return tag.header;
 }
@@ -116,9 +121,8 @@ frame_layout& add_training(carrier_plan carriers, int streams, bool short_gi, fr
         return tag.layout;
     }
     // The legacy training field tells the noise.
-    const auto copied = training.tiles() == 2 ? carrier_plan::non_ht_40 : carrier_plan::non_ht_80;
     tag.wide_layout.reserve(most_fields);
-    return tag.wide_layout = { legacy_training(copied), training };
+    return tag.wide_layout = { legacy_training(training.channels()), training };
 }
 
 field next_field(const frame_layout& layout, field_kind kind, bool short_gi, int skipped)

@@ -25,8 +25,8 @@ public:
     /// for each of `modulations`.
     virtual std::uint64_t
     decode(int first, std::initializer_list<modulation> modulations, int bits) = 0;
-    /// Whether symbol `number` is SIGNAL again.
-    virtual bool repeats_signal(int number) = 0;
+    /// The bits before the tail of HE-SIG-A or U-SIG. For extended range, each symbol comes twice.
+    virtual std::uint64_t decode_sig_a(bool is_repeated) = 0;
 
 protected:
     ~header_source() = default;
@@ -34,8 +34,8 @@ protected:
 
 enum class verdict { other_format, damaged, read };
 
-/// Before the tail: those of SIGNAL, and of HT-SIG or VHT-SIG-A.
-constexpr int signal_bits = 18, later_signal_bits = 42;
+/// Before the tail: those of SIGNAL, of HT-SIG or VHT-SIG-A, and of HE-SIG-A or U-SIG.
+constexpr int signal_bits = 18, later_signal_bits = 42, he_signal_bits = 46;
 
 /// Sets the tag's header and layout, or returns false if the bits are not a SIGNAL field.
 bool read_non_ht(std::uint64_t bits, frame_tag& tag);
@@ -44,7 +44,12 @@ bool read_non_ht(std::uint64_t bits, frame_tag& tag);
 // it so if the frame is of another format.
 verdict read_ht(header_source& source, frame_tag& tag);
 verdict read_vht(header_source& source, frame_tag& tag);
-verdict read_he(header_source& source, frame_tag& tag);
+
+/// The length that these bits name, if they are a SIGNAL field for 6 Mb/s.
+std::optional<int> posed_length(std::uint64_t bits);
+/// For a frame that sends such a SIGNAL twice: HE or later. It leaves the tag as it is unless the
+/// next header's CRC holds.
+verdict read_he(header_source& source, int length, frame_tag& tag);
 
 /// HT greenfield has HT-SIG in SIGNAL's place. Returns whether the frame is one.
 bool read_greenfield(header_source& source, frame_tag& tag);
@@ -65,8 +70,8 @@ struct coding_scheme {
 field make_field(
     field_kind kind, int symbols, int start, carrier_plan carriers, int first_pilot = 0);
 
-/// The long training field that every frame starts with, on each 20 MHz of these carriers.
-field legacy_training(carrier_plan carriers);
+/// The long training field that every frame starts with, on so many channels.
+field legacy_training(int channels = 1);
 
 /// Keeps only the duration of what SIGNAL said, and the fields up to it.
 frame_header& start_header(const char* format, frame_tag& tag);
@@ -83,11 +88,11 @@ field fitted(field data, const coding_scheme& coding, int psdu_length);
 /// Appends `data` to the tag's layout of its width, and sets the rate and the duration.
 void add_data(const field& data, frame_tag& tag);
 
-// What HT and VHT share.
+// What HT and the later formats share.
 
 constexpr const char* sounding_reason = "sounding with no payload";
 
-/// For one stream: MCS 0 to 7 of both, and 8 and 9 of VHT (19.5 and 21.5).
+/// For one stream: MCS 0 to 7 of all, 8 and 9 from VHT on, and 10 and 11 of HE (19.5 and 21.5).
 const coding_scheme& scheme_of(int mcs);
 
 /// The long training symbols for so many space-time streams.

@@ -28,7 +28,11 @@ constexpr float tolerated_contradiction = 0.03F;
 /// and the log-likelihood of what it may contradict beyond that.
 constexpr float most_contradiction = 25;
 /// Data can decode to SIGNAL's bits by chance, but has no tail, and so contradicts more than this.
-constexpr float most_repeat_contradiction = 0.05F;
+constexpr float plain_repeat_contradiction = 0.05F;
+/// The weakest frames of extended range contradict up to this much; other data, a quarter or more.
+constexpr float most_repeat_contradiction = 0.18F;
+/// Two symbols' correlation over their power is 0.5 for those frames, and 0 ± 0.15 for data.
+constexpr float least_repeat_likeness = 0.25F;
 
 /// Bluetooth fills 3 carriers and ZigBee 6; a frame, even in a deep fade, more than this.
 constexpr float fewest_carriers = 8;
@@ -49,6 +53,18 @@ void turn_back(symbol& carriers, sample phase)
         carriers.set(i, carriers.get(i) * back);
 }
 
+/// Every data carrier of a BPSK symbol is a pilot too, as far as its sign is sure. `back` turns it
+/// roughly onto the real axis.
+sample sign_sum(const symbol& carriers, const carrier_values& weights, sample back)
+{
+    sample sum;
+    for (const int i : legacy_tones().data) {
+        const sample weighted = carriers.get(i) * weights[i];
+        sum += weighted * std::clamp(soft_sign_slope * (weighted * back).real(), -1.0F, 1.0F);
+    }
+    return sum;
+}
+
 /// Whether a few carriers hold nearly all the power, with no frame under them. A tone, a sweep or
 /// Bluetooth repeats as a preamble does, and may match enough of it.
 bool is_narrow(const symbol& gain, float noise)
@@ -67,52 +83,64 @@ bool is_narrow(const symbol& gain, float noise)
 
 } // namespace
 
-bool header_reader::read(frame_source& source, frame_tag& tag)
+header_reader::outcome header_reader::read(frame_source& source, frame_tag& tag, bool has_long_span)
 {
+    const auto outcome_of = [](bool is_read) { return is_read ? outcome::read : outcome::damaged; };
     d_source = &source;
     d_tag = &tag;
+    d_equalized = 0;
     if (!equalize_signal(tag))
-        return false;
+        return outcome::damaged;
     d_signal = decode(0, { modulation::bpsk }, signal_bits);
-    if (!is_plausible_signal() || !read_non_ht(d_signal, tag))
-        return read_greenfield(*this, tag);
-    const std::optional<placed_field> data = data_field(tag.layout);
-    if (!data || data->modulation != modulation::bpsk || data->code_rate != code_rate::half)
-        return true;
-    for (const auto read_format : { read_ht, read_vht, read_he })
-        if (const verdict result = read_format(*this, tag); result != verdict::other_format)
-            return result == verdict::read;
-    return true;
+    const bool is_read = is_plausible_signal() && read_non_ht(d_signal, tag);
+    const bool may_pose = is_read && posed_length(d_signal);
+
+    // With its repeat, SIGNAL can be read 3 dB further down.
+    if (const auto repeated =
+            may_pose || !is_read || d_is_weak ? find_repeated_signal() : std::nullopt) {
+        if (!has_long_span)
+            return outcome::needs_long_span;
+        learn_outer_carriers();
+        if (const verdict result = read_he(*this, repeated->length, tag);
+            result != verdict::other_format || repeated->is_plain) {
+            tag.header_bits[0] = repeated->bits;
+            return outcome_of(result == verdict::read);
+        }
+    }
+    if (!is_read)
+        return outcome_of(read_greenfield(*this, tag));
+    if (may_pose)
+        for (const auto read_format : { read_ht, read_vht })
+            if (const verdict result = read_format(*this, tag); result != verdict::other_format)
+                return outcome_of(result == verdict::read);
+    return outcome::read;
 }
 
 /// Estimates the channel, and fails if that is no frame's.
 bool header_reader::equalize_signal(const frame_tag& tag)
 {
-    static const field training = legacy_training(carrier_plan::non_ht);
+    static const field training = legacy_training();
     symbol long_symbols[2];
     cut(training, 0, long_symbols[0]);
     cut(training, 1, long_symbols[1]);
-    const float noise = training_noise(long_symbols, 1)[0];
+    const float noise = d_noise = training_noise(long_symbols, 1)[0];
     symbol gain = least_squares(long_symbols, training);
     if (is_narrow(gain, noise))
         return false;
-    const bool weak = tag.timing_metric < strong_metric;
-    if (weak) [[maybe_unused]]
-        const channel_smoother smoothed(gain, training.carriers, 0, noise / 2, training.advance);
+    d_is_weak = tag.timing_metric < strong_metric;
+    if (d_is_weak) [[maybe_unused]]
+        const channel_smoother smoothed(&gain, training, 0, noise / 2, training.advance);
     invert(gain, noise, d_factor, d_weights);
+    // These stay as received until SIGNAL and its repeat have shown their gains.
+    for (const int i : he_outer_carriers)
+        d_factor.set(i, 1);
 
     symbol& carriers = d_symbols[0];
     cut(header_symbols(), 0, carriers);
     kernels().scale(&carriers, 1, d_factor);
     sample sum = phase_belief + pilot_sum(0);
-    if (weak) {
-        // Every data carrier is a pilot too, as far as its sign is sure.
-        const sample back = std::conj(unit(sum));
-        for (const int i : legacy_tones().data) {
-            const sample weighted = carriers.get(i) * d_weights[i];
-            sum += weighted * std::clamp(soft_sign_slope * (weighted * back).real(), -1.0F, 1.0F);
-        }
-    }
+    if (d_is_weak)
+        sum += sign_sum(carriers, d_weights, std::conj(unit(sum)));
     d_phase = unit(sum);
     turn_back(carriers, d_phase);
     d_equalized = 1;
@@ -121,7 +149,7 @@ bool header_reader::equalize_signal(const frame_tag& tag)
 
 const symbol& header_reader::equalized(int number)
 {
-    expect(number < most_symbols, "no header symbol beyond header_reader::span");
+    expect(number < most_symbols, "no header symbol beyond header_reader::long_span");
     for (; d_equalized <= number; ++d_equalized) {
         symbol& carriers = d_symbols[d_equalized];
         cut(header_symbols(), d_equalized, carriers);
@@ -157,10 +185,82 @@ header_reader::decode(int first, std::initializer_list<modulation> modulations, 
                d_viterbi.decode_word(d_reader.read(part, soft).data(), bits);
 }
 
-bool header_reader::repeats_signal(int number)
+/// Of the last symbol that was equalized, as the next ones build on its phase.
+void header_reader::refine_phase(int number, modulation kind)
 {
-    return decode(number, { modulation::bpsk }, signal_bits) == d_signal &&
-           contradicted_share() < most_repeat_contradiction;
+    const sample axis = kind == modulation::qbpsk ? sample(0, -1) : 1;
+    const symbol& carriers = equalized(number);
+    if (!d_is_weak || number + 1 != d_equalized)
+        return;
+    const sample turn = unit(pilot_sum(number) + sign_sum(carriers, d_weights, axis) * axis);
+    turn_back(d_symbols[number], turn);
+    d_phase *= turn;
+}
+
+std::optional<header_reader::repeated_signal> header_reader::find_repeated_signal()
+{
+    const symbol &first = equalized(0), &second = equalized(1);
+    const auto product = [&](const symbol& a, const symbol& b) {
+        return sum_over(legacy_tones().data_mask,
+                        [&](int i) { return a.re[i] * b.re[i] * d_weights[i]; });
+    };
+    if (!(2 * product(first, second) >
+          least_repeat_likeness * (product(first, first) + product(second, second))))
+        return std::nullopt;
+
+    refine_phase(1, modulation::bpsk);
+    field part = header_symbols();
+    part.symbols = 1;
+    carrier_values soft[3];
+    for (int n = 0; n < 2; ++n)
+        kernels().demap(&d_symbols[n], &d_weights, 1, modulation::bpsk, &soft[n]);
+    for (int i = 0; i < fft_size; ++i)
+        soft[2][i] = soft[0][i] + soft[1][i];
+    const std::uint64_t bits =
+        d_viterbi.decode_word(d_reader.read(part, &soft[2]).data(), signal_bits);
+    float contradicted = 0;
+    for (int n = 0; n < 2; ++n) {
+        d_reader.read(part, &soft[n]);
+        contradicted = std::max(contradicted, contradicted_share(bits));
+    }
+    const std::optional<int> length = posed_length(bits);
+    if (!length || contradicted > most_repeat_contradiction)
+        return std::nullopt;
+    return { { bits, *length, contradicted < plain_repeat_contradiction } };
+}
+
+void header_reader::learn_outer_carriers()
+{
+    const carrier_values& sent = plan_of(carrier_plan::he_signal).tiles[0].training;
+    for (const int i : he_outer_carriers) {
+        const sample gain = (d_symbols[0].get(i) + d_symbols[1].get(i)) * (sent[i] / 2);
+        d_factor.set(i, std::conj(gain) * inverse_of(power_of(gain), d_noise));
+        d_weights[i] = power_of(gain) / d_noise;
+    }
+    refine_phase(2, modulation::bpsk);
+}
+
+/// A repeat is not interleaved, and the first is turned by 90 degrees (27.3.11.7.4).
+std::uint64_t header_reader::decode_sig_a(bool is_repeated)
+{
+    static const field part = make_field(field_kind::header, 2, 0, carrier_plan::he_signal);
+    const std::vector<tone>& carriers = plan_of(part.carriers).data;
+    const auto demap = [&](int number, modulation kind, carrier_values& soft) {
+        if (number > 2)
+            refine_phase(number, kind);
+        kernels().demap(&equalized(number), &d_weights, 1, kind, &soft);
+    };
+    carrier_values soft[2], repeat;
+    for (int n = 0, number = 2; n < 2; ++n) {
+        demap(number++, modulation::bpsk, soft[n]);
+        if (!is_repeated)
+            continue;
+        demap(number++, n == 0 ? modulation::qbpsk : modulation::bpsk, repeat);
+        for (std::size_t k = 0; k < carriers.size(); ++k)
+            soft[n][code_bit_places(part)[k]] += repeat[carriers[k].index];
+    }
+    return d_tag->header_bits[1] =
+               d_viterbi.decode_word(d_reader.read(part, soft).data(), he_signal_bits);
 }
 
 /// SIGNAL has one parity bit, so a burst that only looks like a preamble would often pass. It gives
@@ -171,22 +271,22 @@ bool header_reader::is_plausible_signal()
         return 4 * std::abs(d_symbols[0].re[i]) * d_weights[i];
     });
     const axis_powers axes = powers(0);
-    const float contradicted = contradicted_share();
+    const float contradicted = contradicted_share(d_signal);
     const float share =
         contradicted < flawless_contradiction ? collided_imaginary_share : most_imaginary_share;
     return axes.imaginary < most_imaginary_noise + share * axes.real &&
            (contradicted - tolerated_contradiction) * ratios < most_contradiction;
 }
 
-/// How much of the soft bits that were last decoded speaks against their being this SIGNAL.
-float header_reader::contradicted_share() const
+/// How much of the soft bits that were last read speaks against their being this SIGNAL.
+float header_reader::contradicted_share(std::uint64_t signal) const
 {
     const std::int8_t* soft = d_reader.last().data();
     int against = 0, all = 1;
     for (int step = 0; step < signal_bits + tail_bits; ++step)
         for (const unsigned taps : { generator_a, generator_b }) {
             const int value = *soft++; // NOLINT(bugprone-signed-char-misuse): a number
-            const bool is_one = __builtin_parityll(d_signal << tail_bits >> step & taps) != 0;
+            const bool is_one = __builtin_parityll(signal << tail_bits >> step & taps) != 0;
             against += std::max(is_one ? -value : value, 0);
             all += std::abs(value);
         }
@@ -195,7 +295,8 @@ float header_reader::contradicted_share() const
 
 void header_reader::cut(const field& part, int number, symbol& carriers) const
 {
-    kernels().split(d_source->read(*d_tag, part.offset_of(number) - part.advance), carriers);
+    kernels().split(d_source->read(*d_tag, part.offset_of(number) - part.advance, fft_size),
+                    carriers);
     kernels().fft(&carriers, 1);
 }
 

@@ -13,25 +13,40 @@ class header_reader final : private header_source
 {
 public:
     /// The formats ask for no more symbols than these, SIGNAL included.
-    static constexpr int most_symbols = 3;
-    /// No sample after this many from the frame's start is read.
-    static constexpr int span = long_field_end + most_symbols * symbol_period;
+    static constexpr int most_symbols = 6;
+    /// No sample after this many from the frame's start is read, unless SIGNAL is repeated. Short
+    /// frames do not have to wait for the longer span.
+    static constexpr int span = long_field_end + 3 * symbol_period;
+    static constexpr int long_span = long_field_end + most_symbols * symbol_period;
 
-    /// Sets tag.header and tag.layout, or returns false if the header fails its checks.
-    bool read(frame_source& source, frame_tag& tag);
+    enum class outcome { damaged, read, needs_long_span };
+
+    /// Sets tag.header and tag.layout, if the header passes its checks.
+    outcome read(frame_source& source, frame_tag& tag, bool has_long_span);
+    /// Which of the two spans that took.
+    int last_span() const { return d_equalized > 3 ? long_span : span; }
 
 private:
     axis_powers powers(int number) override;
     std::uint64_t
     decode(int first, std::initializer_list<modulation> modulations, int bits) override;
-    bool repeats_signal(int number) override;
+    std::uint64_t decode_sig_a(bool is_repeated) override;
 
     bool equalize_signal(const frame_tag& tag);
     void cut(const field& part, int number, symbol& carriers) const;
     const symbol& equalized(int number);
     sample pilot_sum(int number) const;
+    void refine_phase(int number, modulation kind);
     bool is_plausible_signal();
-    float contradicted_share() const;
+    float contradicted_share(std::uint64_t signal) const;
+
+    struct repeated_signal {
+        std::uint64_t bits;
+        int length;
+        bool is_plain; ///< beyond what chance does to a frame of another format
+    };
+    std::optional<repeated_signal> find_repeated_signal();
+    void learn_outer_carriers();
 
     // The frame that is being read.
     frame_source* d_source = nullptr;
@@ -41,6 +56,8 @@ private:
     std::array<symbol, most_symbols> d_symbols;
     int d_equalized = 0;
     sample d_phase;
+    float d_noise = 0;
+    bool d_is_weak = false;
     std::uint64_t d_signal = 0;
 
     code_bit_reader d_reader;

@@ -23,12 +23,27 @@ constexpr coding_scheme non_ht_schemes[] = {
     { modulation::bpsk, code_rate::three_quarters },
 };
 
+constexpr int slowest_rate = 3;
+
+bool is_signal(std::uint64_t bits)
+{
+    return l_sig::rate_mark.is_set(bits) && l_sig::length.is_set(bits) &&
+           __builtin_parityll(bits) == 0;
+}
+
 } // namespace
+
+std::optional<int> posed_length(std::uint64_t bits)
+{
+    return is_signal(bits) && l_sig::rate.of(bits) == slowest_rate
+               ? std::optional(l_sig::length.of(bits))
+               : std::nullopt;
+}
 
 bool read_non_ht(std::uint64_t bits, frame_tag& tag)
 {
     const int length = l_sig::length.of(bits);
-    if (!l_sig::rate_mark.is_set(bits) || length == 0 || __builtin_parityll(bits) != 0)
+    if (!is_signal(bits))
         return false;
     start_header("non-ht", tag).psdu_length = length;
     const field data = make_field(field_kind::data, 0, signal_end, carrier_plan::non_ht, 1);

@@ -29,7 +29,9 @@ public:
         tag.followed = false;
         const tile_noise noise = training_noise(symbols.data(), 1);
         const float per_noise = 1 / noise[0];
-        for_each_training(tag.layout, [&](const field& training, int first, int end) {
+        for_each_training(tag.layout, [&](const trained_span& span) {
+            const field& training = span.training;
+            const int first = span.training.first_symbol, end = span.end;
             const channel_estimate channel =
                 estimate_channel(&symbols[first], training, noise, false);
             record_channel(tag, channel, &symbols[first], training);

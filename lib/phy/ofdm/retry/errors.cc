@@ -9,7 +9,7 @@
 namespace gr::wlan::phy {
 namespace {
 
-/// In symbols. The shortest frame has six.
+/// In symbols. The shortest frame has six, and lasts less than two of HE's.
 constexpr int error_interval = 5;
 /// The channel estimate is in doubt if all errors are over this share of the frame's power, and
 /// this many times the noise.
@@ -72,10 +72,11 @@ std::vector<replica::error> measure_errors(const frame_tag& tag,
     const placed_field data = data_field(tag.layout).value();
     const tone_plan& tones = plan_of(data.carriers);
     std::vector<replica::error> errors;
-    errors.reserve(data.symbols / error_interval + 2);
+    const int interval = is_resource_unit(data.carriers) ? 1 : error_interval;
+    errors.reserve(data.symbols / interval + 2);
     const auto measure = [&](const wide_symbol* factors) {
         errors.assign(1, { long_symbol_start + fft_size, tag.noise_power });
-        for (int n = (data.symbols - 1) % error_interval; n < data.symbols; n += error_interval) {
+        for (int n = (data.symbols - 1) % interval; n < data.symbols; n += interval) {
             const int row = data.first_symbol + n;
             float sum = 0;
             for (int t = 0; t < data.tiles(); ++t) {
@@ -87,7 +88,7 @@ std::vector<replica::error> measure_errors(const frame_tag& tag,
                 }
                 sum += broad_sum(*seen, (&weights[row])[t], tones.tiles[t], data.modulation);
             }
-            errors.push_back({ data.offset_of(n) / data.tiles() + fft_size / 2,
+            errors.push_back({ (data.offset_of(n) + data.fft_points() / 2) / data.channels(),
                                sum / static_cast<float>(tones.data.size()) * tag.noise_power });
         }
     };

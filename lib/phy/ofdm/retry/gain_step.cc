@@ -21,7 +21,7 @@ constexpr float least_pilot_share = 0.6F;
 /// On either side of a step: the symbols that it may lie in, and those whose pilots tell its size.
 constexpr int symbols_searched = 2, symbols_compared = 4;
 
-using window = std::array<sample, std::size_t{ fft_size } * most_tiles>;
+using window = std::vector<sample>;
 
 bool is_step(float gain) { return gain > least_step || gain < 1 / least_step; }
 
@@ -32,25 +32,21 @@ int window_start(const frame_tag& tag, const placed_field& part, int number)
 
 window window_of(frame_source& source, const frame_tag& tag, const placed_field& part, int number)
 {
-    window samples;
-    std::copy_n(source.read(tag, window_start(tag, part, number)), part.fft_points(),
-                samples.data());
-    return samples;
+    const sample* const first =
+        source.read(tag, window_start(tag, part, number), part.fft_points());
+    return { first, first + part.fft_points() };
 }
 
 /// The spectrum of a window whose samples from `place` on are divided by `gain`.
-void transform(window samples, int tiles, int place, sample gain, symbol* carriers)
+void transform(const window& received, int tiles, int place, sample gain, symbol* carriers)
 {
+    thread_local window samples;
+    samples = received;
     const sample back = 1.0F / gain;
     for (int n = std::max(place, 0); n < fft_size * tiles; ++n)
         samples[n] *= back;
-    if (tiles == 1)
-        kernels().split(samples.data(), *carriers);
-    else
-        kernels().deal(samples.data(), tiles, carriers);
-    kernels().fft(carriers, tiles);
-    if (tiles > 1)
-        kernels().join_tiles(carriers, tiles, 1);
+    take_window(samples.data(), tiles, carriers);
+    transform_windows(carriers, tiles, 1);
 }
 
 void divide_from(int row, sample gain, grid<symbol>& symbols)
@@ -210,6 +206,8 @@ void place_step(frame_source& source,
 
 bool remove_step_in_training(frame_source& source, const frame_tag& tag, grid<symbol>& received)
 {
+    if (is_resource_unit(tag.layout[0].carriers))
+        return false;
     // A step that matters parts the first symbol from the third by a third of its size, or more.
     if (!is_step(std::pow(level_of(received, 2) / level_of(received, 0), 3.0F)))
         return false;
@@ -254,10 +252,16 @@ bool remove_step_in_data(frame_source& source,
 {
     const std::optional<placed_field> data = data_field(tag.layout);
     // The two streams of STBC add up differently from symbol to symbol.
-    if (!data || data->space_time_streams > 1)
+    // A step spills a small resource unit's neighbours onto it, and a midamble mends it.
+    if (!data || data->space_time_streams > 1 || data->tiles() * fft_size < data->fft_points() ||
+        data->gaps > 0)
         return false;
-    int training_row = 0;
-    for_each_training(tag.layout, [&](const field&, int first, int) { training_row = first; });
+    // HE's training is not at the data's level.
+    int training_row = data->first_symbol;
+    if (!is_resource_unit(data->carriers))
+        for_each_training(tag.layout, [&](const trained_span& span) {
+            training_row = span.training.first_symbol;
+        });
     const std::optional<level_step_at> step = find_step(received, training_row);
     if (!step)
         return false;

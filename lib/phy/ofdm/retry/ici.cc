@@ -9,6 +9,10 @@ namespace {
 
 /// An oscillator's phase noise falls with the square of the offset, so this is most of it.
 constexpr int reach = 3;
+/// A steady offset spills as one over the distance, so this takes 14 dB off it.
+constexpr int offset_reach = 16;
+/// Less than this share of the noise costs under 0.1 dB.
+constexpr float harmless_spill = 0.02F;
 
 struct spill {
     sample share;   ///< of the carrier below, and negated and conjugated of the one above
@@ -66,6 +70,43 @@ void cancel_ici(const field& data,
                                   received[row].get(low) + std::conj(share) * before.get(high));
         }
     }
+}
+
+bool cancel_offset_ici(const frame_tag& tag, const field& data, grid<symbol>& received)
+{
+    const int size = data.tiles() * fft_size;
+    const double common = tag.residual_cfo_hz / tag.bandwidth_hz * data.fft_points();
+    const auto offset_of = [&](int carrier) {
+        return static_cast<float>(common + tag.clock_ppm * 1e-6 * carrier);
+    };
+    const std::vector<tone>& used = plan_of(data.carriers).used;
+    float spilt = 0;
+    for (std::size_t k = 0; k < used.size(); ++k)
+        spilt +=
+            power_of(tag.csi[k] * offset_of(used[k].carrier)) * static_cast<float>(pi * pi / 3);
+    const auto count = static_cast<float>(used.size());
+    if (!(spilt / count >
+          harmless_spill * tag.noise_power * count / static_cast<float>(data.fft_points())))
+        return false;
+
+    std::vector<float> spilling(size + 2 * offset_reach);
+    for (int row = 0; row < received.symbols(); ++row)
+        for (const auto axis : { &symbol::re, &symbol::im }) {
+            symbol* const tiles = &received[row];
+            for (int i = 0; i < size; ++i)
+                spilling[offset_reach + i] =
+                    (tiles[i / fft_size].*axis)[i % fft_size] * offset_of(i - size / 2);
+            for (int t = 0; t < data.tiles(); ++t) {
+                carrier_values values = tiles[t].*axis;
+                const float* const own = &spilling[offset_reach + t * fft_size];
+                for (int apart = 1; apart <= offset_reach; ++apart)
+                    for (int i = 0; i < fft_size; ++i)
+                        values[i] -=
+                            (own[i + apart] - own[i - apart]) * (1 / static_cast<float>(apart));
+                tiles[t].*axis = values;
+            }
+        }
+    return true;
 }
 
 } // namespace gr::wlan::phy

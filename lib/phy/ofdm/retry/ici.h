@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/ofdm/layout.h"
+#include "phy/ofdm/frame_tag.h"
 
 namespace gr::wlan::phy {
 
@@ -12,5 +12,10 @@ void cancel_ici(const field& data,
                 const symbol* expected,
                 const carrier_values* weights,
                 symbol* received);
+
+/// What the NCO has left of the carrier offset, and the clock's error, put each carrier beside its
+/// bin. With HE's close carriers that can spill more onto the others than the noise does. If it
+/// matters, this takes it out of `received`, straight from the FFT, and returns true.
+bool cancel_offset_ici(const frame_tag& tag, const field& data, grid<symbol>& received);
 
 } // namespace gr::wlan::phy

@@ -20,7 +20,7 @@ constexpr float likely_excess = 2;
 constexpr float harmless_error = 0.25F;
 /// A single value with over this many times its neighbours' error is where a burst begins or ends.
 constexpr float lone_excess = 6;
-/// ZigBee takes 8 carriers with its skirts, and two Bluetooth links as many.
+/// ZigBee takes 8 legacy carriers with its skirts, and two Bluetooth links as many.
 constexpr int most_narrow_carriers = 16;
 /// Enough for a median.
 constexpr int most_blocks_sorted = 3;
@@ -80,7 +80,7 @@ local_noise::measure(const field& data, const symbol* symbols, const carrier_val
             for (int i = 0; i < fft_size; ++i)
                 hit += errors[i] > std::max(plain_excess * d_usual, harmless * snr[i]) ? 1 : 0;
         }
-        if (hit > most_narrow_carriers)
+        if (hit > most_narrow_carriers * data.fft_points() / (fft_size * data.channels()))
             found = finding::burst;
         else if (hit > 1 && found == finding::even)
             found = finding::narrow;

@@ -26,20 +26,47 @@ void set_axis(const std::uint8_t* rows,
         axis[i] = static_cast<float>(levels[i]) * step * mask[i];
 }
 
+/// The code bits of a symbol, and the odd one if there is one.
+int places_in_symbol(const field& data)
+{
+    return code_bits_per_symbol(data) +
+           (data.code == code_kind::bcc ? data.coded_bits_per_symbol() % 2 : 0);
+}
+
 } // namespace
 
-const symbol_grid& remodulator::run(const field& data, const bytes& code_bits)
+bytes padding_bits(const field& data, const carrier_values* soft)
+{
+    const std::uint16_t* const places = code_bit_places(data).data();
+    const int size = places_in_symbol(data);
+    bytes bits;
+    for (int n = 0; n < data.symbols; ++n, soft += data.rows_per_symbol())
+        for (int i = code_bits_in(data, n); i < size; ++i)
+            bits.push_back(soft[places[i] / fft_size][places[i] % fft_size] > 0 ? 1 : 0);
+    return bits;
+}
+
+const symbol_grid& remodulator::run(const field& data, const bytes& code_bits, const bytes& padding)
 {
     const std::uint16_t* const places = code_bit_places(data).data();
     const int bits = bits_per_carrier(data.modulation), axis_bits = (bits + 1) / 2;
-    const int size = code_bits_per_symbol(data);
+    const int size = places_in_symbol(data);
     const float step = level_step(data.modulation);
-    std::array<std::uint8_t, std::size_t{ most_tiles } * most_bits_per_carrier * fft_size> rows{};
+    std::array<std::uint8_t, std::size_t{ most_tiles * most_bits_per_carrier + 1 } * fft_size> rows;
+    std::fill_n(rows.begin(), (data.tiles() * bits + 1) * fft_size, 0);
     d_symbols.resize(static_cast<std::size_t>(data.symbols) * data.tiles());
     const std::uint8_t* code = code_bits.data();
-    for (int n = 0; n < data.symbols; ++n, code += size) {
-        for (int i = 0; i < size; ++i)
+    auto pad = padding.begin();
+    for (int n = 0; n < data.symbols; ++n) {
+        const int coded = code_bits_in(data, n);
+        for (int i = 0; i < coded; ++i)
             rows[places[i]] = code[i];
+        code += coded;
+        for (int i = coded; i < size && pad != padding.end(); ++i)
+            rows[places[i]] = *pad++;
+        if (data.copies == 2)
+            for (const auto [first, second, is_inverted] : dcm_copies(data))
+                rows[second] = (rows[first] != 0) != is_inverted ? 1 : 0;
         symbol* const sent = &d_symbols[n * data.tiles()];
         for (int t = 0; t < data.tiles(); ++t) {
             const carrier_values& mask = plan_of(data.carriers).tiles[t].data_mask;

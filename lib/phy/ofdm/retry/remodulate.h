@@ -5,12 +5,15 @@
 
 namespace gr::wlan::phy {
 
+/// HE's sender chooses the bits that its code leaves over. These are their likeliest values.
+bytes padding_bits(const field& data, const carrier_values* soft);
+
 /// Makes the symbols of a field again from its code bits.
 class remodulator
 {
 public:
-    /// The result, tile by tile, is valid until the next call.
-    const symbol_grid& run(const field& data, const bytes& code_bits);
+    /// The result, tile by tile, is valid until the next call. `padding` is from padding_bits().
+    const symbol_grid& run(const field& data, const bytes& code_bits, const bytes& padding = {});
 
 private:
     symbol_grid d_symbols;

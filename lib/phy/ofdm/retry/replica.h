@@ -3,13 +3,29 @@
 
 #include "phy/mac/replica.h"
 #include "phy/ofdm/decoder.h"
+#include "remodulate.h"
 
 #include <memory>
 
 namespace gr::wlan::phy {
 
-/// Of the frame that `last` has just decoded from `soft` into `payload`. It takes the tag's layout.
+/// A data field as it was sent, and the fields before it.
+struct sent_payload {
+    /// Of the frame that `last` has just decoded from `soft` into `payload`. It takes the tag's
+    /// layout.
+    sent_payload(frame_tag& tag, const soft_grid& soft, decoder& last, const psdu& payload);
+
+    /// The data field's symbols, from one stream. This can be asked once.
+    const symbol_grid& modulate(phy::remodulator& remodulator);
+
+    frame_layout layout;
+    int psdu_length;
+    /// The code bits or, as those are quickly made again, the convolutional code's input.
+    bytes bits, padding;
+};
+
+/// For the formats before HE.
 std::unique_ptr<replica>
-make_replica(frame_tag& tag, const soft_grid& soft, decoder& last, const psdu& payload);
+make_replica(const frame_tag& tag, const soft_grid& soft, sent_payload sent);
 
 } // namespace gr::wlan::phy

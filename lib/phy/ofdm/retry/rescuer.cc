@@ -3,6 +3,7 @@
 #include "rescuer.h"
 
 #include "gain_step.h"
+#include "ici.h"
 #include "phy/coding/scrambler.h"
 #include "phy/ofdm/default_methods.h"
 #include "phy/ofdm/demap/evm.h"
@@ -180,6 +181,11 @@ bool rescuer::rescue(
         decode_again(grids, last, payload, credit);
         credit -= gain_step_cost * data->tiles() * data->tiles();
     }
+    if (!payload.all_good() && is_resource_unit(data->carriers) &&
+        cancel_offset_ici(grids.tag, *data, grids.received)) {
+        equalize_again(grids, grids.tag.followed);
+        decode_again(grids, last, payload, credit);
+    }
     if (std::exchange(grids.tag.weighted, false))
         remove_weights(grids.symbols, grids.weights);
 
@@ -271,8 +277,9 @@ bool rescuer::re_estimate(
          round < (data.code == code_kind::ldpc ? ldpc_rounds : bcc_rounds) && credit > 0; ++round) {
         const bytes bits = last.scrambled();
         last.code().encode_again(bits, d_code_bits);
-        d_refitter.run(grids.tag, data, d_remodulator.run(data, d_code_bits), &grids.symbols[first],
-                       &grids.weights[first]);
+        const bytes padding = padding_bits(data, &grids.soft[data.first_row]);
+        d_refitter.run(grids.tag, data, d_remodulator.run(data, d_code_bits, padding),
+                       &grids.symbols[first], &grids.weights[first]);
         decode_again(grids, last, payload, credit);
         if (payload.all_good())
             return true;

@@ -37,8 +37,10 @@ bool is_suspect(frame_source& source, const frame_tag& tag)
 {
     const field& training = tag.layout[0];
     std::array<sample, fft_size> first;
-    std::copy_n(source.read(tag, training.offset_of(0) - training.advance), fft_size, first.data());
-    const sample* const second = source.read(tag, training.offset_of(1) - training.advance);
+    std::copy_n(source.read(tag, training.offset_of(0) - training.advance, fft_size), fft_size,
+                first.data());
+    const sample* const second =
+        source.read(tag, training.offset_of(1) - training.advance, fft_size);
     // What is left of the carrier offset turns one against the other.
     constexpr int clear = fft_size - long_prefix;
     const kernel_set& simd = kernels();
@@ -64,7 +66,8 @@ delay_profile measure(frame_source& source, const frame_tag& tag)
     training.advance = long_prefix;
     symbol spectra[2];
     for (int n = 0; n < 2; ++n)
-        kernels().split(source.read(tag, training.offset_of(n) - training.advance), spectra[n]);
+        kernels().split(source.read(tag, training.offset_of(n) - training.advance, fft_size),
+                        spectra[n]);
     kernels().fft(spectra, 2);
     const float noise = training_noise(spectra, 1)[0];
     symbol gain = least_squares(spectra, training);
@@ -107,8 +110,9 @@ void allow_for_early_paths(frame_source& source, frame_tag& tag)
     frame_layout& layout = tag.wide_layout.empty() ? tag.layout : tag.wide_layout;
     const std::optional<placed_field> data = data_field(layout);
     // The slower rates bear such a path. A wide frame's layout was set on one of its parts.
-    if (!data || bits_per_carrier(data->modulation) < 4 || tag.layout[0].tiles() > 1 ||
-        !is_suspect(source, tag))
+    // HE's windows follow their prefixes.
+    if (!data || is_resource_unit(data->carriers) || bits_per_carrier(data->modulation) < 4 ||
+        tag.layout[0].tiles() > 1 || !is_suspect(source, tag))
         return;
     advance_windows(measure(source, tag), *data, layout);
 }

@@ -67,10 +67,13 @@ bool framer::next(frame_source& source,
             d_timeline.pass(settled);
             return false;
         }
-        if (settled < d_waiting.front().start_sample + header_reader::span + read_margin)
+        const std::int64_t at_hand = settled - d_waiting.front().start_sample - read_margin;
+        if (at_hand < d_header_span)
             return false;
-        read_header(source, std::move(d_waiting.front()));
-        d_waiting.pop_front();
+        if (read_header(source, d_waiting.front(), at_hand >= header_reader::long_span)) {
+            d_waiting.pop_front();
+            d_header_span = header_reader::span;
+        }
     }
 }
 
@@ -84,27 +87,35 @@ bool framer::hides(const frame_tag& frame, const frame_tag& preamble) const
     return lies_in(frame, preamble) && !has_ended(frame, preamble);
 }
 
-void framer::read_header(frame_source& source, frame_tag preamble)
+/// Returns false if it has to be called again, with more samples.
+bool framer::read_header(frame_source& source, frame_tag& preamble, bool has_long_span)
 {
     const auto explains_it = [&](const frame_tag& frame) {
         return hides(frame, preamble) &&
                signal_power(preamble) < chance_share * signal_power(frame);
     };
     if (std::any_of(d_open.begin(), d_open.end(), explains_it))
-        return;
-    if (!d_header_reader.read(source, preamble)) {
+        return true;
+    const header_reader::outcome outcome = d_header_reader.read(source, preamble, has_long_span);
+    if (outcome == header_reader::outcome::needs_long_span) {
+        d_header_span = header_reader::long_span;
+        preamble.layout.clear();
+        return false;
+    }
+    if (outcome == header_reader::outcome::damaged) {
         drop_unread(preamble);
     } else if (make_room(preamble)) {
         stamp(preamble);
         d_open.push_back(std::move(preamble));
     }
+    return true;
 }
 
 void framer::drop_unread(frame_tag& preamble)
 {
     preamble.header.duration_samples = 0;
     const auto hides_it = [&](const frame_tag& frame) { return hides(frame, preamble); };
-    if (d_stream_end && preamble.start_sample + header_reader::span > *d_stream_end)
+    if (d_stream_end && preamble.start_sample + d_header_reader.last_span() > *d_stream_end)
         ++d_tally.truncated;
     else if (std::none_of(d_open.begin(), d_open.end(), hides_it))
         drop(preamble, &counts::bad_header);
@@ -160,7 +171,7 @@ void framer::drop(const frame_tag& tag, cause why)
 void framer::drop_if_cut(std::int64_t known)
 {
     const auto is_cut = [&](const frame_tag& frame) {
-        const std::int64_t last = std::min(known, end_of(frame) - slack - 1);
+        const std::int64_t last = std::min(known, needed_end(frame) - slack - 1);
         const bool has_gap = d_timeline.has_mark_by(last);
         if (!has_gap && !(d_stream_end && *d_stream_end <= last))
             return false;
@@ -186,6 +197,13 @@ std::int64_t framer::end_of(const frame_tag& tag) const
 {
     return tag.start_sample +
            (waits_for_wide(tag) ? tag.header.duration_samples : layout_end(tag.layout));
+}
+
+/// HE's packet extension carries nothing.
+std::int64_t framer::needed_end(const frame_tag& tag) const
+{
+    const frame_layout& layout = waits_for_wide(tag) ? tag.wide_layout : tag.layout;
+    return tag.start_sample + layout_end(layout) / layout[0].channels();
 }
 
 std::int64_t framer::oldest_wide(std::int64_t settled) const

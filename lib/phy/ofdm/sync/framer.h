@@ -31,9 +31,9 @@ public:
     /// is then not counted here. The header's duration is as far as the frame is known to last.
     std::function<void(const frame_tag&, cause)> on_drop;
 
-    /// A wide frame of up to this many tiles is given at its end, for the caller to cut from a
-    /// wider stream. Any other is given after its header.
-    int tiles_in_input = 1;
+    /// A frame with a `wide_layout` of up to this many channels is given at its end, for the caller
+    /// to cut. Any other is given after its header.
+    int tiles_in_input = 0;
     bool waits_for_wide(const frame_tag& tag) const;
 
     /// Preambles come in order.
@@ -63,9 +63,10 @@ public:
 
 private:
     std::int64_t end_of(const frame_tag& tag) const;
+    std::int64_t needed_end(const frame_tag& tag) const;
     bool lies_in(const frame_tag& frame, const frame_tag& preamble) const;
     bool hides(const frame_tag& frame, const frame_tag& preamble) const;
-    void read_header(frame_source& source, frame_tag preamble);
+    bool read_header(frame_source& source, frame_tag& preamble, bool has_long_span);
     void drop_unread(frame_tag& preamble);
     bool make_room(const frame_tag& added);
     void drop(const frame_tag& tag, cause why);
@@ -74,8 +75,9 @@ private:
 
     counts& d_tally;
     header_reader d_header_reader;
-    std::deque<frame_tag> d_waiting; ///< for their headers
-    std::vector<frame_tag> d_open;   ///< for their ends, or for that of an earlier one
+    int d_header_span = header_reader::span; ///< that the first of `d_waiting` waits for
+    std::deque<frame_tag> d_waiting;         ///< for their headers
+    std::vector<frame_tag> d_open;           ///< for their ends, or for that of an earlier one
     timeline d_timeline;
     std::optional<std::int64_t> d_stream_end;
 };

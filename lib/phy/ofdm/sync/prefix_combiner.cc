@@ -17,12 +17,13 @@ void prefix_combiner::note_tiles(frame_source& source, const frame_tag& tag, int
     };
     // A short prefix fills the last places only.
     const std::size_t first = d_noted.size();
-    const sample* const early = source.read(tag, start - long_prefix * tiles);
+    const sample* const early = source.read(tag, start - long_prefix * tiles, long_prefix * tiles);
     for (int t = 0; t < tiles; ++t) {
         copies& both = d_noted.emplace_back();
         take(early + t, both.early_re, both.early_im);
     }
-    const sample* const late = source.read(tag, start) + (fft_size - long_prefix) * tiles;
+    const sample* const late =
+        source.read(tag, start + (fft_size - long_prefix) * tiles, long_prefix * tiles);
     for (int t = 0; t < tiles; ++t)
         take(late + t, d_noted[first + t].late_re, d_noted[first + t].late_im);
 }
@@ -32,17 +33,22 @@ void prefix_combiner::note(frame_source& source,
                            const field& part,
                            int offset)
 {
-    if (part.tiles() == 1)
-        note_tiles<1>(source, tag, offset + part.advance);
-    else if (part.tiles() == 2)
-        note_tiles<2>(source, tag, offset + part.advance);
+    const int tiles = part.tiles(), start = offset + part.advance / tiles * tiles;
+    if (tiles == 1)
+        note_tiles<1>(source, tag, start);
+    else if (tiles == 2)
+        note_tiles<2>(source, tag, start);
+    else if (tiles == 4)
+        note_tiles<4>(source, tag, start);
+    else if (tiles == 8)
+        note_tiles<8>(source, tag, start);
     else
-        note_tiles<4>(source, tag, offset + part.advance);
+        note_tiles<most_tiles>(source, tag, start);
 }
 
 void prefix_combiner::combine(const field& part, symbol* symbols)
 {
-    // Each tile holds every second or fourth sample, and so is like a symbol of 20 MHz.
+    // The samples are dealt out, so each tile is like a legacy symbol of 20 MHz.
     const int prefix = part.prefix / part.tiles();
     const int first = long_prefix - prefix, inside = long_prefix - part.advance / part.tiles();
     places product_re{}, product_im{}, energy{};

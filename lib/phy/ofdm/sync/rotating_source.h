@@ -24,16 +24,16 @@ public:
         d_end = 0;
     }
 
-    const sample* read(const frame_tag& tag, int offset) override
+    const sample* read(const frame_tag& tag, int offset, int size) override
     {
-        const int tiles = tag.layout.empty() ? 1 : tag.layout[0].tiles();
-        if (tag.start_sample != d_start || offset < d_first || offset + fft_size * tiles > d_end) {
+        if (tag.start_sample != d_start || offset < d_first || offset + size > d_end) {
+            const int channels = tag.layout.empty() ? 1 : tag.layout[0].channels();
             d_start = tag.start_sample;
             d_first = offset / nco::block * nco::block;
-            const int wanted = wanted_end(tag, offset);
-            const int count =
-                std::max(offset + fft_size * tiles, std::min(wanted, d_first + capacity * tiles)) -
-                d_first;
+            const auto ahead = static_cast<int>(
+                std::min<std::int64_t>({ wanted_end(tag, offset), d_first + capacity * channels,
+                                         floor_to(d_samples->end() - d_start, nco::block) }));
+            const int count = std::max(offset + size, ahead) - d_first;
             d_end = d_first + (count + nco::block - 1) / nco::block * nco::block;
             d_methods.get<nco>().rotate(tag, d_first, d_end - d_first,
                                         d_samples->at(d_start + d_first), d_rotated.data());
@@ -49,14 +49,16 @@ private:
             return header_reader::span;
         const field& first = tag.layout[0];
         const int first_end = first.offset_of(first.symbols);
-        return first.tiles() > 1 && offset < first_end ? first_end : layout_end(tag.layout);
+        return first.channels() > 1 && first.prefix == 0 && offset < first_end
+                   ? first_end
+                   : layout_end(tag.layout);
     }
 
     static constexpr int capacity = 16 * nco::block;
 
     const sample_window* d_samples;
     stage_methods& d_methods;
-    std::array<sample, std::size_t{ capacity } * most_tiles> d_rotated;
+    std::array<sample, std::size_t{ capacity } * most_channels> d_rotated;
     std::int64_t d_start = 0;
     int d_first = 0, d_end = 0;
 };

@@ -4,6 +4,7 @@
 #include "phy/ofdm/default_methods.h"
 #include "phy/ofdm/tiles.h"
 #include "prefix_combiner.h"
+#include "prefix_follower.h"
 
 #include <algorithm>
 
@@ -21,9 +22,9 @@ int cleanest_shift(frame_source& source, const frame_tag& tag, const field& part
     std::array<float, places> unlike{};
     for (int n = 0; n < count; ++n) {
         const int start = part.offset_of(n) - part.advance - tiles;
-        sample early[places * most_tiles];
-        std::copy_n(source.read(tag, start), span, early);
-        const sample* const late = source.read(tag, start + span) + part.fft_points() - span;
+        sample early[places * most_channels];
+        std::copy_n(source.read(tag, start, span), span, early);
+        const sample* const late = source.read(tag, start + part.fft_points(), span);
         for (int i = 0; i < span; ++i)
             unlike[i / tiles] += power_of(late[i] - early[i]);
     }
@@ -46,12 +47,20 @@ public:
 
     void cut(frame_source& source, frame_tag& tag, grid<symbol>& symbols) override
     {
-        const kernel_set& simd = kernels();
-        const int tiles = tag.layout[0].tiles();
+        symbols.resize(symbol_count(tag.layout), 1, tag.layout[0].tiles());
+        tag.window_shifts.clear();
+        if (is_resource_unit(tag.layout[0].carriers))
+            cut_by_prefixes(source, tag, symbols);
+        else
+            cut_by_pilots(source, tag, symbols);
+    }
+
+private:
+    void cut_by_pilots(frame_source& source, frame_tag& tag, grid<symbol>& symbols)
+    {
+        const int tiles = symbols.tiles();
         if (d_tracking)
             allow_for_early_paths(source, tag);
-        symbols.resize(symbol_count(tag.layout), 1, tiles);
-        tag.window_shifts.clear();
         int shift = 0;
         const symbol* training = symbols.data();
         for_each_field(tag.layout, [&](const field& part, int first) {
@@ -73,20 +82,56 @@ public:
                         tag.window_shifts.push_back({ first + n, better });
                     shift = better;
                 }
-                const int offset = part.offset_of(n) - part.advance + shift;
-                if (combines)
-                    d_combiner.note(source, tag, part, offset);
-                if (tiles == 1)
-                    simd.split(source.read(tag, offset), symbols[first + n]);
-                else
-                    simd.deal(source.read(tag, offset), tiles, &symbols[first + n]);
+                take(source, tag, part, part.offset_of(n) + shift, combines, &symbols[first + n]);
             }
             if (combines)
                 d_combiner.combine(part, &symbols[first]);
         });
     }
 
-private:
+    /// For HE, whose pilots depend on its units, and may have no training.
+    void cut_by_prefixes(frame_source& source, frame_tag& tag, grid<symbol>& symbols)
+    {
+        if (d_tracking)
+            follow_prefixes(source, tag);
+        const field &training = tag.layout.front(), &data = tag.layout.back();
+        for (int n = 0; n < training.symbols; ++n) {
+            // A midamble moves with the data, but is turned back. A short symbol is repeated.
+            const int number = training.gaps > 0 ? n / training.run * data.run : 0;
+            const int shift = tag.shift_at(training.symbols + number), size = training.window();
+            const sample* const in =
+                source.read(tag, training.offset_of(n) - training.advance + shift, size);
+            d_period.resize(training.fft_points());
+            for (sample* out = d_period.data(); out != d_period.data() + d_period.size();
+                 out += size)
+                std::rotate_copy(in, in + (-shift - floor_to(-shift, size)), in + size, out);
+            take_window(d_period.data(), training.tiles(), &symbols[n]);
+        }
+        if (data.kind != field_kind::data)
+            return;
+        // The shortest guard interval has only 0.1 dB to give.
+        const bool combines = d_combining && prefix_combiner::suits(data) &&
+                              data.prefix > long_prefix * data.channels();
+        for (int n = 0, row = training.symbols; n < data.symbols; ++n, ++row)
+            take(source, tag, data, data.offset_of(n) + tag.shift_at(row), combines, &symbols[row]);
+        if (combines)
+            d_combiner.combine(data, &symbols[training.symbols]);
+    }
+
+    /// The window for a symbol whose prefix ends at `offset`.
+    void take(frame_source& source,
+              const frame_tag& tag,
+              const field& part,
+              int offset,
+              bool combines,
+              symbol* window)
+    {
+        if (combines)
+            d_combiner.note(source, tag, part, offset - part.advance);
+        take_window(source.read(tag, offset - part.advance, part.fft_points()), part.tiles(),
+                    window);
+    }
+
     /// 40 ppm is 0.3 samples in this many symbols of one tile.
     static constexpr int check_interval = 96;
     static constexpr int symbols_checked = 8;
@@ -107,12 +152,10 @@ private:
         // With STBC, the first training symbol shows the streams' sum, and the second their
         // difference.
         const int tiles = part.tiles(), rows = symbols_checked + part.space_time_streams;
-        symbol spectra[(symbols_checked + 2) * most_tiles];
+        symbol spectra[(symbols_checked + 2) * most_channels];
         symbol* const shown = std::copy(next - symbols_checked * tiles, next, spectra);
         std::copy_n(training, part.space_time_streams * tiles, shown);
-        kernels().fft(spectra, rows * tiles);
-        if (tiles > 1)
-            kernels().join_tiles(spectra, tiles, rows);
+        transform_windows(spectra, tiles, rows);
 
         const tone_plan& tones = plan_of(part.carriers);
         std::complex<double> views[symbols_checked][most_pilots];
@@ -155,6 +198,7 @@ private:
 
     bool d_tracking, d_combining;
     prefix_combiner d_combiner;
+    std::vector<sample> d_period;
 };
 
 } // namespace

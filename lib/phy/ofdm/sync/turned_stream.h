@@ -20,16 +20,17 @@ public:
             { preamble.start_sample, two_pi * preamble.nco_hz / preamble.bandwidth_hz });
     }
 
-    const sample* read(const frame_tag& tag, int offset) override
+    const sample* read(const frame_tag& tag, int offset, int count) override
     {
         const std::int64_t first = tag.start_sample + offset;
         const auto is_later = [](std::int64_t at, const stretch& each) { return at < each.start; };
         auto next =
             std::upper_bound(d_stretches.begin(), d_stretches.end(), tag.start_sample, is_later);
-        if (next == d_stretches.end() || next->start >= first + fft_size)
+        if (next == d_stretches.end() || next->start >= first + count)
             return samples.at(first);
+        expect(count <= fft_size, "symbols of one tile");
         const double own_step = next[-1].step;
-        for (int n = 0; n < fft_size; ++n) {
+        for (int n = 0; n < count; ++n) {
             while (next != d_stretches.end() && next->start <= first + n)
                 ++next;
             const stretch& applied = next[-1];

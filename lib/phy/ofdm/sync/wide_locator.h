@@ -13,17 +13,24 @@ class wide_locator
 {
 public:
     /// `ratio` is the stream's rate over a part's.
-    explicit wide_locator(double ratio);
+    explicit wide_locator(double ratio) : d_ratio(ratio) {}
 
     /// Frequencies are from the stream's centre, over a part's width. The frame starts on sample
     /// `start` of the stream, and its part at `part` is `cfo` off. The stream may hold only some of
-    /// it.
-    int tile_of(
-        const sample_window& stream, double start, const field& training, double part, double cfo);
+    /// it. The field is also tried at up to `latest` legacy symbols after its place.
+    int tile_of(const sample_window& stream,
+                double start,
+                const field& training,
+                int latest,
+                double part,
+                double cfo);
 
 private:
+    /// Of one window of `training`, with many bins to each carrier.
+    split_span spectrum_of(const sample* samples, const field& training);
+
     double d_ratio;
-    long_fft d_fft;
+    std::optional<long_fft> d_fft;
     std::vector<sample> d_padded;
 };
 

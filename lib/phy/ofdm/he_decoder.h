@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "frame_decoder.h"
+#include "phy/ofdm/channel/channel_estimate.h"
+#include "sig_b_demodulator.h"
+
+namespace gr::wlan::phy {
+
+/// Takes an HE frame's resource units through the stages, one after the other. All of them are in
+/// the same symbols, so those are cut and transformed once.
+class he_decoder
+{
+public:
+    static bool takes(const frame_layout& layout)
+    {
+        return is_resource_unit(layout.back().carriers);
+    }
+
+    /// Both have to outlive it.
+    he_decoder(stage_methods& methods, frame_decoder& stages) : d_methods(methods), d_stages(stages)
+    {
+    }
+
+    /// `whole` is at the frame's own width, with what was its `wide_layout`.
+    transmission decode(frame_source& source, frame_tag whole);
+
+private:
+    void measure_noise(frame_source& source, const frame_tag& whole);
+    /// Sets d_users, and returns how many more the frame names in fields that are damaged.
+    int find_users(frame_source& source, frame_tag& whole);
+    /// Fills the stages' grids. Returns false if the user can have no payload.
+    bool cut_out(const frame_tag& whole, const he::user& own);
+    void describe(const he::user& own, frame& record) const;
+
+    stage_methods& d_methods;
+    frame_decoder& d_stages;
+    std::optional<sig_b_demodulator> d_demodulator;
+    he::sig_b_reader d_sig_b;
+
+    // Of the frame that is being decoded.
+    he::sig_a d_frame;
+    std::vector<he::user> d_users;
+    tile_noise d_noise{}; ///< on a legacy carrier of each channel
+    grid<symbol> d_spectra;
+};
+
+} // namespace gr::wlan::phy
