@@ -18,6 +18,9 @@ constexpr int most_parts = 8;
 /// What 802.11b sends beyond its main lobe is this far down, even with no filter at all.
 constexpr float side_lobe_db = 10;
 
+/// A phantom's two long training symbols have little in common, which passes for an SNR under this.
+constexpr float least_true_snr_db = 0;
+
 /// The larger, the better. With the same MPDUs decoded, the channel that is nearest to the sender.
 auto merit(const transmission& heard)
 {
@@ -194,12 +197,13 @@ bool merger::lies_in(const std::vector<airtime>& frames, const entry& heard)
 }
 
 /// A channel between two of its parts hears a wide frame too, and makes nothing of it. And echoes
-/// can make a stretch of 802.11b pass for an OFDM preamble, and even for its header.
+/// can make a stretch of 802.11b pass for an OFDM preamble, and even for its header, as can a few
+/// narrow resource units.
 bool merger::is_phantom(const entry& heard) const
 {
     return (heard.tally.bad_header > 0 && !heard.is_settled && lies_in(d_wide_frames, heard)) ||
            (heard.tally.good + heard.tally.unsupported == 0 && !heard.dsss_signal_db &&
-            lies_in(d_dsss_frames, heard));
+            lies_in(d_mimics, heard));
 }
 
 std::optional<std::int64_t> merger::first_wide_start() const
@@ -227,14 +231,14 @@ void merger::release(std::int64_t earliest, pass_results& out)
                 next.replica.reset();
         } else if (is_phantom(next)) {
             // A true frame among them is counted when the second pass finds it.
-            const bool has_header = next.duration_s > 0;
+            const bool has_header = next.duration_s > 0 && next.snr_db > least_true_snr_db;
             next.frames.clear();
             next.tally = {};
             next.tally.overlapped = has_header ? 1 : 0;
-        } else if (next.dsss_signal_db && next.tally.good > 0) {
+        } else if ((next.dsss_signal_db || next.has_narrow_units) && next.tally.good > 0) {
             const std::int64_t duration = std::llround(next.duration_s * d_bandwidth_hz * d_ratio);
-            const double width_hz = 2 * overlapping * d_bandwidth_hz;
-            note(d_dsss_frames, next, { next.start_sample + duration, next.offset_hz, width_hz });
+            const double width_hz = (next.tiles - 1 + 2 * overlapping) * d_bandwidth_hz;
+            note(d_mimics, next, { next.start_sample + duration, next.offset_hz, width_hz });
         }
         out.heard.push_back(std::move(next));
         d_waiting.pop_front();

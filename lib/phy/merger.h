@@ -51,7 +51,7 @@ private:
     std::int64_t d_same_start;
     wide_receiver* d_wide;
     std::deque<entry> d_waiting;
-    std::vector<airtime> d_wide_frames, d_dsss_frames; ///< the last that came out
+    std::vector<airtime> d_wide_frames, d_mimics; ///< the last that came out
 };
 
 } // namespace gr::wlan::phy

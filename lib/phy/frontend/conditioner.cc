@@ -15,8 +15,8 @@ constexpr float impulse_share = 0.2F;
 constexpr float impulse_contrast = 30;
 /// A cell's last sample may be a frame's first, so it is an impulse only from 80 dB up.
 constexpr float last_sample_contrast = 1e8F;
-/// An HE symbol whose padding repeats puts up to all of its 256 samples' energy into one. That leaves
-/// the rest of its cell under this share of the cell before, which an impulse does not.
+/// An HE symbol whose padding repeats puts up to all of its 256 samples' energy into one. That
+/// leaves the rest of its cell under this share of the cell before, which an impulse does not.
 constexpr float largest_symbol_peak = 256, drained_share = 0.95F;
 /// Each round may uncover smaller impulses.
 constexpr int blanking_rounds = 4;
@@ -115,7 +115,8 @@ bool conditioner::looks_clean(const cell_sums& sums) const
         return false;
     const bool is_own_peak = sums.peak <= largest_symbol_peak * d_last_power &&
                              sums.energy - sums.peak < drained_share * cell * d_last_power;
-    return sums.peak <= impulse_share * sums.energy || sums.peak <= impulse_contrast * d_last_power || is_own_peak;
+    return sums.peak <= impulse_share * sums.energy ||
+           sums.peak <= impulse_contrast * d_last_power || is_own_peak;
 }
 
 const sample* conditioner::blank(const sample* samples, int count, cell_sums& sums)

@@ -25,6 +25,8 @@ struct transmission {
     std::vector<frame> frames;
     std::optional<float> dsss_signal_db = {}; ///< for 802.11b alone: its power without the noise
 
+    bool has_narrow_units = false; ///< of HE MU, whose data may pass for preambles
+
     // For the second pass.
     bool is_copy = false; ///< of one that comes out from another channel
     int tiles = 1;

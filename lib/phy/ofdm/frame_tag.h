@@ -44,6 +44,10 @@ struct frame_tag {
 
     /// On a carrier of each tile, where the layout has no legacy training field to tell it.
     std::vector<float> known_noise;
+    /// For each tile, that noise's share of all that disturbs a carrier, if there is more.
+    weight_grid noise_shares;
+    /// The phase and the clock have been put right already, with the pilots of other units too.
+    bool is_tracked = false;
 
     // Equalizer
     std::vector<sample> csi;        ///< the used carriers' gains; their mean power is the frame's

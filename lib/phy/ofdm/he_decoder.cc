@@ -3,26 +3,11 @@
 #include "he_decoder.h"
 
 #include "phy/frontend/step_clock.h"
+#include "phy/ofdm/channel/band_edge.h"
 #include "phy/ofdm/retry/he_replica.h"
+#include "phy/ofdm/retry/ici.h"
 
 namespace gr::wlan::phy {
-namespace {
-
-/// Copies the carriers around `middle` into fewer tiles, with zeros for any beyond the symbol.
-void copy_around(int middle, const symbol* whole, int whole_tiles, symbol* out, int tiles)
-{
-    if (tiles == whole_tiles) {
-        std::copy_n(whole, tiles, out);
-        return;
-    }
-    for (int i = 0, from = middle + (whole_tiles - tiles) * centre; i < tiles * fft_size;
-         ++i, ++from)
-        out[i / fft_size].set(i % fft_size, from >= 0 && from < whole_tiles * fft_size
-                                                ? whole[from / fft_size].get(from % fft_size)
-                                                : 0);
-}
-
-} // namespace
 
 transmission he_decoder::decode(frame_source& source, frame_tag whole)
 {
@@ -38,36 +23,39 @@ transmission he_decoder::decode(frame_source& source, frame_tag whole)
     }
     d_methods.get<symbol_cutter>(whole.layout[0]).cut(source, whole, d_spectra);
     d_stages.transform(d_spectra);
+    result.tally.bad_header += make_units(whole);
+    track_together(whole);
 
+    result.has_narrow_units = d_frame.sig_b.has_value();
     result.start_sample = whole.start_sample;
     result.duration_s = whole.header.duration_samples / whole.bandwidth_hz;
     std::vector<sent_payload> payloads;
     std::vector<replica::error> errors;
     // The unit that decodes on the most carriers tells the most about the frame.
     std::pair<bool, int> best{ false, 0 };
-    for (const he::user& own : d_users) {
-        if (!cut_out(whole, own)) {
-            ++result.tally.bad_header;
-            continue;
-        }
+    double clock_ppm = 0;
+    for (std::size_t number = 0; number < d_users.size(); ++number) {
+        const he::user& own = d_users[number];
+        cut_out(std::move(d_units[number]));
         const std::size_t first = result.frames.size();
         const std::int64_t good = result.tally.good;
         frame described = d_stages.decode_carriers(source, result);
-        describe(own, described);
+        describe(own, whole, described);
         for (std::size_t n = first; n < result.frames.size(); ++n)
-            describe(own, result.frames[n]);
+            describe(own, whole, result.frames[n]);
         if (std::optional<sent_payload> sent = d_stages.keep_payload())
             payloads.push_back(std::move(*sent));
         if (const std::pair merit(result.tally.good > good, own.unit.tones); merit > best) {
             best = merit;
             result.take_measures(described);
-            whole.clock_ppm = d_stages.grids.tag.clock_ppm;
+            clock_ppm = described.clock_ppm;
             errors = std::move(d_stages.grids.errors);
         }
     }
     if (!payloads.empty()) {
         result.power = whole.power;
         result.replica = make_he_replica(whole, d_frame, d_sig_b, std::move(payloads));
+        result.replica->clock = clock_ppm * 1e-6;
         result.replica->errors = std::move(errors);
     }
     step_clock::lap(step::retries);
@@ -113,20 +101,61 @@ int he_decoder::find_users(frame_source& source, frame_tag& whole)
     return d_sig_b.damaged;
 }
 
-bool he_decoder::cut_out(const frame_tag& whole, const he::user& own)
+int he_decoder::make_units(const frame_tag& whole)
 {
-    frame_tag& tag = d_stages.grids.tag = whole;
-    if (!he::specialize(d_frame, own, whole.bandwidth_hz / d_frame.channels, tag.layout,
-                        tag.header))
-        return false;
+    const int channels = d_frame.channels;
+    const field& last = whole.layout.back();
+    const band_edge edge(last, &d_spectra[d_spectra.symbols() - last.symbols],
+                         he_tiles_in_channel * std::max(d_noise[0], d_noise[channels - 1]));
+    const auto count = static_cast<int>(d_users.size());
+    d_units.clear();
+    for (auto own = d_users.begin(); own != d_users.end();) {
+        frame_tag tag = whole;
+        if (!he::specialize(d_frame, *own, whole.bandwidth_hz / channels, tag.layout, tag.header)) {
+            own = d_users.erase(own);
+            continue;
+        }
+        const field& part = tag.layout[0];
+        const int points = part.fft_points();
+        for (int t = 0; t < part.tiles(); ++t) {
+            const int carrier = plan_of(part.carriers).middle + middle_of(t, part.tiles());
+            const float noise =
+                he_tiles_in_channel * d_noise.at((carrier + points / 2) * channels / points);
+            tag.known_noise.push_back(noise);
+            if (!edge.is_clean())
+                for (float& power : tag.noise_shares.emplace_back(edge.power_on(part, t)).at)
+                    power = noise / (noise + power);
+        }
+        d_units.push_back(std::move(tag));
+        ++own;
+    }
+    return count - static_cast<int>(d_users.size());
+}
+
+void he_decoder::track_together(frame_tag& whole)
+{
+    std::vector<const frame_tag*> with_data;
+    for (const frame_tag& unit : d_units)
+        if (!unit.header.unsupported)
+            with_data.push_back(&unit);
+    if (with_data.size() < 2)
+        return;
+    const float snr = d_tracker.fit(whole, with_data, d_spectra);
+    cancel_offset_ici(whole, whole.layout.back(), snr, d_spectra);
+    d_tracker.correct(d_spectra);
+    for (frame_tag& unit : d_units) {
+        unit.is_tracked = true;
+        unit.window_shifts.clear();
+    }
+    step_clock::lap(step::pilot_tracker);
+}
+
+void he_decoder::cut_out(frame_tag unit)
+{
+    const frame_tag& tag = d_stages.grids.tag = std::move(unit);
     const field& training = tag.layout[0];
     const int tiles = training.tiles(), middle = plan_of(training.carriers).middle;
     const int points = training.fft_points();
-    for (int t = 0; t < tiles; ++t) {
-        const int channel = (middle + middle_of(t, tiles) + points / 2) * d_frame.channels / points;
-        tag.known_noise.push_back(he_tiles_in_channel * d_noise.at(channel));
-    }
-
     grid<symbol>& symbols = d_stages.grids.symbols;
     symbols.resize(symbol_count(tag.layout), 1, tiles);
     for (int n = 0; n < symbols.symbols(); ++n) {
@@ -136,10 +165,9 @@ bool he_decoder::cut_out(const frame_tag& whole, const he::user& own)
             turn_symbol(&symbols[n], tiles,
                         phasor(two_pi * middle * (training.advance - tag.shift_at(n)) / points), 0);
     }
-    return true;
 }
 
-void he_decoder::describe(const he::user& own, frame& record) const
+void he_decoder::describe(const he::user& own, const frame_tag& whole, frame& record) const
 {
     if (!d_frame.sig_b)
         return;
@@ -147,6 +175,8 @@ void he_decoder::describe(const he::user& own, frame& record) const
     // As if the whole frame had this unit's power on each carrier.
     record.snr_db += decibels(static_cast<float>(whole_band(d_frame.channels).tones) /
                               static_cast<float>(own.unit.tones));
+    record.cfo_hz += static_cast<float>(whole.residual_cfo_hz);
+    record.clock_ppm += static_cast<float>(whole.clock_ppm);
     record.sig_b_symbols = d_frame.sig_b->symbols;
     record.center_ru = d_sig_b.has_center_unit;
     if (!d_sig_b.allocation.empty())

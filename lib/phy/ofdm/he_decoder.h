@@ -3,6 +3,7 @@
 
 #include "frame_decoder.h"
 #include "phy/ofdm/channel/channel_estimate.h"
+#include "phy/ofdm/channel/ofdma_tracker.h"
 #include "sig_b_demodulator.h"
 
 namespace gr::wlan::phy {
@@ -29,19 +30,24 @@ private:
     void measure_noise(frame_source& source, const frame_tag& whole);
     /// Sets d_users, and returns how many more the frame names in fields that are damaged.
     int find_users(frame_source& source, frame_tag& whole);
-    /// Fills the stages' grids. Returns false if the user can have no payload.
-    bool cut_out(const frame_tag& whole, const he::user& own);
-    void describe(const he::user& own, frame& record) const;
+    /// Sets d_units, and leaves out of d_users those that can have no payload. Returns how many.
+    int make_units(const frame_tag& whole);
+    void track_together(frame_tag& whole);
+    /// Fills the stages' grids.
+    void cut_out(frame_tag unit);
+    void describe(const he::user& own, const frame_tag& whole, frame& record) const;
 
     stage_methods& d_methods;
     frame_decoder& d_stages;
     std::optional<sig_b_demodulator> d_demodulator;
     he::sig_b_reader d_sig_b;
+    ofdma_tracker d_tracker;
 
     // Of the frame that is being decoded.
     he::sig_a d_frame;
     std::vector<he::user> d_users;
-    tile_noise d_noise{}; ///< on a legacy carrier of each channel
+    std::vector<frame_tag> d_units; ///< a tag for each of those
+    tile_noise d_noise{};           ///< on a legacy carrier of each channel
     grid<symbol> d_spectra;
 };
 

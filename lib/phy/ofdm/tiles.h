@@ -4,6 +4,8 @@
 #include "phy/kernels/kernels.h"
 #include "tone_plan.h"
 
+#include <algorithm>
+
 /// The kernels on symbols, for symbols of one tile or several.
 namespace gr::wlan::phy {
 
@@ -30,6 +32,20 @@ inline void transform_windows(symbol* windows, int tiles, int count)
     kernels().fft(windows, count * tiles);
     if (tiles > 1)
         kernels().join_tiles(windows, tiles, count);
+}
+
+/// Copies the carriers around `middle` into fewer tiles, with zeros for any beyond the symbol.
+inline void copy_around(int middle, const symbol* whole, int whole_tiles, symbol* out, int tiles)
+{
+    if (tiles == whole_tiles) {
+        std::copy_n(whole, tiles, out);
+        return;
+    }
+    for (int i = 0, from = middle + (whole_tiles - tiles) * centre; i < tiles * fft_size;
+         ++i, ++from)
+        out[i / fft_size].set(i % fft_size, from >= 0 && from < whole_tiles * fft_size
+                                                ? whole[from / fft_size].get(from % fft_size)
+                                                : 0);
 }
 
 /// The sum of `term(index)` where `mask` is not 0, in an order that a compiler can vectorise.

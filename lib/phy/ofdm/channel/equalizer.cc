@@ -32,6 +32,12 @@ public:
             if (span.training.prefix > 0 || symbols.tiles() == 1)
                 equalize_span(tag, span, noise, symbols, weights);
         });
+        for (int row = 0; !tag.noise_shares.empty() && row < weights.symbols() * weights.tiles();
+             ++row) {
+            const carrier_values shares = tag.noise_shares[row % weights.tiles()];
+            for (int i = 0; i < fft_size; ++i)
+                weights.data()[row][i] *= shares[i];
+        }
     }
 
 private:

@@ -20,14 +20,21 @@ constexpr double largest_clock_error = 50e-6;
 /// The spread of the clock error about the carrier's, and about 0 if that is unknown.
 constexpr double hinted_clock_spread = 25e-6, blind_clock_spread = 35e-6;
 
-phase_fit::setting prior(const frame_tag& tag)
+} // namespace
+
+phase_fit::setting phase_prior(const frame_tag& tag, const field& last)
 {
     phase_fit::setting given{};
+    given.fft_points = last.fft_points();
+    // Only the last field may have short prefixes, and the one before it is one symbol.
+    given.spacing = last.fft_points() + last.prefix;
     // The preamble's estimate of the offset is better the larger its share of the power.
     const double noise = std::max(1 / std::max(tag.timing_metric, least_metric) - 1, least_noise);
     given.turn_variance = turn_variance_per_noise * noise * (1 + noise / 2) + least_turn_variance;
+    if (is_resource_unit(last.carriers))
+        given.turn_variance *= std::pow(given.spacing / (symbol_period * last.channels()), 2);
     // One crystal drives the carrier and the samples in most radios, but not in all.
-    if (tag.frequency_hz)
+    if (tag.frequency_hz && !tag.is_tracked)
         given.clock =
             std::clamp(tag.nco_hz / *tag.frequency_hz, -largest_clock_error, largest_clock_error);
     const double spread = tag.frequency_hz ? hinted_clock_spread : blind_clock_spread;
@@ -35,22 +42,26 @@ phase_fit::setting prior(const frame_tag& tag)
     return given;
 }
 
-} // namespace
-
 bool pilot_fit::run(frame_tag& tag,
                     const grid<symbol>& symbols,
                     const grid<carrier_values>& weights,
                     const trained_span& span)
 {
     const int first = d_first = span.first;
-    phase_fit::setting given = prior(tag);
-    given.fft_points = span.training.fft_points();
     d_fit.views.clear();
+    d_fit.slopes.clear();
+    if (first == span.end || (tag.is_tracked && !tag.followed))
+        return false;
+    const field* last = nullptr;
+    for_each_field(tag.layout, [&](const field& part, int start) {
+        last = start < span.end && part.has_bits() ? &part : last;
+    });
+    if (last == nullptr)
+        return false;
+    phase_fit::setting given = phase_prior(tag, *last);
     const auto take = [&](const placed_field& part) {
         if (part.first_symbol == first)
             given.first_time = part.offset - span.training.middle_offset();
-        // Only the last field may have short prefixes, and the one before it is one symbol.
-        given.spacing = part.fft_points() + part.prefix;
         observe(tag, &symbols[part.first_symbol], &weights[part.first_symbol], part, given);
     };
     for_each_field(tag.layout, [&](const field& part, int start) {
@@ -65,10 +76,6 @@ bool pilot_fit::run(frame_tag& tag,
     for (float& snr : given.snr)
         snr /= static_cast<float>(count);
 
-    if (is_resource_unit(span.training.carriers)) {
-        const double length = given.spacing / (symbol_period * span.training.channels());
-        given.turn_variance *= length * length;
-    }
     d_fit.run(given);
     for (int n = 0; n < count; ++n)
         d_fit.slopes[n] += static_cast<float>(-two_pi * tag.shift_at(first + n) / given.fft_points);

@@ -6,12 +6,15 @@
 
 namespace gr::wlan::phy {
 
+/// What the preamble lets one expect of the symbols up to those of `last`. It has no tones yet.
+phase_fit::setting phase_prior(const frame_tag& tag, const field& last);
+
 /// Fits the carrier offset, the clock error and the phase to all the pilots that one training
 /// field serves.
 class pilot_fit
 {
 public:
-    /// The symbols are equalized. Returns false if none has pilots, and else sets
+    /// The symbols are equalized. Returns false if there is nothing to fit, and else sets
     /// tag.residual_cfo_hz and clock_ppm, unless a midamble serves them.
     bool run(frame_tag& tag,
              const grid<symbol>& symbols,

@@ -173,7 +173,6 @@ std::unique_ptr<replica> make_he_replica(const frame_tag& tag,
 {
     auto made = std::make_unique<he_replica>();
     made->header_bits = tag.header_bits;
-    made->clock = tag.clock_ppm * 1e-6;
     const field& training = tag.layout[0];
     made->steered_from = (training.offset - training.prefix) / frame.channels - symbol_period;
     made->frame = frame;

@@ -2,6 +2,8 @@
 
 #include "ici.h"
 
+#include "phy/ofdm/tiles.h"
+
 #include <algorithm>
 
 namespace gr::wlan::phy {
@@ -72,22 +74,26 @@ void cancel_ici(const field& data,
     }
 }
 
-bool cancel_offset_ici(const frame_tag& tag, const field& data, grid<symbol>& received)
+bool cancel_offset_ici(const frame_tag& tag, const field& data, float snr, grid<symbol>& received)
 {
     const int size = data.tiles() * fft_size;
     const double common = tag.residual_cfo_hz / tag.bandwidth_hz * data.fft_points();
     const auto offset_of = [&](int carrier) {
         return static_cast<float>(common + tag.clock_ppm * 1e-6 * carrier);
     };
-    const std::vector<tone>& used = plan_of(data.carriers).used;
-    float spilt = 0;
-    for (std::size_t k = 0; k < used.size(); ++k)
-        spilt +=
-            power_of(tag.csi[k] * offset_of(used[k].carrier)) * static_cast<float>(pi * pi / 3);
-    const auto count = static_cast<float>(used.size());
-    if (!(spilt / count >
-          harmless_spill * tag.noise_power * count / static_cast<float>(data.fft_points())))
+    // A sixth of the way in from either edge, the offset's square is about its mean.
+    const float square = (power_of(offset_of(size / 3)) + power_of(offset_of(-size / 3))) / 2;
+    if (!(snr * square * static_cast<float>(pi * pi / 3) > harmless_spill))
         return false;
+
+    const field& training = tag.layout[0];
+    const int symbols = training.piece(0).symbols;
+    for (int row = 0; symbols > 1 && row < training.symbols; ++row) {
+        const double turns = (row % symbols - (symbols - 1) / 2.0) *
+                             (training.window() + training.prefix) / data.fft_points();
+        turn_symbol(&received[row], data.tiles(), phasor(-two_pi * turns * common),
+                    -two_pi * turns * tag.clock_ppm * 1e-6);
+    }
 
     std::vector<float> spilling(size + 2 * offset_reach);
     for (int row = 0; row < received.symbols(); ++row)

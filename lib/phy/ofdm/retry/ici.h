@@ -14,8 +14,9 @@ void cancel_ici(const field& data,
                 symbol* received);
 
 /// What the NCO has left of the carrier offset, and the clock's error, put each carrier beside its
-/// bin. With HE's close carriers that can spill more onto the others than the noise does. If it
-/// matters, this takes it out of `received`, straight from the FFT, and returns true.
-bool cancel_offset_ici(const frame_tag& tag, const field& data, grid<symbol>& received);
+/// bin. With HE's close carriers that can spill more onto the others than the noise does, and onto
+/// the other stream between two training symbols. If it matters at this `snr` of a carrier, this
+/// takes it out of `received`, straight from the FFT, and returns true.
+bool cancel_offset_ici(const frame_tag& tag, const field& data, float snr, grid<symbol>& received);
 
 } // namespace gr::wlan::phy

@@ -117,6 +117,16 @@ bool drifts_from_estimate(const frame_grids& grids, const placed_field& data)
     return errors[1] > drift_ratio * errors[0];
 }
 
+float mean_weight(const frame_grids& grids, const placed_field& data)
+{
+    const tone_plan& tones = plan_of(data.carriers);
+    const carrier_values* const weights = &grids.weights[data.first_symbol];
+    float sum = 0;
+    for (int t = 0; t < data.tiles(); ++t)
+        sum += sum_over(tones.tiles[t].training, [&](int i) { return weights[t][i]; });
+    return sum / static_cast<float>(tones.used.size());
+}
+
 /// Takes `next`, but keeps every MPDU of `payload` that was good.
 void merge(psdu& payload, const psdu& next)
 {
@@ -181,8 +191,8 @@ bool rescuer::rescue(
         decode_again(grids, last, payload, credit);
         credit -= gain_step_cost * data->tiles() * data->tiles();
     }
-    if (!payload.all_good() && is_resource_unit(data->carriers) &&
-        cancel_offset_ici(grids.tag, *data, grids.received)) {
+    if (!payload.all_good() && is_resource_unit(data->carriers) && !grids.tag.is_tracked &&
+        cancel_offset_ici(grids.tag, *data, mean_weight(grids, *data), grids.received)) {
         equalize_again(grids, grids.tag.followed);
         decode_again(grids, last, payload, credit);
     }

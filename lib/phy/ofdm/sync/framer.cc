@@ -27,9 +27,11 @@ constexpr int most_frames = 2;
 /// On 52 of 64 carriers, neighbouring paths overlap, and the timing metric counts some power twice.
 float signal_power(const frame_tag& tag) { return tag.power * tag.timing_metric * 52 / fft_size; }
 
+/// An HE MU frame may leave a channel all but empty after its header.
 bool has_ended(const frame_tag& frame, const frame_tag& preamble)
 {
-    return preamble.power - signal_power(preamble) < ended_share * signal_power(frame);
+    return frame.header.he_format != "mu" &&
+           preamble.power - signal_power(preamble) < ended_share * signal_power(frame);
 }
 
 /// An aggregate may have whole MPDUs before that.
