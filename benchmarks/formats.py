@@ -1,6 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The SNR that 802.11n and 802.11ac frames need, with each code."""
+"""The SNR that 802.11n, ac and ax frames need, with each code.
 
+Arguments choose the formats.
+"""
+
+import sys
 from functools import partial
 
 import numpy as np
@@ -22,7 +26,15 @@ LINKS = [
     ("vht", 80, 4, "bran_a"),
     ("vht", 80, 9, None),
     ("vht", 80, 9, "bran_a"),
+    ("he", 20, 0, None),
+    ("he", 20, 7, None),
+    ("he", 20, 4, "bran_a"),
+    ("he", 20, 11, None),
+    ("he", 80, 11, None),
+    ("he", 80, 11, "bran_a"),
+    ("he-er-dcm", 20, 0, None),
 ]
+FORMATS = {"he-er-dcm": {"format": "he", "extended_range_tones": 242, "dcm": True}}
 OVERSAMPLING = 1.25
 
 
@@ -35,13 +47,22 @@ def loss(clean: np.ndarray, rate_hz: float, effort: str, snr_db: float) -> float
 
 rows = []
 for name, width_mhz, mcs, model in LINKS:
-    rows.append([f"{name.upper()} MCS {mcs}, {width_mhz} MHz, {MODELS[model]}"])
-    options = {"format": name, "mcs": mcs, "width_mhz": width_mhz}
+    if sys.argv[1:] and name not in sys.argv[1:]:
+        continue
+    rows.append([f"{name.upper().replace('-', ' ')} MCS {mcs}, {width_mhz} MHz, {MODELS[model]}"])
+    options = {"format": name, "mcs": mcs, "width_mhz": width_mhz, **FORMATS.get(name, {})}
     rate_hz = OVERSAMPLING * 1e6 * width_mhz
     for ldpc in (False, True):
+        if name == "he" and not ldpc and (mcs > 9 or width_mhz > 20):
+            rows[-1] += ["none"] * 2
+            continue
         clean = later_frames([[mpdu] for mpdu in MPDUS], rate_hz, model, ldpc=ldpc, **options)
         for effort in ("best", "fast"):
-            curve = sweep(partial(loss, clean, rate_hz, effort), 2.5 * mcs - 2, 1 if model else 0.5)
+            curve = sweep(
+                partial(loss, clean, rate_hz, effort),
+                2.5 * mcs - 2 - 3 * (name in FORMATS),
+                1 if model else 0.5,
+            )
             rows[-1].append(decibels(needed_db(curve)))
 codes = [f"{code}, `{effort}`" for code in ("BCC", "LDPC") for effort in ("best", "fast")]
 print(table(["SNR for 10% loss (dB)", *codes], rows))

@@ -105,17 +105,21 @@ def wide() -> str:
 
 def formats() -> str:
     rows = []
-    for width_mhz, mcs, rate_hz in ((20, 8, 20e6), (40, 9, 50e6), (80, 9, 100e6)):
+    links = [("vht", 20, 8, 20e6), ("vht", 40, 9, 50e6), ("vht", 80, 9, 100e6)]
+    for name, width_mhz, mcs, rate_hz in (*links, ("he", 20, 9, 20e6), ("he", 80, 11, 100e6)):
         for count in (1, 32):
-            jobs, options = {}, {"format": "vht", "mcs": mcs, "width_mhz": width_mhz}
-            for code in ("BCC", "LDPC"):
+            jobs, options = {}, {"format": name, "mcs": mcs, "width_mhz": width_mhz}
+            for code in ("LDPC",) if mcs > 9 else ("BCC", "LDPC"):
                 mpdus = [random_mpdus(count, 1500)] * (128 // count)
                 piece = later_frames(mpdus, rate_hz, None, ldpc=code == "LDPC", **options)
                 command = [*DECODE, "--sample-rate", str(rate_hz)]
-                jobs[code] = Job(command, propagate(piece, snr_db=33))
-            name = f"MCS {mcs}, {width_mhz} MHz at {rate_hz / 1e6:g} Msps, {count} × 1500 bytes"
-            rows.append([name, *(f"{speed:.0f}" for speed in msps(jobs).values())])
-    return table(["Msps for each core", *jobs], rows)
+                jobs[code] = Job(command, propagate(piece, snr_db=39 if mcs > 9 else 33))
+            speeds = {code: f"{speed:.0f}" for code, speed in msps(jobs).items()}
+            link = f"{name.upper()} MCS {mcs}, {width_mhz} MHz at {rate_hz / 1e6:g} Msps"
+            rows.append(
+                [f"{link}, {count} × 1500 bytes", speeds.get("BCC", "none"), speeds["LDPC"]]
+            )
+    return table(["Msps for each core", "BCC", "LDPC"], rows)
 
 
 def dsss() -> str:

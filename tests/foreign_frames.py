@@ -6,12 +6,14 @@ Their headers follow the standard's layouts. Random symbols fill the rest of the
 
 import numpy as np
 from gnuradio.wlan._transmit import ofdm, payload
-from gnuradio.wlan._transmit.coding import crc8, encode, pack_fields
+from gnuradio.wlan._transmit.coding import pack_fields
 from gnuradio.wlan._transmit.formats import legacy_preamble, signal_field
-from gnuradio.wlan._transmit.headers import HtSignal, VhtSignal, covering_length, legacy_signal
+from gnuradio.wlan._transmit.he import header_symbols
+from gnuradio.wlan._transmit.he import preamble as he_preamble
+from gnuradio.wlan._transmit.he_headers import checked
+from gnuradio.wlan._transmit.headers import HtSignal, VhtSignal, covering_length
 from gnuradio.wlan._transmit.modes import HT_MODES, HT_PLAN, NON_HT_MODES, NON_HT_PLAN
 
-TAIL = [0] * 6
 HT_LONG_TRAINING = ofdm.later_training(HT_PLAN)
 
 
@@ -57,32 +59,23 @@ def ht_duplicate(mpdu):
     return ofdm.join([*preamble, signal_field(header.bits(), 1, (1j, 1j), 40), *fields])
 
 
-def he(symbols, *, mcs=0, multi_user=False):
-    """An HE frame: L-SIG is sent twice, and its length is no multiple of three.
-
-    HE-SIG-A has the single-user layout, whatever `multi_user` says of the length.
-    """
-    length = covering_length(symbols) - (1 if multi_user else 2)
-    non_ht = NON_HT_MODES[6]
-    coded = encode(np.array(legacy_signal(6, length), np.uint8), non_ht)
-    points = ofdm.constellation_points(np.vstack([coded, coded]), non_ht)
-    signals = ofdm.with_pilots(points, NON_HT_PLAN, 0)
-    signals[:, [-28, -27, 27, 28]] = [-1, -1, -1, 1]
-
-    bits = pack_fields(
-        *[(1, 1), (1, 1), (0, 1)],  # format, beam change, uplink
-        *[(mcs, 4), (0, 1), (21, 6), (1, 1)],  # MCS, DCM, BSS colour, reserved
-        *[(0, 4), (0, 2), (1, 2), (0, 3)],  # spatial reuse, width, GI and LTF size, streams
-        *[(127, 7), (0, 1), (1, 1), (0, 1), (0, 1)],  # TXOP, LDPC, its extra symbol, STBC, TxBF
-        *[(0, 2), (0, 1), (1, 1), (0, 1)],  # padding factor, disambiguity, reserved, Doppler
+def he(symbols):
+    """A trigger-based HE frame: L-SIG is sent twice, with a length of 1 over a multiple of 3."""
+    sig_a = checked(
+        *[(0, 1), (21, 6), (0x4321, 16)],  # format, BSS colour, four spatial reuse fields
+        *[(1, 1), (1, 2), (11, 7), (511, 9)],  # reserved, width, TXOP, reserved
     )
-    coded = encode(np.array(bits + crc8(bits)[:4] + TAIL, np.uint8), HT_MODES[0])
-    sig_a = np.zeros((2, 64), complex)
-    sig_a[:, HT_PLAN.data] = ofdm.constellation_points(coded, HT_MODES[0])
-    sig_a += ofdm.with_pilots(np.zeros((2, 48)), NON_HT_PLAN, 2)
+    return _filled(he_preamble(header_symbols(covering_length(symbols) - 2, sig_a)), symbols)
 
-    training = legacy_preamble(6, length)[:2]
-    return _filled([*training, ofdm.field(np.vstack([signals, sig_a]), 56)], symbols)
+
+def eht(symbols, *, version=0, is_repeated=False):
+    """802.11be repeats L-SIG too, but with a length that is a multiple of 3."""
+    u_sig = checked(
+        *[(version, 3), (4, 3), (0, 1), (45, 6), (20, 7)],  # width, uplink, BSS colour, TXOP
+        *[(63, 6), (1, 2), (1, 1), (0, 5), (1, 1), (0, 2), (1, 5)],  # those of this version
+    )
+    header = header_symbols(covering_length(symbols), u_sig, is_repeated=is_repeated)
+    return _filled(he_preamble(header, is_boosted=is_repeated), symbols)
 
 
 def dsss(rng, payload_bits=800, signal=0x0A, service=0, crc_error=0):

@@ -116,7 +116,8 @@ def key_facts():
     yield from sorted({f"tag {key}" for _, tag in tags for key in tag})
     yield from sorted(f"tag fields {key}" for key in tags[0][1]["fields"][0])
     yield from (f"count {key}" for key in wlan.StreamDecoder().counts)
-    yield from (f"csi {key}" for key in (*csi._variables(csi.Rows(bytes, 0)), *csi._CARRIERS))
+    rows = csi.Rows(bytes, 0)
+    yield from (f"csi {key}" for key in (*csi._variables(rows), *csi._carriers(rows)))
     yield from (f"method {s} {name}" for s, names in wlan.methods().items() for name in names)
     yield from (f"preset {name}" for name in PRESETS)
 

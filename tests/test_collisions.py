@@ -18,12 +18,13 @@ FORMATS = {
     "24 Mb/s": {"rate_mbps": 24},
     "HT": {"mcs": 2, "short_gi": True},
     "VHT, LDPC": {"mcs": 3, "format": "vht", "ldpc": True},
+    "HE": {"mcs": 1, "format": "he", "ldpc": True},
     "1 Mb/s": {"rate_mbps": 1},
     "11 Mb/s": {"rate_mbps": 11, "short_preamble": True},
 }
 
 
-@pytest.mark.parametrize("weak_format", ["24 Mb/s", "HT", "11 Mb/s"])
+@pytest.mark.parametrize("weak_format", ["24 Mb/s", "HT", "HE", "11 Mb/s"])
 @pytest.mark.parametrize("strong_format", FORMATS)
 @pytest.mark.parametrize("delay", [-1500, -207, 3, 1100])
 def test_both_frames_come_out_in_order_and_say_how(strong_format, weak_format, delay):
@@ -67,6 +68,11 @@ def outside_waveform(name):
         "stbc/vht40-mcs2-ldpc-stbc-sgi-b",
         "ht-wide/ht40-mcs3-1ss-lgi-a",
         "vht-wide/vht80-mcs0-bcc-lgi-b",
+        "he-su/he-su-mcs0-bcc-dcm-ltf4-gi3200-c",
+        "he-su/he-su-mcs0-bcc-midamble-ltf2-gi800-c",
+        "he-su/he-su-mcs0-ldpc-stbc-ltf1-gi800-c",
+        "he-er/he-er106-mcs0-ldpc-plain-ltf1-gi800-c",
+        "he-mu/he-mu-alloc6-mcs1-ldpc-c",
         "dsss/dsss-2M-short-b",
         "dsss/dsss-11M-long-d",
     ],

@@ -116,14 +116,29 @@ def test_generator_transmitter_and_channel_reach_the_receiver_at_every_rate(rate
     width_mhz = 40 if rate == "vht9" else 20
     generator = wlan.frame_generator(count=4, interval_s=1e-3)
     transmitter = wlan.transmitter(rate, width_mhz=width_mhz)
-    channel = wlan.channel(30, cfo_hz=1e5, clock_ppm=20, sample_rate_hz=1e6 * width_mhz)
+    snr_db = 40 if rate in ("he10", "he11") else 30
+    channel = wlan.channel(snr_db, cfo_hz=1e5, clock_ppm=20, sample_rate_hz=1e6 * width_mhz)
     receiver = wlan.receiver(sample_rate_hz=1e6 * width_mhz)
     frames = frames_from(transmitter, channel, receiver, fed_by=generator)
     assert [wlan.parse_mac(frame.mpdu).sequence for frame in frames] == [0, 1, 2, 3]
     names = {"ht": "mcs{0.mcs}", "vht": "vht{0.mcs}", "non-ht": "{0.rate_mbps:g}"}
     names["dsss"] = names["non-ht"]
+    names["he"] = "er{0.mcs}" if frames[0].he_format == "er-su" else "he{0.mcs}"
     assert {names[frame.format].format(frame) for frame in frames} == {rate}
-    assert np.mean([frame.snr_db for frame in frames]) == pytest.approx(30, abs=1.5)
+    assert np.mean([frame.snr_db for frame in frames]) == pytest.approx(snr_db, abs=1.5)
+
+
+@pytest.mark.parametrize(
+    ("rate", "width_mhz", "ldpc", "dcm"),
+    [("he1", 20, False, True), ("he2", 20, False, False), ("he4", 40, True, True)],
+)
+def test_the_transmitter_gives_he_the_options_that_its_rate_allows(rate, width_mhz, ldpc, dcm):
+    options = {"width_mhz": width_mhz, "guard_ns": 3200, "bss_color": 9}
+    transmitter = wlan.transmitter(rate, dcm=True, short_gi=True, **options)
+    receiver = wlan.receiver(sample_rate_hz=1e6 * width_mhz)
+    [frame] = frames_from(transmitter, receiver, fed_by=wlan.frame_generator(count=1))
+    assert {key: getattr(frame, key) for key in options} == options
+    assert (frame.fcs_ok, frame.ldpc, frame.dcm) == (True, ldpc, dcm)
 
 
 def test_the_transmitter_takes_a_width_a_code_and_stbc():

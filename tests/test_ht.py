@@ -161,8 +161,33 @@ NOT_DECODED = {
         {"mcs": None, "unsupported": "multi-user"},
     ),
     "vht-undefined-mcs": ("vht", {"mcs": 9}, {"mcs": 9, "width_mhz": 20}),
-    "he": ("he", {}, {}),
-    "he-multi-user": ("he", {"multi_user": True}, {}),
+    "he-trigger-based": (
+        "he",
+        {},
+        {
+            "he_format": "tb",
+            "bss_color": 21,
+            "spatial_reuse": 0x4321,
+            "width_mhz": 40,
+            "txop_us": 1152,
+            "uplink": True,
+            "mcs": None,
+        },
+    ),
+    "eht": (
+        "eht",
+        {},
+        {
+            "unsupported": "EHT (802.11be)",
+            "he_format": None,
+            "bss_color": 45,
+            "width_mhz": 320,
+            "txop_us": 80,
+            "uplink": False,
+        },
+    ),
+    "eht-extended-range": ("eht", {"is_repeated": True}, {"bss_color": 45}),
+    "after-eht": ("eht", {"version": 1}, {"unsupported": "a format after 802.11be"}),
 }
 
 

@@ -336,11 +336,16 @@ def test_the_layout_of_a_csi_part_file_stays_readable(tmp_path):
     quarters = b"".join(wide[i : i + 484].ljust(581, b"\0") + b"\2" for i in range(0, 1936, 484))
     # The second row was cut off before its end.
     slots = quarters + row + quarters + row[:-1]
-    (tmp_path / "a.npz.part").write_bytes(b"gr-wlan CSI 3 for .npz\n" + slots)
+    (tmp_path / "a.npz.part").write_bytes(b"gr-wlan CSI 2 for .npz\n" + slots)
     gr_wlan("recover", "a.npz")
     saved = {key: value for key, value in np.load("a.npz").items() if "carriers" not in key}
     assert saved.pop("csi").tolist() == [[1 + 2j] * 56]
     assert saved.pop("wide_csi").tolist() == [list(range(242))]
+    assert [saved.pop(key).tolist() for key in ("is_he", "he_csi", "he_station_id")] == [
+        [False],
+        [],
+        [],
+    ]
     assert [value.item() for value in saved.values()] == [
         *("02:00:00:00:00:01", 320, True),
         *(1.5, 20, -30, 1e3, 5.18e9, 20e6, 0, True),

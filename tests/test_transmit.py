@@ -181,7 +181,7 @@ def test_frames_have_the_standards_duration_and_unit_power(options, length, dura
         (b"x", {"ldpc": True}, "give mcs"),
         (b"x", {"format": "vht"}, "give mcs"),
         (b"x", {"width_mhz": 30}, "20, 40 or 80"),
-        (b"x", {"mcs": 0, "format": "he"}, "'ht' or 'vht'"),
+        (b"x", {"mcs": 0, "format": "eht"}, "'ht', 'vht' or 'he'"),
         (b"x", {"mcs": 0, "width_mhz": 80}, "20 or 40 for HT"),
         (b"x", {"mcs": 9, "format": "vht"}, "40 or 80 MHz"),
         (b"", {"mcs": 0, "format": "vht"}, "at least 1 byte"),

@@ -10,6 +10,19 @@
 namespace gr::wlan::phy {
 namespace {
 
+/// For each number under 10000, with leading zeros.
+const auto& four_digits()
+{
+    static const auto digits = [] {
+        std::array<char, std::size_t{ 4 } * 10000> table{};
+        for (int n = 0; n < 10000; ++n)
+            for (int place = 3, rest = n; place >= 0; --place, rest /= 10)
+                table[4 * n + place] = static_cast<char>('0' + rest % 10);
+        return table;
+    }();
+    return digits;
+}
+
 /// Writes into room that the caller has made.
 struct writer {
     static constexpr int longest_number = 32;
@@ -66,9 +79,19 @@ struct writer {
 
     void value(const std::vector<std::int16_t>& numbers)
     {
+        const auto& decimals = four_digits();
         *at++ = '[';
         for (const std::int16_t number : numbers) {
-            at = std::to_chars(at, at + longest_number, number).ptr;
+            *at = '-';
+            at += number < 0 ? 1 : 0;
+            if (const int size = std::abs(number); size < 1000) {
+                // A wide frame has a thousand of these.
+                const int digits = size < 10 ? 1 : size < 100 ? 2 : 3;
+                std::memcpy(at, &decimals[4 * size + 4 - digits], 4);
+                at += digits;
+            } else {
+                at = std::to_chars(at, at + longest_number, size).ptr;
+            }
             *at++ = ',';
         }
         at -= numbers.empty() ? 0 : 1;
@@ -79,13 +102,7 @@ struct writer {
     /// longer than decoding a short frame.
     void value(const std::vector<sample>& values)
     {
-        static const auto decimals = [] {
-            std::array<std::array<char, 4>, 10000> table{};
-            for (int n = 0; n < 10000; ++n)
-                for (int place = 3, rest = n; place >= 0; --place, rest /= 10)
-                    table[n][place] = static_cast<char>('0' + rest % 10);
-            return table;
-        }();
+        const auto& decimals = four_digits();
         float largest = 1e-30F;
         for (const sample x : values)
             largest = std::max({ largest, std::abs(x.real()), std::abs(x.imag()) });
@@ -104,7 +121,7 @@ struct writer {
             out += x < 0 ? 1 : 0;
             out[0] = static_cast<char>('0' + digits / 10000);
             out[1] = '.';
-            std::memcpy(out + 2, decimals[digits % 10000].data(), 4);
+            std::memcpy(out + 2, &decimals[4 * (digits % 10000)], 4);
             std::memcpy(out + 6, suffix, sizeof suffix);
             out += 6 + suffix_size;
             *out++ = after;

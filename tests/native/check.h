@@ -32,4 +32,5 @@ void test_channelizer();
 void fuzz_wide_receiver(const std::vector<sample>& capture, int rounds);
 void fuzz_dsss(const std::vector<sample>& capture, int rounds);
 void fuzz_aggregates();
+void fuzz_he(const std::vector<sample>& capture, int rounds);
 void fuzz_receiver(const std::vector<sample>& capture, int rounds);

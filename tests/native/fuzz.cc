@@ -5,7 +5,7 @@
 #include <phy/json.h>
 #include <phy/mac/psdu.h>
 #include <phy/ofdm/formats/formats.h>
-#include <phy/ofdm/frame_decoder.h>
+#include <phy/ofdm/he_decoder.h>
 #include <phy/receiver.h>
 
 #include <algorithm>
@@ -57,15 +57,19 @@ std::vector<sample> damaged(std::vector<sample> samples)
 }
 
 struct given_header final : header_source {
-    axis_powers powers(int /*number*/) override { return { 0, 1 }; }
+    axis_powers powers(int /*number*/) override { return { is_turned ? 0.0F : 2, 1 }; }
     std::uint64_t decode(int, std::initializer_list<modulation>, int) override { return bits; }
-    bool repeats_signal(int /*number*/) override { return false; }
+    std::uint64_t decode_sig_a(bool /*is_repeated*/) override { return bits; }
     std::uint64_t bits = 0;
+    bool is_turned = true;
 };
 
 struct silence final : frame_source {
-    const sample* read(const frame_tag& /*tag*/, int /*offset*/) override { return zeros.data(); }
-    std::array<sample, std::size_t{ fft_size } * most_tiles> zeros{};
+    const sample* read(const frame_tag& /*tag*/, int /*offset*/, int /*count*/) override
+    {
+        return zeros.data();
+    }
+    std::array<sample, std::size_t{ symbol_period } * most_tiles> zeros{};
 };
 
 /// Every stage from the FFT on, and every retry, on a frame of strong noise.
@@ -88,6 +92,99 @@ void decode_noise(frame_tag tag)
     silence source;
     const counts tally = stages.decode(source).tally;
     check(tally.good == 0 && tally.bad_fcs > 0, "noise is not a frame with a bad FCS");
+}
+
+/// Noise, but for two long training symbols that are alike. No read may leave the frame's margin.
+struct noisy_frame final : frame_source {
+    explicit noisy_frame(const frame_tag& tag)
+    {
+        const field& training = tag.layout[0];
+        std::normal_distribution<float> normal;
+        samples.resize(tag.header.duration_samples + read_margin * training.channels());
+        for (sample& value : samples)
+            value = { normal(generator), normal(generator) };
+        const auto first = samples.begin() + training.offset - training.advance;
+        std::copy_n(first, training.window(), first + training.window());
+    }
+
+    const sample* read(const frame_tag& /*tag*/, int offset, int count) override
+    {
+        check(offset >= 0 && offset + count <= static_cast<int>(samples.size()),
+              "a read leaves its frame");
+        return &samples[offset];
+    }
+
+    std::vector<sample> samples;
+};
+
+std::uint64_t with_he_crc(std::uint64_t bits, int count)
+{
+    bits &= (std::uint64_t{ 1 } << count) - 1;
+    return bits | std::uint64_t{ crc8(bits, count) & 15U } << count;
+}
+
+/// Any HE-SIG-A with a valid CRC gives fields that fit its frame, and those take any samples.
+void fuzz_sig_a(int rounds)
+{
+    const channel_settings settings;
+    stage_methods methods;
+    frame_decoder stages(settings, methods);
+    he_decoder units(methods, stages);
+    int decoded = 0;
+    for (int round = 0; round < 40 * rounds; ++round) {
+        given_header source;
+        source.is_turned = below(2) == 0;
+        // Two ands leave most fields small, and so defined.
+        source.bits =
+            with_he_crc(generator() & generator() & (below(2) == 0 ? ~0ULL : ~0x3800000ULL), 42);
+        frame_tag tag;
+        if (read_he(source, static_cast<int>(1 + below(1 + below(4095))), tag) != verdict::read)
+            continue;
+        std::string text;
+        append_json(describe(tag), text);
+        if (tag.wide_layout.empty())
+            continue;
+        tag.layout = std::exchange(tag.wide_layout, {});
+        tag.header.duration_samples *= tag.layout[0].channels();
+        check(layout_end(tag.layout) <= tag.header.duration_samples,
+              "HE fields outlast their frame");
+        if (tag.header.duration_samples > 8000)
+            continue;
+        methods.set("equalizer", below(2) == 0 ? "tracking" : "");
+        noisy_frame noise(tag);
+        check(units.decode(noise, tag).tally.good == 0, "noise is a good HE frame");
+        ++decoded;
+    }
+    check(decoded > rounds / 2, "the fuzzing reaches no HE fields");
+}
+
+/// Any HE-SIG-B with valid CRCs names only units that its frame has.
+void fuzz_sig_b()
+{
+    he::sig_b_reader reader;
+    std::size_t users = 0;
+    for (int round = 0; round < 600; ++round) {
+        const int channels = 1 << below(3);
+        for (std::vector<std::int8_t>& soft : reader.code_bits) {
+            soft.clear();
+            for (int block = 0; block < 20; ++block) {
+                const int count = block > 0 ? 42 : channels < 4 ? 8 : 17;
+                const std::uint64_t word = with_he_crc(generator(), count) << tail_bits;
+                for (int step = 0; step < count + he::crc_bits + tail_bits; ++step)
+                    for (const unsigned taps : { generator_a, generator_b })
+                        soft.push_back(__builtin_parityll(word >> step & taps) != 0 ? 20 : -20);
+            }
+            soft.resize(soft.size() - below(2) * below(soft.size()));
+        }
+        reader.read({ 0, false, 16, true, 0 }, channels);
+        for (const he::user& each : reader.users)
+            check(plan_of(plan_for(each.unit)).used.size() ==
+                          static_cast<std::size_t>(each.unit.tones) &&
+                      each.sharers >= 1,
+                  "HE-SIG-B names a unit that is none");
+        users += reader.users.size();
+    }
+    check(users > 2000, "the fuzzing reaches no users");
 }
 
 /// Returns how many frames are good.
@@ -195,6 +292,13 @@ void fuzz_wide_frames(const std::vector<sample>& capture, int rounds)
         good += fuzz(capture, tuning, rounds / 2 + 1);
     }
     check(good > rounds, "the fuzzing reaches no wide frames");
+}
+
+void fuzz_he(const std::vector<sample>& capture, int rounds)
+{
+    fuzz_sig_a(rounds + 1);
+    fuzz_sig_b();
+    check(fuzz(capture, {}, rounds + 1) > 2 * rounds, "the fuzzing reaches no HE frames");
 }
 
 void fuzz_dsss(const std::vector<sample>& capture, int rounds)

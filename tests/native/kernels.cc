@@ -26,14 +26,15 @@ std::vector<sample> noise(std::size_t count)
 template <typename function>
 void agree(const char* name, function fill)
 {
-    alignas(64) float ours[512] = {}, reference[512] = {};
+    constexpr int size = most_bits_per_carrier * fft_size;
+    alignas(64) float ours[size] = {}, reference[size] = {};
     fill(kernels(), ours);
     fill(*available_kernels().front(), reference);
     float largest = 0;
     for (const float value : reference)
         largest = std::max(largest, std::abs(value));
     check(largest > 0, std::string(name) + " wrote nothing");
-    for (int i = 0; i < 512; ++i)
+    for (int i = 0; i < size; ++i)
         check(std::abs(ours[i] - reference[i]) <= 1e-5F * largest, std::string(name) + " differs");
 }
 
@@ -70,7 +71,7 @@ void test_float_kernels()
               "turn");
     }
 
-    for (const int tiles : { 2, 4 }) {
+    for (const int tiles : { 2, 4, 8, 16 }) {
         symbol wide[most_tiles];
         kernels().deal(a.data(), tiles, wide);
         kernels().fft(wide, tiles);
@@ -80,7 +81,8 @@ void test_float_kernels()
             std::complex<double> sum;
             for (int n = 0; n < points; ++n)
                 sum += std::complex<double>(a[n] * phasor(-two_pi * (i - points / 2) * n / points));
-            check(std::abs(wide[i / fft_size].get(i % fft_size) - sample(sum)) < 3e-4F,
+            check(std::abs(wide[i / fft_size].get(i % fft_size) - sample(sum)) <
+                      7.5e-5F * static_cast<float>(std::max(tiles, 4)),
                   "the tiles' FFT is not the DFT");
         }
     }

@@ -7,9 +7,8 @@
 
 int main(int count, char** arguments)
 {
-    if (count != 5) {
-        std::cerr
-            << "usage: native_tests EXAMPLE.cf32 AC_EXAMPLE.cf32 B_EXAMPLE.cf32 FUZZ_ROUNDS\n";
+    if (count != 6) {
+        std::cerr << "usage: native_tests EXAMPLE AC_EXAMPLE B_EXAMPLE AX_EXAMPLE FUZZ_ROUNDS\n";
         return 2;
     }
     const auto read = [](const char* path) {
@@ -20,8 +19,8 @@ int main(int count, char** arguments)
         return samples;
     };
     const std::vector<sample> capture = read(arguments[1]), ac_capture = read(arguments[2]);
-    const std::vector<sample> b_capture = read(arguments[3]);
-    const int rounds = std::stoi(arguments[4]);
+    const std::vector<sample> b_capture = read(arguments[3]), ax_capture = read(arguments[4]);
+    const int rounds = std::stoi(arguments[5]);
 
     for (const kernel_set* set : available_kernels()) {
         use_kernels(set->name);
@@ -39,6 +38,7 @@ int main(int count, char** arguments)
             fuzz_wide_receiver(capture, rounds / 5);
             fuzz_wide_frames(ac_capture, rounds / 4);
             fuzz_dsss(b_capture, rounds / 4);
+            fuzz_he(ax_capture, rounds / 4);
             test_capture(capture);
             test_changing_detectors(capture);
             fuzz_aggregates();

@@ -13,6 +13,10 @@ constexpr int search_interval = 32;
 constexpr std::size_t most_tones = 6;
 /// A bin of a cell's spectrum over the mean. Noise passes once in 10^10 searches.
 constexpr float tone_threshold = 30;
+/// The same over the bins on either side of it, beyond its own skirts. A resource unit of 26 tones
+/// is narrow enough to pass the first.
+constexpr float line_threshold = 8;
+constexpr int nearest_side_bin = 3, side_bins = 18;
 /// Of a tone's power, in each half of a cell. A short training field's lines are over sooner.
 constexpr float steady_share = 0.5F;
 /// The same in each quarter, with more room for noise. An HT or VHT frame has a second short
@@ -31,7 +35,7 @@ constexpr double lost_noise = 10, lost_variance = 4, most_lost_variance = 0.5;
 /// An error beyond these multiples of the two means that the tone has moved.
 constexpr double surprise_noise = 40, surprise_variance = 10;
 
-/// The strongest bin of the cell's spectrum, and its power over the mean.
+/// The strongest bin of the cell's spectrum, and its power over the mean; 0 if it is no line.
 std::pair<int, float> strongest_bin(const sample* samples, long_fft& fft)
 {
     const split_span bins = fft.centred(samples) + -cell / 2;
@@ -45,7 +49,14 @@ std::pair<int, float> strongest_bin(const sample* samples, long_fft& fft)
             best = i;
         }
     }
-    return { best - cell / 2, total > 0 ? peak / total * cell : 0 };
+    float sides[2] = {};
+    for (int apart = nearest_side_bin; apart < nearest_side_bin + side_bins; ++apart)
+        for (const int side : { 0, 1 }) {
+            const int i = (best + (side == 0 ? cell - apart : apart)) % cell;
+            sides[side] += power_of({ bins.re[i], bins.im[i] }) / side_bins;
+        }
+    const bool is_line = peak > line_threshold * std::max(sides[0], sides[1]);
+    return { best - cell / 2, is_line ? peak / total * cell : 0 };
 }
 
 bool fills_every_quarter(const sample* samples, const sample* wave)

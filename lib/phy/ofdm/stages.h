@@ -89,8 +89,8 @@ public:
     /// and how far past a frame's end the windows, and the NCO's grid around them, may reach.
     static constexpr int read_margin = max_shift + nco::block;
 
-    /// Up to a symbol's samples, which lie `offset` after the frame's start; valid until the next
-    /// call.
+    /// Up to a symbol and its prefix, which lie `offset` after the frame's start; valid until the
+    /// next call.
     virtual const sample* read(const frame_tag& tag, int offset, int count) = 0;
 };
 

@@ -10,8 +10,8 @@ import pmt
 from gnuradio import gr
 
 from .. import Frame
-from .._lifetime import KeptAlive
 from .._channels import has_he_csi, parts_received
+from .._lifetime import KeptAlive
 from .._mac import parse_address, parse_mac
 from .._ports import Buffers
 from ..numpy_stages.base import FRAME_TAG, ROW, SYMBOL, FrameStage, Tag
@@ -54,8 +54,9 @@ class csi_probe(FrameHandler):
 
     For a `width_mhz` of 40 or 80 it gives carriers -64 to 63, or -128 to 127, and skips narrower
     frames. Carriers count from the frame's own centre, and unused ones are filled in from their
-    neighbours. HE is shown on the same scale, so by every fourth carrier. With `sender`, only frames from that address count. Each vector comes twice, because
-    GNU Radio 3.10.5's Vector Sink draws the second of those that it is given.
+    neighbours. HE is shown on the same scale, so by every fourth carrier. With `sender`, only
+    frames from that address count. Each vector comes twice, because GNU Radio 3.10.5's Vector Sink
+    draws the second of those that it is given.
     """
 
     def __init__(self, *, sender: str = "", width_mhz: int = 20) -> None:

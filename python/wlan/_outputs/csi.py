@@ -18,16 +18,26 @@ from numpy.typing import NDArray
 from .._channels import parts_received
 from .._extras import describe_missing
 from .aggregates import aggregate_of
-from .csi_rows import CARRIERS, ROW, WIDE_CARRIERS, WIDE_CSI, Rows, he_carriers, he_tiles, slots_of
+from .csi_rows import (
+    CARRIERS,
+    ROW,
+    STATION_ID,
+    WIDE_CARRIERS,
+    WIDE_CSI,
+    Rows,
+    he_carriers,
+    he_tiles,
+    slots_of,
+)
 from .destination import OutputError
 from .whole_files import PartFile, whole_file
 
 if TYPE_CHECKING:
     from .. import Frame
 
-# A part file is one of these lines, and then slots. The number changes if those do.
+# A part file is one of these lines, and then slots. The number changes if old ones are misread.
 CSI_OPENING = b"gr-wlan CSI "
-_HEADERS = {".npz": CSI_OPENING + b"3 for .npz\n", ".mat": CSI_OPENING + b"3 for .mat\n"}
+_HEADERS = {".npz": CSI_OPENING + b"2 for .npz\n", ".mat": CSI_OPENING + b"2 for .mat\n"}
 _HEADER_BYTES = len(_HEADERS[".npz"])
 # MATLAB reads no variable of 2 GiB or more from this version of its format.
 _MOST_MAT_BYTES = 2**31 - 1024
@@ -142,7 +152,13 @@ def _variables(rows: Rows) -> dict[str, tuple[int, np.dtype[Any]]]:
     """The length of each, and the type of one of its rows."""
     columns = {name: (rows.count, ROW[name]) for name in ROW.names or ()}
     he_row = np.dtype((WIDE_CSI.base, rows.he_carriers.shape))
-    return {**columns, "wide_csi": (rows.wide_count, WIDE_CSI), "he_csi": (rows.he_count, he_row)}
+    return {
+        **columns,
+        "wide_csi": (rows.wide_count, WIDE_CSI),
+        "is_he": (rows.count, np.dtype(np.bool_)),
+        "he_csi": (rows.he_count, he_row),
+        "he_station_id": (rows.he_count, STATION_ID),
+    }
 
 
 def _save(path: str | Path, suffix: str, rows: Rows) -> None:

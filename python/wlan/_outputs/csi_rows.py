@@ -25,7 +25,6 @@ _MEASURES = (
     "frequency_hz",
     "bandwidth_hz",
     "offset_hz",
-    "station_id",
 )
 ROW = np.dtype(
     [
@@ -34,7 +33,6 @@ ROW = np.dtype(
         ("start_sample", np.int64),
         ("fcs_ok", np.bool_),
         *((name, np.float64) for name in _MEASURES),
-        ("is_he", np.bool_),
         ("is_wide", np.bool_),
     ]
 ).newbyteorder("<")
@@ -45,9 +43,11 @@ WIDE_CSI = np.dtype(("<c8", WIDE_CARRIERS.shape))
 _ROW_MARKS, _QUARTER = (0, 1), 2
 _QUARTER_BYTES = WIDE_CSI.itemsize // 4
 # An HE frame's row also follows a slot for each 64 carriers of its width, from the lowest. That has
-# this mark, and before it how many slots from the centre it lies.
+# those, the station's ID, and at its end how many slots from the centre it lies and this mark.
 _HE_TILE, _TILE = 3, 64
 _TILE_BYTES = _TILE * 8
+STATION_ID = np.dtype("<i2")
+_STATION = slice(_TILE_BYTES, _TILE_BYTES + STATION_ID.itemsize)
 _HE_EDGES = {4: 122, 8: 244, 16: 500}
 _SLOTS_AT_ONCE = 4096
 
@@ -62,9 +62,8 @@ def slots_of(frame: Frame) -> bytes:
     if is_wide:
         quarters[:, :_QUARTER_BYTES] = _on(WIDE_CARRIERS, frame).view(np.uint8).reshape(4, -1)
         quarters[:, -1] = _QUARTER
-    is_he = has_he_csi(frame)
-    row = np.array((*values, is_he, is_wide), ROW)
-    return quarters.tobytes() + (_he_slots(frame) if is_he else b"") + row.tobytes()
+    tiles = _he_slots(frame) if has_he_csi(frame) else b""
+    return quarters.tobytes() + tiles + np.array((*values, is_wide), ROW).tobytes()
 
 
 def he_tiles(frame: Frame) -> int:
@@ -83,6 +82,8 @@ def _he_slots(frame: Frame) -> bytes:
     gains[frame.csi_carriers + len(gains) // 2] = frame.csi
     slots = np.zeros((tiles, ROW.itemsize), np.uint8)
     slots[:, :_TILE_BYTES] = gains.view(np.uint8).reshape(tiles, -1)
+    station = np.array([-1 if frame.station_id is None else frame.station_id], STATION_ID)
+    slots[:, _STATION] = station.view(np.uint8)
     slots[:, -2] = (np.arange(tiles) - tiles // 2).astype(np.uint8)
     slots[:, -1] = _HE_TILE
     return slots.tobytes()
@@ -103,28 +104,39 @@ class Rows:
         while self._slots and read(self._slots * ROW.itemsize - 1, 1)[0] >= _QUARTER:
             self._slots -= 1
         self.count = self.wide_count = self.he_count = self._he_tiles = 0
-        for slots in self._batches(_ROW_MARKS):
-            rows = slots.view(ROW)
-            self.count += len(rows)
-            self.wide_count += int(rows["is_wide"].sum())
-            self.he_count += int(rows["is_he"].sum())
-        for slots in self._batches((_HE_TILE,)) if self.he_count else ():
-            lowest = slots[:, -2].view(np.int8).min(initial=0)
-            self._he_tiles = max(self._he_tiles, -2 * int(lowest))
+        for slots in self._batches():
+            marks = slots[:, -1]
+            self.count += int(np.sum(marks < _QUARTER))
+            self.wide_count += int(np.sum(marks == 1))
+            places = slots[marks == _HE_TILE, -2].view(np.int8)
+            self.he_count += int(np.sum(places == 0))
+            self._he_tiles = max(self._he_tiles, -2 * int(places.min(initial=0)))
         self.he_carriers = he_carriers(self._he_tiles)
 
     def column(self, name: str) -> Iterator[bytes]:
-        """One of ROW's, "wide_csi" or "he_csi", in pieces."""
+        """One of ROW's, "wide_csi", "is_he", "he_csi" or "he_station_id", in pieces."""
+        if name == "is_he":
+            return self._is_he()
+        if name == "wide_csi":
+            return (slots[:, :_QUARTER_BYTES].tobytes() for slots in self._batches(_QUARTER))
+        if name in (ROW.names or ()):
+            return (slots.view(ROW)[name].tobytes() for slots in self._batches(*_ROW_MARKS))
+        if not self.he_count:
+            return iter(())
         if name == "he_csi":
-            yield from self._he_csi() if self.he_count else ()
-        elif name == "wide_csi":
-            yield from (slots[:, :_QUARTER_BYTES].tobytes() for slots in self._batches((_QUARTER,)))
-        else:
-            yield from (slots.view(ROW)[name].tobytes() for slots in self._batches(_ROW_MARKS))
+            return self._he_csi()
+        return (slots[slots[:, -2] == 0, _STATION].tobytes() for slots in self._batches(_HE_TILE))
+
+    def _is_he(self) -> Iterator[bytes]:
+        last = 0
+        for slots in self._batches():
+            marks = np.append(last, slots[:, -1])
+            yield (marks[:-1] == _HE_TILE)[marks[1:] < _QUARTER].tobytes()
+            last = marks[-1]
 
     def _he_csi(self) -> Iterator[bytes]:
         left = np.zeros((0, ROW.itemsize), np.uint8)
-        for batch in self._batches((_HE_TILE,)):
+        for batch in self._batches(_HE_TILE):
             slots = np.concatenate([left, batch])
             places = slots[:, -2].view(np.int8).astype(int)
             # A frame's places rise from minus half their count. The batch may end inside one.
@@ -139,10 +151,11 @@ class Rows:
             yield gains.reshape(-1, size)[:, self.he_carriers + size // 2].tobytes()
             left = slots[end:]
 
-    def _batches(self, marks: tuple[int, ...]) -> Iterator[NDArray[Any]]:
+    def _batches(self, *marks: int) -> Iterator[NDArray[Any]]:
+        """The slots with these marks, or all."""
         for first in range(0, self._slots, _SLOTS_AT_ONCE):
             count = min(_SLOTS_AT_ONCE, self._slots - first)
             data = self._read(first * ROW.itemsize, count * ROW.itemsize)
             slots = np.frombuffer(data, np.uint8).reshape(count, -1)
             wanted = np.isin(slots[:, -1], marks)
-            yield slots if wanted.all() else slots[wanted]
+            yield slots if not marks or wanted.all() else slots[wanted]

@@ -32,7 +32,7 @@ class PcapngWriter:
         self._destination = destination
         self.has_reader = destination.has_reader
         self.time_offset_s = 0.0
-        self._aggregate: tuple[int, float | None, float | None] | None = None
+        self._aggregate: tuple[float | None, ...] | None = None
         self._ampdu_reference = 0
         section = struct.pack("<IHHq", _BYTE_ORDER_MAGIC, 1, 0, -1)
         interface = struct.pack("<HxxI", LINKTYPE_RADIOTAP, 0)

@@ -28,7 +28,7 @@ def he(
     *,
     several_users: bool = False,
 ) -> Samples:
-    """A row for each chain. Each user comes with its aggregate; with none it is a sounding frame."""
+    """A row for each chain. Each user has an aggregate, which is empty in a sounding frame."""
     signal.check(several_users=several_users)
     coded = [(aggregate, _mode_of(user, signal)) for user, aggregate in users]
     if any(aggregate for aggregate, _ in coded):

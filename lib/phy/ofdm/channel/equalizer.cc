@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "channel_follower.h"
+#include "channel_path.h"
 #include "phy/ofdm/default_methods.h"
 #include "pilot_fit.h"
 #include "stream_detector.h"
@@ -47,32 +48,63 @@ private:
                        grid<symbol>& symbols,
                        grid<carrier_values>& weights)
     {
-        const auto& [training, first, end, data, is_midamble] = span;
-        const symbol* const trained = &symbols[training.first_symbol];
-        // The header's word on smoothing is about the training field that follows it.
-        const bool smooth = d_smoothing && (training.prefix == 0 || tag.header.smoothing);
-        const channel_estimate channel = estimate_channel(trained, training, noise, smooth);
-        if (!is_midamble)
-            record_channel(tag, channel, trained, training);
+        const placed_field& training = span.training;
+        const int first = training.first_symbol;
+        const channel_estimate channel = estimate(tag, training, noise, symbols);
+        if (!span.is_midamble)
+            record_channel(tag, channel, &symbols[first], training);
 
-        tag.followed = data && follows(*data, &symbols[data->first_symbol], channel);
-        const bool is_apart = data && (tag.followed || channel.streams == 2);
-        const auto divide_rows = [&](int from, int to) {
-            if (from < to)
-                divide(channel, to - from, &symbols[from], &weights[from]);
-        };
-        // Midambles lie between the two in the grid.
-        const int trained_end = training.first_symbol + training.symbols;
-        divide_rows(training.first_symbol, trained_end < first ? trained_end : 0);
-        divide_rows(trained_end < first ? first : training.first_symbol,
-                    is_apart ? data->first_symbol : end);
-        if (!is_apart)
+        const bool has_midambles = tag.layout[0].gaps > 0;
+        tag.followed = span.data && follows(*span.data, &symbols[span.data->first_symbol], channel);
+        if (!span.data || !(tag.followed || channel.streams == 2 || has_midambles)) {
+            divide(channel, span.end - first, &symbols[first], &weights[first]);
             return;
-        fit_pilots(channel, tag, span, *data, symbols, weights);
-        if (tag.followed)
-            follow_channel(channel, tag, training, *data, symbols, weights);
-        else
-            detect_stbc(channel, *data, symbols, weights);
+        }
+        // Midambles lie between the two in the grid.
+        const placed_field& data = *span.data;
+        divide(channel, has_midambles ? training.symbols : data.first_symbol - first,
+               &symbols[first], &weights[first]);
+        const auto steady = [&](int /*number*/) -> auto& { return channel; };
+        if (tag.followed) {
+            fit_pilots(tag, span, data, symbols, weights, steady);
+            follow_channel(channel, tag, training, data, symbols, weights);
+        } else if (has_midambles) {
+            channel_path path = path_from(channel, tag, training, noise, symbols);
+            const double lead = (channel.streams - 1) * (data.window() + data.prefix) / 2.0;
+            detect_data(
+                tag, span, data, symbols, weights, [&](int number) -> auto& {
+                    return path.at(data.offset_of(number) + lead - training.middle_offset());
+                });
+        } else {
+            detect_data(tag, span, data, symbols, weights, steady);
+        }
+        if (has_midambles)
+            d_last = channel;
+    }
+
+    channel_estimate estimate(const frame_tag& tag,
+                              const placed_field& training,
+                              const tile_noise& noise,
+                              const grid<symbol>& symbols) const
+    {
+        // The header's word on smoothing is about the training field that follows it.
+        return estimate_channel(&symbols[training.first_symbol], training, noise,
+                                d_smoothing && (training.prefix == 0 || tag.header.smoothing));
+    }
+
+    /// Towards the next midamble or, after the last, on from the one before.
+    channel_path path_from(const channel_estimate& channel,
+                           const frame_tag& tag,
+                           placed_field training,
+                           const tile_noise& noise,
+                           const grid<symbol>& symbols) const
+    {
+        const field& all = tag.layout[0];
+        const double apart = all.offset_of(all.run) - all.offset;
+        training.first_symbol += training.symbols;
+        if (training.first_symbol == all.symbols)
+            return { channel, d_last.value(), -apart };
+        return { channel, estimate(tag, training, noise, symbols), apart };
     }
 
     bool follows(const field& data, const symbol* symbols, const channel_estimate& channel) const
@@ -83,38 +115,49 @@ private:
 
     /// The Pilot Tracker's fit, ahead of its turn. Decisions need the clock from the first symbol
     /// on, and an STBC pair can be parted only at the right phase.
-    void fit_pilots(const channel_estimate& channel,
-                    frame_tag& tag,
+    template <typename function>
+    void fit_pilots(frame_tag& tag,
                     const trained_span& span,
                     const placed_field& data,
                     const grid<symbol>& symbols,
-                    grid<carrier_values>& weights)
+                    grid<carrier_values>& weights,
+                    function channel_at)
     {
         const int first = data.first_symbol;
         d_pilots.resize_as(symbols);
         std::copy_n(&symbols[span.first], (span.end - span.first) * symbols.tiles(),
                     &d_pilots[span.first]);
         for (int n = 0; n < data.symbols; ++n)
-            detect_pilots(channel, data, n, &d_pilots[first + n], &weights[first + n]);
+            detect_pilots(channel_at(n - n % data.space_time_streams), data, n,
+                          &d_pilots[first + n], &weights[first + n]);
         d_fit.run(tag, d_pilots, weights, span);
     }
 
-    void detect_stbc(const channel_estimate& channel,
+    /// `channel_at(number)` gives the channel for that symbol, or for the STBC pair that it starts.
+    template <typename function>
+    void detect_data(frame_tag& tag,
+                     const trained_span& span,
                      const placed_field& data,
                      grid<symbol>& symbols,
-                     grid<carrier_values>& weights)
+                     grid<carrier_values>& weights,
+                     function channel_at)
     {
-        const int first = data.first_symbol;
-        d_fit.correct(symbols);
-        for (int n = 0; n < data.symbols; n += 2)
-            detect(channel, data, n, &symbols[first + n], &weights[first + n]);
-        d_fit.restore(symbols);
+        const int first = data.first_symbol, step = data.space_time_streams;
+        if (step == 2) {
+            fit_pilots(tag, span, data, symbols, weights, channel_at);
+            d_fit.correct(symbols);
+        }
+        for (int n = 0; n < data.symbols; n += step)
+            detect(channel_at(n), data, n, &symbols[first + n], &weights[first + n]);
+        if (step == 2)
+            d_fit.restore(symbols);
     }
 
     bool d_smoothing;
     following d_follow;
     grid<symbol> d_pilots;
     pilot_fit d_fit;
+    std::optional<channel_estimate> d_last; ///< from the midamble before
 };
 
 } // namespace

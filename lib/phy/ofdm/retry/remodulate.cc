@@ -40,9 +40,13 @@ bytes padding_bits(const field& data, const carrier_values* soft)
     const std::uint16_t* const places = code_bit_places(data).data();
     const int size = places_in_symbol(data);
     bytes bits;
-    for (int n = 0; n < data.symbols; ++n, soft += data.rows_per_symbol())
-        for (int i = code_bits_in(data, n); i < size; ++i)
-            bits.push_back(soft[places[i] / fft_size][places[i] % fft_size] > 0 ? 1 : 0);
+    for (int n = 0; n < data.symbols; ++n, soft += data.rows_per_symbol()) {
+        const int first = code_bits_in(data, n);
+        const auto* const ratios = reinterpret_cast<const float*>(soft);
+        bits.resize(bits.size() + size - first);
+        std::transform(places + first, places + size, bits.end() - (size - first),
+                       [ratios](std::uint16_t place) { return ratios[place] > 0; });
+    }
     return bits;
 }
 

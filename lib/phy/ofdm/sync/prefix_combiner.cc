@@ -16,16 +16,13 @@ void prefix_combiner::note_tiles(frame_source& source, const frame_tag& tag, int
         }
     };
     // A short prefix fills the last places only.
-    const std::size_t first = d_noted.size();
-    const sample* const early = source.read(tag, start - long_prefix * tiles, long_prefix * tiles);
+    const sample* const early =
+        source.read(tag, start - long_prefix * tiles, symbol_period * tiles);
     for (int t = 0; t < tiles; ++t) {
         copies& both = d_noted.emplace_back();
         take(early + t, both.early_re, both.early_im);
+        take(early + fft_size * tiles + t, both.late_re, both.late_im);
     }
-    const sample* const late =
-        source.read(tag, start + (fft_size - long_prefix) * tiles, long_prefix * tiles);
-    for (int t = 0; t < tiles; ++t)
-        take(late + t, d_noted[first + t].late_re, d_noted[first + t].late_im);
 }
 
 void prefix_combiner::note(frame_source& source,

@@ -25,11 +25,10 @@ int cleanest_move(
     const int width = data.channels(), span = (highest - lowest + 2 * near + 1) * width;
     const int count = std::min(symbols_measured, data.symbols - number);
     std::array<float, most_places> unlike{};
-    std::array<sample, std::size_t{ most_places } * most_channels> early;
     for (int n = number; n < number + count; ++n) {
         const int start = data.offset_of(n) + usual + (lowest - near) * width;
-        std::copy_n(source.read(tag, start, span), span, early.begin());
-        const sample* const late = source.read(tag, start + data.fft_points(), span);
+        const sample* const early = source.read(tag, start, data.fft_points() + span);
+        const sample* const late = early + data.fft_points();
         for (int i = 0; i < span; ++i)
             unlike[i >> width / 2] += power_of(late[i] - early[i]);
     }

@@ -22,9 +22,8 @@ int cleanest_shift(frame_source& source, const frame_tag& tag, const field& part
     std::array<float, places> unlike{};
     for (int n = 0; n < count; ++n) {
         const int start = part.offset_of(n) - part.advance - tiles;
-        sample early[places * most_channels];
-        std::copy_n(source.read(tag, start, span), span, early);
-        const sample* const late = source.read(tag, start + part.fft_points(), span);
+        const sample* const early = source.read(tag, start, part.fft_points() + span);
+        const sample* const late = early + part.fft_points();
         for (int i = 0; i < span; ++i)
             unlike[i / tiles] += power_of(late[i] - early[i]);
     }

@@ -28,7 +28,7 @@ public:
             std::upper_bound(d_stretches.begin(), d_stretches.end(), tag.start_sample, is_later);
         if (next == d_stretches.end() || next->start >= first + count)
             return samples.at(first);
-        expect(count <= fft_size, "symbols of one tile");
+        expect(count <= symbol_period, "symbols of one tile");
         const double own_step = next[-1].step;
         for (int n = 0; n < count; ++n) {
             while (next != d_stretches.end() && next->start <= first + n)
@@ -57,7 +57,7 @@ private:
     };
 
     std::deque<stretch> d_stretches;
-    std::array<sample, fft_size> d_copy;
+    std::array<sample, symbol_period> d_copy;
 };
 
 } // namespace gr::wlan::phy
