@@ -106,7 +106,7 @@ def wide() -> str:
 def formats() -> str:
     rows = []
     links = [("vht", 20, 8, 20e6), ("vht", 40, 9, 50e6), ("vht", 80, 9, 100e6)]
-    for name, width_mhz, mcs, rate_hz in (*links, ("he", 20, 9, 20e6), ("he", 80, 11, 100e6)):
+    for name, width_mhz, mcs, rate_hz in (*links, ("he", 20, 9, 25e6), ("he", 80, 11, 100e6)):
         for count in (1, 32):
             jobs, options = {}, {"format": name, "mcs": mcs, "width_mhz": width_mhz}
             for code in ("LDPC",) if mcs > 9 else ("BCC", "LDPC"):

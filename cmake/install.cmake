@@ -61,7 +61,7 @@ add_custom_target(uninstall
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "gr-wlan maintainers")
-set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "802.11a/b/g/p/n/ac receiver for GNU Radio")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "802.11a/b/g/p/n/ac/ax receiver for GNU Radio")
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "Blocks for every stage, and the gr_wlan command.")
 set(CPACK_PACKAGING_INSTALL_PREFIX ${CMAKE_INSTALL_PREFIX})
 set(CPACK_STRIP_FILES ON)

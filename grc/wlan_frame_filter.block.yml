@@ -18,8 +18,8 @@ parameters:
   label: Formats
   dtype: string
   default: ''
-  options: ['', dsss, non-ht, ht, vht]
-  option_labels: [Any, DSSS (802.11b), Non-HT (802.11a/g/p), HT (802.11n), VHT (802.11ac)]
+  options: ['', dsss, non-ht, ht, vht, he]
+  option_labels: [Any, DSSS (802.11b), Non-HT (802.11a/g/p), HT (802.11n), VHT (802.11ac), HE (802.11ax)]
   hide: ${ 'none' if formats else 'part' }
 - id: rates_mbps
   label: Rates (Mb/s)

@@ -202,7 +202,7 @@ templates:
   - set_method('soft_demapper', ${soft_demapper})
 
 documentation: |-
-  Receives 802.11a/b/g/p, 802.11n and 802.11ac: samples in, one PDU out for each frame.
+  Receives 802.11a/b/g/p/n/ac/ax: samples in, one PDU out for each frame.
 
   Bandwidth: the channel's width. Any may be typed in. Leave it at 20 MHz for frames of 40 and 80 MHz, which need only a Sample Rate that holds them.
 

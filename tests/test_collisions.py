@@ -92,6 +92,21 @@ def test_frames_from_other_generators_are_subtracted_from_end_to_end(name, delay
     assert (under.mpdu, under.offset_hz or 0) == (mpdu, 10e6 * (tiles - 1))
 
 
+@pytest.mark.parametrize("stbc", [False, True])
+@pytest.mark.parametrize("width_mhz", [20, 40, 80])
+def test_all_units_of_an_ofdma_frame_are_subtracted(width_mhz, stbc):
+    rng, tiles = np.random.default_rng(width_mhz), width_mhz // 20
+    strong = random_mpdus([200] * 4 * tiles)
+    users = [wlan.HeUser(mpdu, n, 52, n + 1, mcs=1) for n, mpdu in enumerate(strong)]
+    frame = wlan.transmit_ofdma(users, width_mhz=width_mhz, stbc=stbc, midamble_period=10)
+    mpdu, weak = sent(rng, 2000, 12)
+    weak = resample_poly(weak, tiles, 1)
+    weak *= np.exp(1j * np.pi * (tiles - 1) / tiles * np.arange(len(weak)))  # on the top 20 MHz
+    samples = received(rng, frame, width_mhz * 1e6)
+    air = mixed(rng, (0, 42, samples), (300 * tiles, 24, weak), quiet=3000 * tiles)
+    assert good(wlan.decode(air, sample_rate_hz=width_mhz * 1e6)) == [*strong, mpdu]
+
+
 @needs_captures
 @pytest.mark.parametrize("group", ["usrp-11a", "usrp-air"])
 def test_a_real_radios_frames_are_subtracted(group):

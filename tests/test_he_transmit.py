@@ -74,7 +74,7 @@ def test_its_frames_are_those_of_another_generator(group):
         spans = (
             [(first + 80, end)]
             if signal.stbc or has_tiny_segments
-            else [(0, 480), (first + 80, end)]
+            else [(0, 480), (first + 1, first + 80), (first + 80, end)]
         )
         for a, b in spans:
             ours = chains[:, a:b].T

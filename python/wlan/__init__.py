@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""An IEEE 802.11a/b/g/p/n/ac receiver: `decode` for arrays, and GNU Radio blocks for every stage.
+"""An IEEE 802.11a/b/g/p/n/ac/ax receiver: `decode` for arrays, and GNU Radio blocks for each stage.
 
 The public names are those in `__init__.pyi`. They load on first use, so that the command starts
 without GNU Radio's runtime, scipy or Qt.

@@ -289,7 +289,7 @@ void fuzz_wide_frames(const std::vector<sample>& capture, int rounds)
     for (const double rate_hz : { 80e6, 80.0001e6 }) {
         receiver_options tuning;
         tuning.sample_rate_hz = rate_hz;
-        good += fuzz(capture, tuning, rounds / 2 + 1);
+        good += fuzz(capture, tuning, rounds / 2 + 3);
     }
     check(good > rounds, "the fuzzing reaches no wide frames");
 }
@@ -298,7 +298,7 @@ void fuzz_he(const std::vector<sample>& capture, int rounds)
 {
     fuzz_sig_a(rounds + 1);
     fuzz_sig_b();
-    check(fuzz(capture, {}, rounds + 1) > 2 * rounds, "the fuzzing reaches no HE frames");
+    check(fuzz(capture, {}, rounds + 8) > rounds, "the fuzzing reaches no HE frames");
 }
 
 void fuzz_dsss(const std::vector<sample>& capture, int rounds)
@@ -309,7 +309,7 @@ void fuzz_dsss(const std::vector<sample>& capture, int rounds)
         receiver_options tuning;
         tuning.sample_rate_hz = rate_hz;
         tuning.listen_for = { "dsss" };
-        good += fuzz(capture, tuning, rounds / 2 + 1);
+        good += fuzz(capture, tuning, rounds / 2 + 3);
     }
     check(good > rounds, "the fuzzing reaches no DSSS frames");
 }

@@ -9,6 +9,23 @@
 
 namespace gr::wlan::phy {
 
+namespace {
+
+/// Keeps `mean`, which is over `tones` so far, the mean over all carriers that have been measured.
+void add_errors(const std::vector<replica::error>& added,
+                int added_tones,
+                std::vector<replica::error>& mean,
+                int& tones)
+{
+    mean.resize(added.size());
+    tones += added_tones;
+    const float share = static_cast<float>(added_tones) / static_cast<float>(tones);
+    for (std::size_t n = 0; n < added.size(); ++n)
+        mean[n] = { added[n].offset, mean[n].power + share * (added[n].power - mean[n].power) };
+}
+
+} // namespace
+
 transmission he_decoder::decode(frame_source& source, frame_tag whole)
 {
     transmission result;
@@ -31,6 +48,7 @@ transmission he_decoder::decode(frame_source& source, frame_tag whole)
     result.duration_s = whole.header.duration_samples / whole.bandwidth_hz;
     std::vector<sent_payload> payloads;
     std::vector<replica::error> errors;
+    int error_tones = 0;
     // The unit that decodes on the most carriers tells the most about the frame.
     std::pair<bool, int> best{ false, 0 };
     double clock_ppm = 0;
@@ -43,13 +61,14 @@ transmission he_decoder::decode(frame_source& source, frame_tag whole)
         describe(own, whole, described);
         for (std::size_t n = first; n < result.frames.size(); ++n)
             describe(own, whole, result.frames[n]);
-        if (std::optional<sent_payload> sent = d_stages.keep_payload())
+        if (std::optional<sent_payload> sent = d_stages.keep_payload()) {
             payloads.push_back(std::move(*sent));
+            add_errors(d_stages.grids.errors, own.unit.tones, errors, error_tones);
+        }
         if (const std::pair merit(result.tally.good > good, own.unit.tones); merit > best) {
             best = merit;
             result.take_measures(described);
             clock_ppm = described.clock_ppm;
-            errors = std::move(d_stages.grids.errors);
         }
     }
     if (!payloads.empty()) {

@@ -44,7 +44,7 @@ class _Parser(argparse.ArgumentParser):
 def build_parser(subcommands: Sequence[str] = tuple(SUBCOMMANDS)) -> argparse.ArgumentParser:
     """The parser, with the arguments of the named subcommands."""
     parser = _Parser(
-        prog="gr_wlan", description="Receive 802.11a/b/g/p/n/ac from captures and radios."
+        prog="gr_wlan", description="Receive 802.11a/b/g/p/n/ac/ax from captures and radios."
     )
     parser.add_argument("--version", action="version", version=f"gr_wlan {__version__}")
     choices = parser.add_subparsers(dest="subcommand", metavar="COMMAND")

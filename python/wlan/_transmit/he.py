@@ -149,8 +149,10 @@ def _later_fields(
         return ofdm.windowed(symbols, power, prefix * channels, length * channels, early)
 
     short = np.zeros((1, 256 * channels), complex)
-    short[0, used] = he_tones.short_training(width)[used]
-    fields = [field(short, np.count_nonzero(short) / boost, 0, _LEGACY_PERIOD)]
+    for mode in modes:
+        own = he_tones.short_training(width)[mode.plan.used]
+        short[0, mode.plan.used] = own * np.sqrt(len(own) / np.count_nonzero(own))
+    fields = [field(short, len(used) / boost, 0, _LEGACY_PERIOD)]
 
     signs = ofdm.TRAINING_MATRIX[:, np.arange(signal.ltf_symbols) % 4, None]
     long = np.zeros((signal.ltf_symbols, 256 * channels), complex)

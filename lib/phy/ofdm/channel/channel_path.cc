@@ -12,8 +12,10 @@ constexpr float doubtful_change = 0.5F;
 
 } // namespace
 
-channel_path::channel_path(const channel_estimate& start, channel_estimate other, double apart)
-    : d_start(start), d_change(std::move(other)), d_now(start), d_per_sample(1 / apart)
+channel_path::channel_path(const channel_estimate& start,
+                           const channel_estimate& other,
+                           double apart)
+    : d_start(start), d_change(other), d_now(start), d_per_sample(1 / apart)
 {
     const kernel_set& simd = kernels();
     const int tiles = start.tiles;

@@ -11,7 +11,7 @@ class channel_path
 {
 public:
     /// `other` lies `apart` samples after `start`, or before it if that is negative.
-    channel_path(const channel_estimate& start, channel_estimate other, double apart);
+    channel_path(const channel_estimate& start, const channel_estimate& other, double apart);
 
     /// `elapsed` samples after `start`. Valid until the next call.
     const channel_estimate& at(double elapsed);
