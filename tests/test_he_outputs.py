@@ -154,3 +154,8 @@ def test_a_csi_file_has_each_unit_on_its_own_carriers(tmp_path, monkeypatch, nam
         assert row[~np.isnan(row)].tolist() == frame.csi.tolist()
         np.testing.assert_array_equal(narrow, row[244 + 4 * saved["carriers"].ravel()])
     assert np.count_nonzero(~np.isnan(saved["wide_csi"])) == 120
+
+
+def test_the_plot_says_that_it_shows_only_the_header(tmp_path):
+    gr_wlan("inspect", AX_EXAMPLE, "--plot", tmp_path / "a.svg", "--frame", 3)
+    assert "Constellation of the header" in (tmp_path / "a.svg").read_text()

@@ -184,5 +184,5 @@ def _draw_ofdm(
         axes["phase"].legend(ncols=2, fontsize=8)
     axes["phase"].set(title="Pilot phase, before tracking")
     axes["points"].plot(view.points.real, view.points.imag, ".", ms=2)
-    axes["points"].set(title="Constellation")
+    axes["points"].set(title="Constellation" + " of the header" * view.is_header)
     return view.metric

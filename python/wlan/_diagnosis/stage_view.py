@@ -26,6 +26,8 @@ class FrameView(NamedTuple):
     csi: np.ndarray = np.empty(0)
     pilot_phases: Mapping[int, np.ndarray] = {}
     points: np.ndarray = np.empty(0)
+    is_header: bool = False
+    """The stage blocks do not decode this frame's payload."""
 
 
 def view_frame(
@@ -71,4 +73,5 @@ def view_frame(
         tag["csi"],
         {k: np.unwrap(np.angle((untracked * field.known)[:, k + 32])) for k in PILOT_CARRIERS},
         points[:, field.data].ravel()[:_MOST_POINTS],
+        "unsupported" in tag,
     )
