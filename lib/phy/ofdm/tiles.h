@@ -34,7 +34,7 @@ inline void transform_windows(symbol* windows, int tiles, int count)
         kernels().join_tiles(windows, tiles, count);
 }
 
-/// Copies the carriers around `middle` into fewer tiles, with zeros for any beyond the symbol.
+/// Copies the carriers around `middle` into `tiles` tiles, with zeros for any beyond the symbol.
 inline void copy_around(int middle, const symbol* whole, int whole_tiles, symbol* out, int tiles)
 {
     if (tiles == whole_tiles) {

@@ -136,12 +136,8 @@ void symbol_train::write(
                         (place.gain * static_cast<float>(size)),
                     slope);
     }
-    for (int i = 0; own < fft.tiles() && i < size; ++i) {
-        const int at = i - (fft.tiles() - own) * centre;
-        spectrum[i / fft_size].set(i % fft_size, at >= 0 && at < own * fft_size
-                                                     ? sent[at / fft_size].get(at % fft_size)
-                                                     : 0);
-    }
+    if (own < fft.tiles())
+        copy_around(0, sent.data(), own, spectrum.data(), fft.tiles());
     d_period.resize(size);
     fft.inverse(own < fft.tiles() ? spectrum.data() : sent.data(), d_period.data());
 
