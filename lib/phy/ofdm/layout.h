@@ -45,6 +45,8 @@ struct field {
     int first_turn = 0; ///< how far the pilots' signs have moved by the first symbol
 
     bool has_bits() const { return kind == field_kind::header || kind == field_kind::data; }
+    /// The one whose symbols are all alike, and need no prefix between them.
+    bool is_legacy_training() const { return kind == field_kind::long_training && prefix == 0; }
     /// Those of one symbol in a grid.
     int tiles() const { return shape_of(carriers).tiles; }
     int channels() const { return shape_of(carriers).channels; }

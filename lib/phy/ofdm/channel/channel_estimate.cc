@@ -78,8 +78,7 @@ symbol least_squares(const symbol* training, const field& part, int tile, int st
     // Fewer carriers have the same power between them.
     const float share = 1 / (static_cast<float>(part.symbols) *
                              std::sqrt(static_cast<float>(part.spacing * part.boost)));
-    // The legacy field is the one whose symbols are all alike, and need no prefix between them.
-    const bool is_legacy = part.prefix == 0;
+    const bool is_legacy = part.is_legacy_training();
     symbol gain = training[tile];
     for (int n = 1; n < part.symbols; ++n) {
         const symbol& next = training[n * part.tiles() + tile];

@@ -30,7 +30,7 @@ public:
         std::copy(tag.known_noise.begin(), tag.known_noise.end(), noise.begin());
         for_each_training(tag.layout, [&](const trained_span& span) {
             // A wide frame's legacy training has told the noise, and serves no other field.
-            if (span.training.prefix > 0 || symbols.tiles() == 1)
+            if (!span.training.is_legacy_training() || symbols.tiles() == 1)
                 equalize_span(tag, span, noise, symbols, weights);
         });
         for (int row = 0; !tag.noise_shares.empty() && row < weights.symbols() * weights.tiles();
@@ -66,17 +66,17 @@ private:
                &symbols[first], &weights[first]);
         const auto steady = [&](int /*number*/) -> auto& { return channel; };
         if (tag.followed) {
-            fit_pilots(tag, span, data, symbols, weights, steady);
+            fit_pilots(tag, span, symbols, weights, steady);
             follow_channel(channel, tag, training, data, symbols, weights);
         } else if (has_midambles) {
             channel_path path = path_from(channel, tag, training, noise, symbols);
             const double lead = (channel.streams - 1) * (data.window() + data.prefix) / 2.0;
             detect_data(
-                tag, span, data, symbols, weights, [&](int number) -> auto& {
+                tag, span, symbols, weights, [&](int number) -> auto& {
                     return path.at(data.offset_of(number) + lead - training.middle_offset());
                 });
         } else {
-            detect_data(tag, span, data, symbols, weights, steady);
+            detect_data(tag, span, symbols, weights, steady);
         }
         if (has_midambles)
             d_last = channel;
@@ -89,7 +89,8 @@ private:
     {
         // The header's word on smoothing is about the training field that follows it.
         return estimate_channel(&symbols[training.first_symbol], training, noise,
-                                d_smoothing && (training.prefix == 0 || tag.header.smoothing));
+                                d_smoothing &&
+                                    (training.is_legacy_training() || tag.header.smoothing));
     }
 
     /// Towards the next midamble or, after the last, on from the one before.
@@ -118,11 +119,11 @@ private:
     template <typename function>
     void fit_pilots(frame_tag& tag,
                     const trained_span& span,
-                    const placed_field& data,
                     const grid<symbol>& symbols,
                     grid<carrier_values>& weights,
                     function channel_at)
     {
+        const placed_field& data = span.data.value();
         const int first = data.first_symbol;
         d_pilots.resize_as(symbols);
         std::copy_n(&symbols[span.first], (span.end - span.first) * symbols.tiles(),
@@ -137,14 +138,14 @@ private:
     template <typename function>
     void detect_data(frame_tag& tag,
                      const trained_span& span,
-                     const placed_field& data,
                      grid<symbol>& symbols,
                      grid<carrier_values>& weights,
                      function channel_at)
     {
+        const placed_field& data = span.data.value();
         const int first = data.first_symbol, step = data.space_time_streams;
         if (step == 2) {
-            fit_pilots(tag, span, data, symbols, weights, channel_at);
+            fit_pilots(tag, span, symbols, weights, channel_at);
             d_fit.correct(symbols);
         }
         for (int n = 0; n < data.symbols; n += step)

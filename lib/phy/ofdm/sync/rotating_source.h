@@ -49,7 +49,7 @@ private:
             return header_reader::span;
         const field& first = tag.layout[0];
         const int first_end = first.offset_of(first.symbols);
-        return first.channels() > 1 && first.prefix == 0 && offset < first_end
+        return first.channels() > 1 && first.is_legacy_training() && offset < first_end
                    ? first_end
                    : layout_end(tag.layout);
     }
