@@ -37,6 +37,8 @@ int places_in_symbol(const field& data)
 
 bytes padding_bits(const field& data, const carrier_values* soft)
 {
+    if (!is_resource_unit(data.carriers))
+        return {};
     const std::uint16_t* const places = code_bit_places(data).data();
     const int size = places_in_symbol(data);
     bytes bits;

@@ -108,8 +108,7 @@ sent_payload::sent_payload(frame_tag& tag,
     : layout(std::move(tag.layout)), psdu_length(tag.header.psdu_length)
 {
     const placed_field data = data_field(layout).value();
-    if (is_resource_unit(data.carriers))
-        padding = padding_bits(data, &soft[data.first_row]);
+    padding = padding_bits(data, &soft[data.first_row]);
     if (data.code == code_kind::ldpc) {
         last.code().encode_again(last.scrambled(), bits);
         return;
