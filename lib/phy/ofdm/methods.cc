@@ -132,10 +132,10 @@ stage_methods::stage_methods()
         set(entry.first, "");
 }
 
-stage& stage_methods::set(const std::string& name, const std::string& method)
+void stage_methods::set(const std::string& name, const std::string& method)
 {
     const std::string known = checked_method(name, method);
-    stage* made = nullptr;
+    const stage* made = nullptr;
     const auto replace = [&](auto& held) {
         using interface = typename std::decay_t<decltype(held)>::element_type;
         if (name == stage_name<interface>())
@@ -143,7 +143,6 @@ stage& stage_methods::set(const std::string& name, const std::string& method)
     };
     std::apply([&](auto&... held) { (replace(held), ...); }, d_methods);
     expect(made != nullptr, "a method for each stage");
-    return *made;
 }
 
 } // namespace gr::wlan::phy

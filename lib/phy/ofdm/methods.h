@@ -62,8 +62,8 @@ class stage_methods
 public:
     stage_methods();
 
-    /// Returns the new method. Throws as checked_method does.
-    stage& set(const std::string& name, const std::string& method);
+    /// Throws as checked_method does.
+    void set(const std::string& name, const std::string& method);
 
     template <typename interface>
     interface& get()

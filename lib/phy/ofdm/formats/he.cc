@@ -48,9 +48,11 @@ constexpr int guards[] = { 16, 16, 32, 64 }, ltf_sizes[] = { 1, 2, 2, 4 };
 /// With midambles, the top bit of a count tells their period.
 int take_period(bool has_midambles, int& count)
 {
+    if (!has_midambles)
+        return 0;
     const int period = count >= 4 ? 20 : 10;
-    count %= has_midambles ? 4 : 8;
-    return has_midambles ? period : 0;
+    count %= 4;
+    return period;
 }
 
 he::sig_a for_one_user(std::uint64_t bits, bool is_extended_range)

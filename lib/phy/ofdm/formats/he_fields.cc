@@ -4,8 +4,6 @@
 #include "phy/coding/bcc/puncturing.h"
 #include "phy/coding/scrambler.h"
 
-#include <tuple>
-
 /// From HE's headers to its training and data fields.
 namespace gr::wlan::phy::he {
 namespace {
@@ -40,13 +38,12 @@ int fill(const sig_a& frame, const user& own, field& data)
 {
     const int step = data.space_time_streams, each = data.coded_bits_per_symbol();
     const int segment = segment_carriers(own) * bits_per_carrier(data.modulation);
-    const auto last_bits = [&](int segments) { return segments == 4 ? each : segments * segment; };
-    data.last_bits = frame.padding_factor < 4 ? last_bits(frame.padding_factor) : 0;
+    data.last_bits = frame.padding_factor < 4 ? frame.padding_factor * segment : 0;
 
     // LDPC's extra segment holds parity alone.
     const int segments = 4 * (data.symbols / step - 1) + frame.padding_factor -
                          (own.ldpc && frame.has_extra_segment ? 1 : 0);
-    const int whole = segments / 4 * step, rest = last_bits(segments % 4);
+    const int whole = segments / 4 * step, rest = segments % 4 * segment;
     data.initial_bits = whole * each + step * rest;
     const int room = whole * data.data_bits_per_symbol() + step * at_rate(data.code_rate, rest) -
                      service_bits - tail_bits_of(data.code);
@@ -90,10 +87,11 @@ frame_layout shared_fields(const sig_a& frame, int duration)
     data.offset += training_size * channels;
     data.first_pilot = (start - long_field_end) / symbol_period - 1;
     if (midambles > 0) {
-        std::tie(training.run, training.gap, training.gaps) =
-            std::tuple(frame.ltf_symbols, run * period * channels, midambles);
-        std::tie(data.run, data.gap, data.gaps) =
-            std::tuple(run, training_size * channels, midambles);
+        training.run = frame.ltf_symbols;
+        training.gap = run * period * channels;
+        data.run = run;
+        data.gap = training_size * channels;
+        training.gaps = data.gaps = midambles;
     }
     return { training, data };
 }
@@ -112,8 +110,9 @@ bool specialize(const sig_a& frame,
         header.beamformed = wanted.beamformed;
     }
     header.smoothing = !wanted.beamformed;
+    const carrier_plan carriers = plan_for(wanted.unit);
     for (field& part : fields) {
-        part.carriers = plan_for(wanted.unit);
+        part.carriers = carriers;
         part.space_time_streams = wanted.space_time_streams;
     }
     if (!header.unsupported)
