@@ -64,11 +64,6 @@ def convolve(bits: Bits, rate: Fraction) -> Bits:
     return coded.ravel()[np.resize(np.array(_PUNCTURING[rate], bool), coded.size)]
 
 
-def encode(bits: Bits, mode: Mode) -> Bits:
-    """Convolves, punctures and interleaves `bits`. Returns a row for each OFDM symbol."""
-    return interleave(convolve(bits, mode.code_rate).reshape(-1, mode.coded_bits_per_symbol), mode)
-
-
 def interleave(rows: Bits, mode: Mode) -> Bits:
     interleaved = np.empty_like(rows)
     interleaved[:, _interleaved_positions(mode)] = rows

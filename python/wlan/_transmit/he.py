@@ -149,8 +149,9 @@ def _later_fields(
         return ofdm.windowed(symbols, power, prefix * channels, length * channels, early)
 
     short = np.zeros((1, 256 * channels), complex)
+    whole_band = he_tones.short_training(width)
     for mode in modes:
-        own = he_tones.short_training(width)[mode.plan.used]
+        own = whole_band[mode.plan.used]
         short[0, mode.plan.used] = own * np.sqrt(len(own) / np.count_nonzero(own))
     fields = [field(short, len(used) / boost, 0, _LEGACY_PERIOD)]
 

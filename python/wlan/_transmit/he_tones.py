@@ -102,7 +102,8 @@ def unit_plan(width_mhz: int, tones: int, index: int, *, dcm: bool = False) -> C
         raise ValueError(f"{width_mhz} MHz has {count} units of {tones} tones, so none at {index}")
     carriers = units(width_mhz, tones)[index - 1]
     places = (_SMALL_PILOTS if tones <= 52 else _LARGE_PILOTS)[width_mhz]
-    pilots = [k for k in carriers if abs(k) in _numbers(_WIDEST_PILOTS if tones == 996 else places)]
+    distances = _numbers(_WIDEST_PILOTS if tones == 996 else places)
+    pilots = [k for k in carriers if abs(k) in distances]
     pattern = (1, -1) if tones == 26 else ((1, 1, 1, -1, -1, 1, 1, 1) * 2)[: len(pilots)]
     columns, distance = _CODING[tones][dcm]
     size = 256 * width_mhz // 20

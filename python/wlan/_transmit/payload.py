@@ -33,9 +33,10 @@ def scrambled(psdu: bytes, mode: Mode, seed: int, sig_b_crc: list[int] | None = 
 
 def points(bits: Bits, mode: Mode) -> Complex:
     """A row for each symbol."""
-    if not mode.ldpc:
-        return ofdm.constellation_points(coding.encode(bits, mode), mode)
-    coded = ldpc.encode(bits, mode.code_rate, mode.streams * mode.coded_bits_per_symbol)
+    if mode.ldpc:
+        coded = ldpc.encode(bits, mode.code_rate, mode.streams * mode.coded_bits_per_symbol)
+    else:
+        coded = coding.convolve(bits, mode.code_rate)
     return mapped(coded.reshape(-1, mode.coded_bits_per_symbol), mode)
 
 
