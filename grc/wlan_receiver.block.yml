@@ -19,6 +19,12 @@ parameters:
   dtype: real
   default: '0'
   hide: ${ 'none' if sample_rate_hz else 'part' }
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  options: ['1', '2']
+  hide: part
 - id: channels
   label: Channels
   dtype: int_vector
@@ -136,7 +142,7 @@ parameters:
   hide: part
 
 inputs:
-- {label: in, domain: stream, dtype: complex}
+- {label: in, domain: stream, dtype: complex, multiplicity: '${ antennas }'}
 
 outputs:
 - {domain: message, id: frames, optional: true}
@@ -144,6 +150,7 @@ outputs:
 asserts:
 - ${ bandwidth_hz > 0 }
 - ${ frequency_hz >= 0 }
+- ${ antennas in [1, 2] }
 - ${ sample_rate_hz == 0 or (0.55 if bandwidth_hz == 20e6 and listen_for in ['auto', 'dsss'] else 0.9) <= sample_rate_hz / bandwidth_hz <= 1000 }
 - ${ listen_for in ['auto', 'ofdm'] or bandwidth_hz == 20e6 }
 - ${ len(channels) == 0 or frequency_hz > 0 }
@@ -171,6 +178,7 @@ templates:
         sample_rate_hz=(${sample_rate_hz}) or None,
         offsets_hz=numpy.ravel(${offsets_hz}),
         channels_hz=[wlan.channel_frequency_hz(n) for n in numpy.ravel(${channels})],
+        antennas=${antennas},
         listen_for=${listen_for.names},
         effort=${effort},
         keep_bad=${keep_bad},
@@ -209,6 +217,8 @@ documentation: |-
   Frequency: the input's centre, or 0 if it is unknown. It goes into each frame, and is a hint for the clock error. An rx_freq tag overrides it.
 
   Sample Rate: the input's, or 0 if that is the bandwidth. It may be from 0.9 to 1000 times the bandwidth, so no resampler is needed. From 11 to 18 Msps, it receives 802.11b alone.
+
+  Antennas: with 2 it has two inputs, which have to come from one radio's oscillator and clock. It then combines them, nulls an interferer, decodes two spatial streams, and gives the channel matrix. Tags are read on the first.
 
   Channels, Offsets: the channels to receive, by number as in [1, 6, 11], or by their centres less the input's. With neither, every channel that is heard in the input is received. Numbers need the Frequency.
 

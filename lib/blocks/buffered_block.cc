@@ -59,10 +59,14 @@ bool buffered_block::stop()
 
 bool buffered_block::input_is_done(int available) const
 {
-    // In this order: once the writer is done, the count is final.
-    const gr::buffer_reader_sptr reader = detail()->input(0);
-    const gr::thread::scoped_lock guard(*reader->mutex());
-    return reader->done() && reader->items_available() <= available;
+    for (int port = 0; port < detail()->ninputs(); ++port) {
+        // In this order: once the writer is done, the count is final.
+        const gr::buffer_reader_sptr reader = detail()->input(port);
+        const gr::thread::scoped_lock guard(*reader->mutex());
+        if (reader->done() && reader->items_available() <= available)
+            return true;
+    }
+    return false;
 }
 
 void buffered_block::forecast(int /*noutput_items*/, gr_vector_int& required)

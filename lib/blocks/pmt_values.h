@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <phy/types.h>
+#include <phy/frame.h>
 #include <pmt/pmt.h>
 
 #include <optional>
@@ -28,6 +28,21 @@ inline pmt::pmt_t to_pmt(const std::vector<phy::sample>& value)
 inline pmt::pmt_t to_pmt(const std::vector<std::int16_t>& value)
 {
     return pmt::init_s16vector(value.size(), value);
+}
+
+inline pmt::pmt_t to_pmt(const std::vector<float>& value)
+{
+    return pmt::init_f32vector(value.size(), value);
+}
+
+/// A vector of rows.
+template <typename type>
+pmt::pmt_t to_pmt(const std::vector<std::vector<type>>& rows)
+{
+    pmt::pmt_t vector = pmt::make_vector(rows.size(), pmt::PMT_NIL);
+    for (std::size_t row = 0; row < rows.size(); ++row)
+        pmt::vector_set(vector, row, to_pmt(rows[row]));
+    return vector;
 }
 
 inline void from_pmt(const pmt::pmt_t& value, bool& out) { out = pmt::to_bool(value); }
@@ -82,6 +97,36 @@ inline void from_pmt(const pmt::pmt_t& value, std::vector<phy::sample>& out)
 inline void from_pmt(const pmt::pmt_t& value, std::vector<std::int16_t>& out)
 {
     out = pmt::s16vector_elements(value);
+}
+
+inline void from_pmt(const pmt::pmt_t& value, std::vector<float>& out)
+{
+    if (pmt::is_f64vector(value)) { // numpy's default
+        const auto wide = pmt::f64vector_elements(value);
+        out.assign(wide.begin(), wide.end());
+    } else {
+        out = pmt::f32vector_elements(value);
+    }
+}
+
+inline void from_pmt(const pmt::pmt_t& value, phy::channel_matrix& out)
+{
+    const auto rows_of = [&](const pmt::pmt_t& vector) {
+        if (!pmt::is_vector(vector) || pmt::length(vector) == 0)
+            throw pmt::wrong_type("no rows", value);
+        return pmt::length(vector);
+    };
+    out.resize(rows_of(value));
+    for (std::size_t antenna = 0; antenna < out.size(); ++antenna) {
+        const pmt::pmt_t streams = pmt::vector_ref(value, antenna);
+        out[antenna].resize(rows_of(streams));
+        for (std::size_t stream = 0; stream < out[antenna].size(); ++stream) {
+            std::vector<phy::sample>& gains = out[antenna][stream];
+            from_pmt(pmt::vector_ref(streams, stream), gains);
+            if (out[antenna].size() != out[0].size() || gains.size() != out[0][0].size())
+                throw pmt::wrong_type("unequal rows", value);
+        }
+    }
 }
 
 template <typename type>

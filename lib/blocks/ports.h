@@ -16,7 +16,7 @@ constexpr int buffered_samples = 65536;
 constexpr int buffered_symbols = 1024;
 
 inline auto none() { return io_signature::make(0, 0, 0); }
-inline auto samples() { return io_signature::make(1, 1, sample_size); }
+inline auto samples(int count = 1) { return io_signature::make(count, count, sample_size); }
 inline auto samples_and_metric()
 {
     return io_signature::makev(1, 2, { sample_size, sizeof(float) });

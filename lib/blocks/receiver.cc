@@ -17,7 +17,7 @@ class receiver_impl : public receiver, public buffered_block
 {
 public:
     receiver_impl(const phy::receiver_options& options, const std::string& pdu_style)
-        : gr::block("wlan_receiver", ports::samples(), ports::none()),
+        : gr::block("wlan_receiver", ports::samples(options.antennas), ports::none()),
           d_receiver(std::make_unique<phy::receiver>(options)),
           d_publisher(*this, pdu_style)
     {
@@ -98,7 +98,17 @@ private:
 
     int take(const gr_vector_const_void_star& in, int count) override
     {
-        d_receiver->push(static_cast<const phy::sample*>(in[0]), count, d_frames);
+        const auto* samples = static_cast<const phy::sample*>(in[0]);
+        if (in.size() == 2) {
+            const auto* const second = static_cast<const phy::sample*>(in[1]);
+            d_pairs.resize(2 * static_cast<std::size_t>(count));
+            for (int n = 0; n < count; ++n) {
+                d_pairs[2 * n] = samples[n];
+                d_pairs[2 * n + 1] = second[n];
+            }
+            samples = d_pairs.data();
+        }
+        d_receiver->push(samples, count, d_frames);
         return count;
     }
 
@@ -109,6 +119,7 @@ private:
     std::unique_ptr<phy::receiver> d_receiver;
     frame_publisher d_publisher;
     mark_reader d_marks;
+    std::vector<phy::sample> d_pairs;
     std::vector<phy::frame> d_frames;
 };
 
@@ -123,7 +134,8 @@ receiver::sptr receiver::make(double bandwidth_hz,
                               std::optional<double> sample_rate_hz,
                               const std::vector<double>& offsets_hz,
                               const std::vector<double>& channels_hz,
-                              const std::vector<std::string>& listen_for)
+                              const std::vector<std::string>& listen_for,
+                              int antennas)
 {
     phy::receiver_options options;
     options.bandwidth_hz = bandwidth_hz;
@@ -135,6 +147,7 @@ receiver::sptr receiver::make(double bandwidth_hz,
     options.offsets_hz = offsets_hz;
     options.channels_hz = channels_hz;
     options.listen_for = listen_for;
+    options.antennas = antennas;
     phy::check_channels(options);
     return gnuradio::make_block_sptr<receiver_impl>(options, pdu_style);
 }

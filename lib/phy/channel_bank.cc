@@ -87,19 +87,29 @@ channel_bank::wide_front_end::wide_front_end(const receiver_options& options,
                                              const channel_settings& settings,
                                              std::int64_t first_sample,
                                              counts& tally)
-    : conditioner(for_whole_stream(options.conditioning), first_sample, tally),
-      channelizer(options.rate_ratio()),
-      samples(channelizer.window_for(first_sample, wide_reach(options.rate_ratio()))),
-      block(channelizer.block_of(channel_sample(first_sample, options.rate_ratio()))),
-      period(floor_to(block * channelizer.hop(), channel_finder::period))
+    : antennas([&] {
+          std::deque<antenna> all;
+          for (int a = 0; a < options.antennas; ++a)
+              all.push_back({ { for_whole_stream(options.conditioning), first_sample, tally },
+                              phy::channelizer(options.rate_ratio()),
+                              {},
+                              {} });
+          return all;
+      }()),
+      samples(options.antennas,
+              blocks().window_for(first_sample, wide_reach(options.rate_ratio()))),
+      block(blocks().block_of(channel_sample(first_sample, options.rate_ratio()))),
+      period(floor_to(block * blocks().hop(), channel_finder::period))
 {
     const std::int64_t first = channel_sample(first_sample, options.rate_ratio());
-    if (finds_channels(options) && options.receives_ofdm())
-        finder.emplace(options.input_rate_hz(), options.bandwidth_hz, first);
-    if (finds_channels(options) && options.may_receive_dsss())
-        dsss_finder.emplace(options.input_rate_hz(), first);
+    for (antenna& each : antennas) {
+        if (finds_channels(options) && options.receives_ofdm())
+            each.finder.emplace(options.input_rate_hz(), options.bandwidth_hz, first);
+        if (finds_channels(options) && options.may_receive_dsss())
+            each.dsss_finder.emplace(options.input_rate_hz(), first);
+    }
     if (options.receives_ofdm() && wide_receiver::tiles_in(options.rate_ratio()) > 1)
-        receiver.emplace(options, settings, samples);
+        receiver.emplace(options, settings, samples[0]);
 }
 
 channel_bank::channel_bank(const receiver_options& options,
@@ -143,7 +153,7 @@ channel_bank::channel& channel_bank::open(double offset_hz, std::int64_t first)
             d_options, d_settings, d_wide ? std::optional(offset_hz) : std::nullopt, opening,
             d_history, d_tally);
         if (d_wide)
-            each.tuning = d_wide->channelizer.tune(offset_hz / d_options.bandwidth_hz);
+            each.tuning = d_wide->blocks().tune(offset_hz / d_options.bandwidth_hz);
     }
     return each;
 }
@@ -173,27 +183,30 @@ void channel_bank::listen_to_named_frequencies()
             listen(channel_hz - *centre_hz, change, for_ever);
 }
 
-void channel_bank::listen_to_heard_channels(wide_front_end& wide)
+void channel_bank::listen_to_heard_channels(wide_front_end& wide, int antenna)
 {
-    const std::int64_t input_end = wide.channelizer.input_end(wide.block);
+    wide_front_end::antenna& own = wide.antennas[antenna];
+    const sample_window& samples = wide.samples[antenna];
+    const std::int64_t input_end = wide.blocks().input_end(wide.block);
     d_at_block.pass(input_end - 1);
     const std::optional<double> centre_hz = d_at_block.frequency_hz();
     const auto end_for = [](std::int64_t start) {
         return floor_to(start, channel_finder::period) + listening_span;
     };
-    if (wide.dsss_finder) {
+    if (own.dsss_finder) {
         const bool is_wanted = d_settings.dsss_in_any_band ||
                                dsss::may_be_in_band(centre_hz, d_options.input_rate_hz());
-        for (const auto& heard : wide.dsss_finder->scan(wide.samples, input_end, is_wanted)) {
+        for (const auto& heard : own.dsss_finder->scan(samples, input_end, is_wanted)) {
             const grid_point near =
                 nearest_channel(heard.offset_hz, dsss::sample_rate_hz, centre_hz);
             channel& each = open(named_near(near.offset_hz, d_options), heard.start_sample);
-            each.listens_for_dsss_until = end_for(heard.start_sample);
-            each.receiver->listen_for_dsss(heard.start_sample, each.listens_for_dsss_until);
+            each.listens_for_dsss_until =
+                std::max(each.listens_for_dsss_until, end_for(heard.start_sample));
+            each.receiver->listen_for_dsss(heard.start_sample, end_for(heard.start_sample));
         }
     }
-    if (wide.finder)
-        for (const auto& heard : wide.finder->scan(wide.samples, input_end, centre_hz))
+    if (own.finder)
+        for (const auto& heard : own.finder->scan(samples, input_end, centre_hz))
             listen(named_near(heard.offset_hz, d_options),
                    heard.start_sample - channel_finder::start_error, end_for(heard.start_sample));
 }
@@ -201,7 +214,7 @@ void channel_bank::listen_to_heard_channels(wide_front_end& wide)
 /// The centre need not be heard first, unless a channel that overlaps it has been.
 void channel_bank::listen_to_centre(wide_front_end& wide)
 {
-    const std::int64_t now = wide.block * wide.channelizer.hop();
+    const std::int64_t now = wide.block * wide.blocks().hop();
     if (!presumes_centre(d_options) || now < wide.period + channel_finder::period)
         return;
     wide.period += channel_finder::period;
@@ -213,12 +226,16 @@ void channel_bank::listen_to_centre(wide_front_end& wide)
         listen(0, now, wide.period + listening_span);
 }
 
-void channel_bank::push(const sample* samples, std::size_t count, bool is_last, pass_results& out)
+void channel_bank::push(const antenna_samples& samples,
+                        std::size_t count,
+                        bool is_last,
+                        pass_results& out)
 {
     if (d_wide) {
-        d_wide->conditioner.push(samples, count, d_wide->samples);
+        for (int a = 0; a < d_options.antennas; ++a)
+            d_wide->antennas[a].conditioner.push(samples[a], count, d_wide->samples[a]);
         step_clock::lap(step::conditioner);
-        while (d_wide->channelizer.input_end(d_wide->block) <= d_wide->samples.end())
+        while (d_wide->blocks().input_end(d_wide->block) <= d_wide->samples.end())
             cut_block(*d_wide, for_ever, out);
     } else {
         d_channels.at(0).receiver->push(samples, count);
@@ -230,11 +247,12 @@ void channel_bank::push(const sample* samples, std::size_t count, bool is_last, 
 void channel_bank::finish(pass_results& out)
 {
     if (d_wide) {
-        d_wide->conditioner.finish(d_wide->samples);
+        for (int a = 0; a < d_options.antennas; ++a)
+            d_wide->antennas[a].conditioner.finish(d_wide->samples[a]);
         const std::int64_t end = channel_sample(d_end, d_ratio);
-        const std::int64_t last = d_wide->channelizer.block_of(end - 1);
+        const std::int64_t last = d_wide->blocks().block_of(end - 1);
         d_wide->samples.append_zeros(
-            std::max<std::int64_t>(d_wide->channelizer.input_end(last) - d_end, 0) +
+            std::max<std::int64_t>(d_wide->blocks().input_end(last) - d_end, 0) +
             wide_reach(d_ratio));
         while (d_wide->block <= last)
             cut_block(*d_wide, end, out);
@@ -259,7 +277,7 @@ bool channel_bank::has_heard_all_before(std::int64_t sample) const
     });
 }
 
-const sample_window& channel_bank::input() const
+const antenna_windows& channel_bank::input() const
 {
     return d_wide ? d_wide->samples : d_channels.at(0).receiver->samples();
 }
@@ -272,9 +290,10 @@ void channel_bank::keep_from(std::int64_t sample)
 /// Gives every channel its samples to the end of the next block, but none from `end` on.
 void channel_bank::cut_block(wide_front_end& wide, std::int64_t end, pass_results& out)
 {
-    channelizer& cutter = wide.channelizer;
+    const channelizer& cutter = wide.blocks();
     if (finds_channels(d_options)) {
-        listen_to_heard_channels(wide);
+        for (int a = 0; a < d_options.antennas; ++a)
+            listen_to_heard_channels(wide, a);
         listen_to_centre(wide);
         step_clock::lap(step::channel_finder);
     } else {
@@ -286,10 +305,12 @@ void channel_bank::cut_block(wide_front_end& wide, std::int64_t end, pass_result
         channel& each = next->second;
         while (each.receiver->end() < end) {
             const std::int64_t first = each.receiver->end(), block = cutter.block_of(first);
-            const sample* const cut = cutter.cut(wide.samples, block, each.tuning);
+            antenna_samples cut{};
+            for (int a = 0; a < d_options.antennas; ++a)
+                cut[a] = wide.antennas[a].channelizer.cut(wide.samples[a], block, each.tuning) +
+                         (first - block * cutter.hop());
             step_clock::lap(step::channelizer);
-            each.receiver->push(cut + (first - block * cutter.hop()),
-                                std::min(end, (block + 1) * cutter.hop()) - first);
+            each.receiver->push(cut, std::min(end, (block + 1) * cutter.hop()) - first);
         }
         const bool is_drained =
             end > std::max(each.listens_until, each.listens_for_dsss_until) + draining;
@@ -299,7 +320,7 @@ void channel_bank::cut_block(wide_front_end& wide, std::int64_t end, pass_result
         next = is_over ? d_channels.erase(next) : std::next(next);
     }
 
-    const int unheard = wide.dsss_finder ? dsss::finder::latest : look_ahead;
+    const int unheard = wide.finds_dsss() ? dsss::finder::latest : look_ahead;
     const std::int64_t oldest = cutter.input_begin(cutter.block_of(end - warm_up - unheard));
     wide.samples.drop_before(
         std::min({ oldest, d_kept_from, wide.receiver ? oldest_wide_sample() : for_ever }));
@@ -319,10 +340,10 @@ void channel_bank::run(std::int64_t least_waiting, pass_results& out)
     std::int64_t earliest = for_ever;
     if (d_wide) {
         // A channel that is not open yet may start this far back.
-        const int unheard = d_wide->dsss_finder
+        const int unheard = d_wide->finds_dsss()
                                 ? dsss::finder::latest + dsss::dsss_receiver::longest_lead
                                 : look_ahead + max_timing_error;
-        earliest = d_wide->channelizer.input_begin(d_wide->block) - std::llround(unheard * d_ratio);
+        earliest = d_wide->blocks().input_begin(d_wide->block) - std::llround(unheard * d_ratio);
     }
     for (auto& [offset_hz, each] : d_channels) {
         if (each.receiver->waiting() >= least_waiting)

@@ -37,7 +37,7 @@ public:
                  span named = { -for_ever, for_ever });
 
     /// Takes up to a slice. Unless it `is_last` for now, a channel may wait for more of them.
-    void push(const sample* samples, std::size_t count, bool is_last, pass_results& out);
+    void push(const antenna_samples& samples, std::size_t count, bool is_last, pass_results& out);
     void finish(pass_results& out);
     /// Whether a channel has read a header, and waits for the rest of that frame.
     bool is_in_frame() const;
@@ -46,7 +46,7 @@ public:
 
     /// The conditioned input. Of that, it drops no sample that keep_from() has named, nor any
     /// later.
-    const sample_window& input() const;
+    const antenna_windows& input() const;
     void keep_from(std::int64_t sample);
 
     /// The index of the next sample.
@@ -67,11 +67,19 @@ private:
                        std::int64_t first_sample,
                        counts& tally);
 
-        phy::conditioner conditioner;
-        phy::channelizer channelizer;
-        sample_window samples;
-        std::optional<channel_finder> finder;
-        std::optional<dsss::finder> dsss_finder;
+        struct antenna {
+            phy::conditioner conditioner;
+            phy::channelizer channelizer;
+            std::optional<channel_finder> finder;
+            std::optional<dsss::finder> dsss_finder;
+        };
+
+        /// All have the same blocks.
+        const phy::channelizer& blocks() const { return antennas[0].channelizer; }
+        bool finds_dsss() const { return antennas[0].dsss_finder.has_value(); }
+
+        std::deque<antenna> antennas;
+        antenna_windows samples;
         std::optional<wide_receiver> receiver; ///< if the stream can hold a wide frame
         std::int64_t block;                    ///< the next to be cut
         std::int64_t period;                   ///< the start of the finder's period that it lies in
@@ -87,7 +95,7 @@ private:
     channel& open(double offset_hz, std::int64_t first);
     void listen(double offset_hz, std::int64_t first, std::int64_t end);
     void listen_to_named_frequencies();
-    void listen_to_heard_channels(wide_front_end& wide);
+    void listen_to_heard_channels(wide_front_end& wide, int antenna);
     void listen_to_centre(wide_front_end& wide);
     void cut_block(wide_front_end& wide, std::int64_t end, pass_results& out);
     std::int64_t oldest_wide_sample() const;

@@ -27,8 +27,11 @@ channel_receiver::channel_receiver(const receiver_options& options,
       d_sample_rate_hz(options.input_rate_hz()),
       d_ratio(options.rate_ratio()),
       d_offset_hz(offset_hz),
-      d_conditioner(for_channel(options.conditioning, offset_hz.has_value()), first_sample, tally),
-      d_samples(first_sample),
+      d_conditioners(options.antennas,
+                     conditioner(for_channel(options.conditioning, offset_hz.has_value()),
+                                 first_sample,
+                                 tally)),
+      d_samples(options.antennas, sample_window(first_sample)),
       d_end(first_sample),
       d_run_end(first_sample),
       d_probed(floor_to(first_sample, narrow_probe::interval))
@@ -37,7 +40,7 @@ channel_receiver::channel_receiver(const receiver_options& options,
     if (options.receives_ofdm())
         d_ofdm.emplace(settings, d_samples, frequency_hz, wide_receiver::tiles_in(d_ratio), tally);
     if (options.allows("dsss"))
-        d_dsss.emplace(settings, d_samples, tally, frequency_hz, offset_hz.value_or(0));
+        d_dsss.emplace(settings, d_samples[0], tally, frequency_hz, offset_hz.value_or(0));
     for (const auto& [stage, method] : options.methods)
         set_method(stage, method);
     set_origin(history.epoch());
@@ -45,9 +48,10 @@ channel_receiver::channel_receiver(const receiver_options& options,
         mark(ahead);
 }
 
-void channel_receiver::push(const sample* samples, std::size_t count)
+void channel_receiver::push(const antenna_samples& samples, std::size_t count)
 {
-    d_conditioner.push(samples, count, d_samples);
+    for (int a = 0; a < d_samples.antennas(); ++a)
+        d_conditioners[a].push(samples[a], count, d_samples[a]);
     d_end += static_cast<std::int64_t>(count);
     step_clock::lap(step::conditioner);
 }
@@ -97,8 +101,9 @@ void channel_receiver::probe(std::vector<clue>& clues)
     for (; d_probed + narrow_probe::interval <= d_samples.end();
          d_probed += narrow_probe::interval) {
         const std::int64_t end = d_probed + narrow_probe::interval;
-        const finding found =
-            d_settings.retries ? d_probe.look(d_samples.at(end), end) : finding::none;
+        finding found = finding::none;
+        for (int a = 0; d_settings.retries && a < d_samples.antennas(); ++a)
+            found = std::max(found, d_probes[a].look(d_samples[a].at(end), end));
         if (found != finding::none && d_probing.holds(d_probed))
             clues.push_back(
                 { found == finding::plain ? clue::kind::plainly_narrow : clue::kind::narrow,
@@ -111,8 +116,9 @@ void channel_receiver::place(transmission& heard, std::optional<double> offset_h
     if (d_settings.retries && heard.tally.good + heard.tally.unsupported > 0) {
         const std::int64_t start = heard.start_sample;
         const std::int64_t end = start + std::llround(heard.duration_s * d_settings.bandwidth_hz);
-        heard.around = { power_before(d_samples, start), power_from(d_samples, end + echo_length),
-                         quiet_before(d_samples, start) };
+        const power_meter power{ d_samples, heard.heard_through };
+        heard.around = { power.before(start), power.from(end + echo_length),
+                         power.quiet_before(start) };
     }
     heard.place(in_input(heard.start_sample), offset_hz);
     heard.heard_at_hz = d_offset_hz.value_or(0);
@@ -120,7 +126,8 @@ void channel_receiver::place(transmission& heard, std::optional<double> offset_h
 
 void channel_receiver::finish(merger& out, std::vector<clue>& clues)
 {
-    d_conditioner.finish(d_samples);
+    for (int a = 0; a < d_samples.antennas(); ++a)
+        d_conditioners[a].finish(d_samples[a]);
     if (d_ofdm)
         d_ofdm->end_stream(d_end);
     if (d_dsss)

@@ -29,7 +29,7 @@ public:
     /// Samples that wait for run().
     std::int64_t waiting() const { return d_end - d_run_end; }
 
-    void push(const sample* samples, std::size_t count);
+    void push(const antenna_samples& samples, std::size_t count);
     void run(merger& out, std::vector<clue>& clues);
     void finish(merger& out, std::vector<clue>& clues);
     /// No transmission that is still to come starts before this sample of the input.
@@ -42,7 +42,7 @@ public:
     bool is_in_dsss_frame() const { return d_dsss && d_dsss->is_in_frame(); }
 
     /// Conditioned. None from `kept_from` on is dropped.
-    const sample_window& samples() const { return d_samples; }
+    const antenna_windows& samples() const { return d_samples; }
     std::int64_t kept_from = for_ever;
 
     void listen(std::int64_t first, std::int64_t end);
@@ -64,14 +64,14 @@ private:
     const channel_settings& d_settings;
     double d_sample_rate_hz, d_ratio;
     std::optional<double> d_offset_hz;
-    conditioner d_conditioner;
-    sample_window d_samples;
+    std::vector<conditioner> d_conditioners; ///< for each antenna
+    antenna_windows d_samples;
     std::optional<ofdm_receiver> d_ofdm;
     std::optional<dsss::dsss_receiver> d_dsss;
     std::int64_t d_end, d_run_end;
     std::int64_t d_probed; ///< the end of the last probe's interval
     listening d_probing;
-    narrow_probe d_probe;
+    std::array<narrow_probe, most_antennas> d_probes;
     std::vector<ofdm_transmission> d_ofdm_found;
     std::vector<transmission> d_dsss_found;
     std::vector<std::int64_t> d_unread;

@@ -8,6 +8,9 @@
 
 namespace gr::wlan::phy {
 
+/// A channel's gains as [antenna][space-time stream][carrier].
+using channel_matrix = std::vector<std::vector<std::vector<sample>>>;
+
 /// One received MPDU, or the header of a frame whose payload we do not decode.
 struct frame {
     std::int64_t start_sample = 0;
@@ -72,6 +75,10 @@ struct frame {
     std::optional<bool> sig_b_dcm;
     std::optional<int> sig_b_symbols;
     std::optional<int> mu_mimo_users;
+    // With two antennas.
+    std::optional<std::vector<float>> antenna_snr_db;
+    std::optional<std::vector<float>> antenna_power_dbfs;
+    std::optional<channel_matrix> csi_matrix;
 };
 
 /// Calls `visit(name, member pointer, meaning)` for each field. The PDU's metadata, the Python
@@ -91,6 +98,10 @@ void for_each_frame_field(visitor&& visit)
           "'subtraction' or 'excision', if it lay under another signal.");
     visit("snr_db", &frame::snr_db, "Signal power over the noise power in the whole bandwidth.");
     visit("power_dbfs", &frame::power_dbfs, "Mean power of the preamble's training; 1 is 0 dB.");
+    visit("antenna_snr_db", &frame::antenna_snr_db,
+          "The SNR on each of two antennas. snr_db is that of both together.");
+    visit("antenna_power_dbfs", &frame::antenna_power_dbfs,
+          "The power on each. power_dbfs is that of the one with the better SNR.");
     visit("evm_db", &frame::evm_db, "Mean squared distance to the nearest constellation point.");
     visit("cfo_hz", &frame::cfo_hz, "Carrier offset; positive if the sender is above us.");
     visit("clock_ppm", &frame::clock_ppm, "Sample clock error; positive if the sender is fast.");
@@ -146,6 +157,8 @@ void for_each_frame_field(visitor&& visit)
     visit("csi", &frame::csi, "Channel gain on each used carrier, from the lowest up.");
     visit("csi_carriers", &frame::csi_carriers,
           "The numbers of those carriers; HE's are four times as close.");
+    visit("csi_matrix", &frame::csi_matrix,
+          "With two antennas, the gains as [antenna, stream, carrier]. csi is [0, 0].");
 }
 
 } // namespace gr::wlan::phy

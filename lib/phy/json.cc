@@ -138,6 +138,18 @@ struct writer {
     }
 
     template <typename type>
+    void value(const std::vector<type>& items)
+    {
+        *at++ = '[';
+        for (const type& item : items) {
+            value(item);
+            *at++ = ',';
+        }
+        at -= items.empty() ? 0 : 1;
+        *at++ = ']';
+    }
+
+    template <typename type>
     void member(std::string_view name, const type& content)
     {
         *at++ = '"';
@@ -155,6 +167,21 @@ struct writer {
     }
 };
 
+/// The gains and the other numbers that are listed, with one more for each list's brackets.
+std::size_t listed_values(const frame& record)
+{
+    std::size_t count = record.csi.size();
+    for (const auto* list : { &record.antenna_snr_db, &record.antenna_power_dbfs })
+        count += *list ? (*list)->size() + 2 : 0;
+    if (record.csi_matrix)
+        for (const auto& streams : *record.csi_matrix) {
+            count += 1 + streams.size();
+            for (const auto& gains : streams)
+                count += gains.size();
+        }
+    return count;
+}
+
 } // namespace
 
 void append_json(const frame& record, std::string& text)
@@ -165,7 +192,7 @@ void append_json(const frame& record, std::string& text)
                                 record.found_by.value_or("").size();
     const std::size_t carriers = (record.csi_carriers ? record.csi_carriers->size() : 0) +
                                  (record.ru_allocation ? record.ru_allocation->size() : 0);
-    text.resize(start + 2560 + 6 * letters + 2 * record.mpdu.size() + 32 * record.csi.size() +
+    text.resize(start + 2560 + 6 * letters + 2 * record.mpdu.size() + 32 * listed_values(record) +
                 7 * carriers);
     writer out{ &text[start] };
     out.text("{");

@@ -5,6 +5,7 @@
 #include "phy/kernels/denormals.h"
 #include "second_pass.h"
 
+#include <cstring>
 #include <stdexcept>
 #include <utility>
 
@@ -25,10 +26,24 @@ struct receiver::state {
     {
         for (std::size_t done = 0; done < count; done += channel_bank::slice) {
             const std::size_t size = std::min(channel_bank::slice, count - done);
-            bank->push(samples + done, size, done + size == count, results);
+            bank->push(by_antenna(samples + done * options.antennas, size), size,
+                       done + size == count, results);
             second->run(results, frames);
             bank->keep_from(second->oldest_needed());
         }
+    }
+
+    antenna_samples by_antenna(const sample* samples, std::size_t count)
+    {
+        if (options.antennas == 1)
+            return { samples, nullptr };
+        parted.resize(2 * channel_bank::slice);
+        sample *const first = parted.data(), *const second = first + channel_bank::slice;
+        for (std::size_t n = 0; n < count; ++n) {
+            std::memcpy(first + n, samples + 2 * n, sizeof(sample));
+            std::memcpy(second + n, samples + 2 * n + 1, sizeof(sample));
+        }
+        return { first, second };
     }
 
     void finish(std::vector<frame>& frames)
@@ -54,6 +69,7 @@ struct receiver::state {
     receiver_options options;
     channel_settings settings;
     counts tally;
+    std::vector<sample> parted; ///< a slice of each antenna
     std::unique_ptr<channel_bank> bank;
     pass_results results;
     std::unique_ptr<second_pass> second;

@@ -45,6 +45,7 @@ struct receiver_options {
     /// Beside the channels that are named, also receive those that are heard. The centre of a
     /// wide input is then like any other frequency.
     bool finds_other_channels = false;
+    int antennas = 1; ///< or 2, which share their oscillator and their sample clock
 
     double input_rate_hz() const { return sample_rate_hz.value_or(bandwidth_hz); }
     /// The input's rate over a channel's.
@@ -80,7 +81,8 @@ public:
     explicit receiver(const receiver_options& options);
     ~receiver();
 
-    /// Appends the frames that these samples complete.
+    /// Appends the frames that these samples complete. With two antennas, `count` pairs follow one
+    /// another, and a pair counts as one sample everywhere.
     void push(const sample* samples, std::size_t count, std::vector<frame>& frames);
     /// Appends the frames that are still held. Pushing after this throws std::logic_error.
     void finish(std::vector<frame>& frames);

@@ -3,6 +3,7 @@
 #include "receiver.h"
 
 #include "phy/dsss/raster.h"
+#include "phy/frontend/antennas.h"
 #include "phy/frontend/channelizer.h"
 
 #include <algorithm>
@@ -101,6 +102,9 @@ void check_tuning(const receiver_options& options)
     const double bandwidth_hz = checked_hertz("bandwidth_hz", options.bandwidth_hz);
     const double rate_hz = checked_hertz("sample_rate_hz", options.input_rate_hz());
     const std::string rate = "the sample rate, " + in_millions(rate_hz) + " Msps,";
+    if (options.antennas < 1 || options.antennas > most_antennas)
+        throw std::invalid_argument("antennas must be 1 or 2, not " +
+                                    std::to_string(options.antennas));
     check_listen_for(options);
     check_rate_is_enough(options, rate);
     if (rate_hz / bandwidth_hz > channelizer::largest_ratio)

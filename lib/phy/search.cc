@@ -44,6 +44,7 @@ options_for(const airtime& span, const receiver_options& whole, std::optional<do
     band.bandwidth_hz = whole.bandwidth_hz;
     band.sample_rate_hz = span.tiles * whole.bandwidth_hz;
     band.methods = whole.methods;
+    band.antennas = whole.antennas;
     band.conditioning = { false, false, false };
     band.listen_for = whole.receives_ofdm() ? whole.listen_for : std::vector<std::string>{ "dsss" };
     for (int tile = 0; tile < span.tiles; ++tile)
@@ -86,11 +87,6 @@ search::search(const receiver_options& options,
       d_settings(sharing(settings, credit)),
       d_first(floor_to(in_band(span.first) / span.tiles - lead, lead) * span.tiles),
       d_marked_until(span.first),
-      d_residual(tools.cutter,
-                 tools.canceller,
-                 span.tiles,
-                 span.offset_hz / options.bandwidth_hz,
-                 d_first),
       d_bank(d_options,
              d_settings,
              d_first,
@@ -98,6 +94,9 @@ search::search(const receiver_options& options,
              d_tally,
              { in_band(span.first) / span.tiles, in_band(span.end) / span.tiles })
 {
+    for (band_cutter& cutter : tools.cutters)
+        d_residuals.emplace_back(cutter, tools.canceller, span.tiles,
+                                 span.offset_hz / options.bandwidth_hz, d_first);
     d_credit -= span.tiles == 1 ? opening_cost : wide_opening_cost * span.tiles;
 }
 
@@ -114,7 +113,7 @@ std::int64_t search::in_input(std::int64_t band_sample) const
 bool search::run(const std::deque<noted_frame>& frames, std::int64_t horizon, const timeline& marks)
 {
     const int tiles = d_span.tiles, count = stride * tiles;
-    d_samples.resize(count);
+    d_samples.resize(d_residuals.size() * count);
     while (!d_bank.has_heard_all_before(in_band(d_span.end) / tiles)) {
         const std::int64_t first = d_bank.end(), needed = first + count + excisor::reach * tiles;
         const std::int64_t known = in_input(needed + residual::look_ahead * tiles);
@@ -122,16 +121,22 @@ bool search::run(const std::deque<noted_frame>& frames, std::int64_t horizon, co
             return false;
         add_frames(frames, known);
         double subtracted = 0;
-        const bool is_ready = d_residual.extend(needed, horizon >= for_ever, subtracted);
+        bool is_ready = true;
+        for (residual& each : d_residuals)
+            is_ready &= each.extend(needed, horizon >= for_ever, subtracted);
         d_credit -= subtracting_cost * subtracted;
         if (!is_ready)
             return false;
-        d_found.has_excised |=
-            d_tools.excisor.run(d_residual.at(first), count, tiles, d_samples.data());
-        d_residual.pass(first + count);
+        antenna_samples cleaned{};
+        for (std::size_t a = 0; a < d_residuals.size(); ++a) {
+            sample* const out = &d_samples[a * count];
+            d_found.has_excised |= d_tools.excisor.run(d_residuals[a].at(first), count, tiles, out);
+            d_residuals[a].pass(first + count);
+            cleaned[a] = out;
+        }
         add_marks(marks, known);
-        d_bank.push(d_samples.data(), count, true, d_results);
-        d_credit -= listening_cost * count;
+        d_bank.push(cleaned, count, true, d_results);
+        d_credit -= listening_cost * count * d_options.antennas;
     }
     return true;
 }
@@ -154,12 +159,13 @@ void search::add_frames(const std::deque<noted_frame>& frames, std::int64_t end)
     for (auto each = frames.begin(); each != frames.end() && each->start_sample < end; ++each) {
         const bool matters = goes_on || each->is_disturbed || each->start_sample < headers_end;
         if (!each->is_subtracted || each->end_sample <= first || !matters || !fits(*each) ||
-            d_residual.has(*each))
+            d_residuals[0].has(*each))
             continue;
         // Its last joint lies a sample beyond its end.
-        d_residual.add(*each, in_band(each->start_sample),
-                       static_cast<int>(std::lround(each->duration_s * rate_hz)) + 1,
-                       (each->offset_hz + each->cfo_hz - d_span.offset_hz) / rate_hz);
+        for (residual& band : d_residuals)
+            band.add(*each, in_band(each->start_sample),
+                     static_cast<int>(std::lround(each->duration_s * rate_hz)) + 1,
+                     (each->offset_hz + each->cfo_hz - d_span.offset_hz) / rate_hz);
         d_found.subtracted.push_back(each->span());
     }
 }

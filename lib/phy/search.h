@@ -10,7 +10,7 @@ namespace gr::wlan::phy {
 
 /// What searches have in common, one after another.
 struct search_tools {
-    band_cutter cutter;
+    std::deque<band_cutter> cutters; ///< for each antenna
     phy::canceller canceller;
     phy::excisor excisor;
 };
@@ -55,7 +55,7 @@ private:
     channel_settings d_settings;
     counts d_tally; ///< not the receiver's, as the first pass has counted the same
     std::int64_t d_first, d_marked_until;
-    residual d_residual;
+    std::vector<residual> d_residuals; ///< for each antenna
     channel_bank d_bank;
     pass_results d_results;
     std::vector<sample> d_samples;

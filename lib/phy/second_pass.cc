@@ -40,7 +40,7 @@ std::int64_t second_pass::first_of_interest(const receiver_options& options, std
 
 second_pass::second_pass(const receiver_options& options,
                          const channel_settings& settings,
-                         const sample_window& input,
+                         const antenna_windows& input,
                          const phy::timeline& origin,
                          counts& tally)
     : timeline(origin),
@@ -50,7 +50,7 @@ second_pass::second_pass(const receiver_options& options,
       d_ratio(options.rate_ratio()),
       d_ledger(options.bandwidth_hz, d_ratio),
       d_lead(d_ledger.in_input(hidden_lead)),
-      d_tools{ band_cutter(input, d_ratio), {}, {} },
+      d_tools{ cutters_for(input, d_ratio), {}, {} },
       d_budget(credit_per_sample * d_ratio)
 {
 }

@@ -23,7 +23,7 @@ public:
     /// The first three have to outlive it. `input` is conditioned. `origin` has no marks ahead.
     second_pass(const receiver_options& options,
                 const channel_settings& settings,
-                const sample_window& input,
+                const antenna_windows& input,
                 const timeline& origin,
                 counts& tally);
 

@@ -58,6 +58,7 @@ class receiver(_Counting):
         offsets_hz: Sequence[float] = (),
         channels_hz: Sequence[float] = (),
         listen_for: str | Sequence[str] = (),
+        antennas: int = 1,
     ) -> None: ...
     def set_tuning(
         self,

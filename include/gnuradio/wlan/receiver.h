@@ -22,6 +22,8 @@ namespace gr::wlan {
 ///
 /// `listen_for` holds "dsss" (802.11b), "ofdm" (all the others) or both. By default it is both, but
 /// no DSSS where the frequency is outside 2.4 GHz, and no OFDM below 18 Msps.
+///
+/// With `antennas` at 2 it has two inputs, from one radio. Tags are read on the first.
 class WLAN_API receiver : public counting_block
 {
 public:
@@ -35,7 +37,8 @@ public:
                      std::optional<double> sample_rate_hz = std::nullopt,
                      const std::vector<double>& offsets_hz = {},
                      const std::vector<double>& channels_hz = {},
-                     const std::vector<std::string>& listen_for = {});
+                     const std::vector<std::string>& listen_for = {},
+                     int antennas = 1);
 
     virtual void set_bandwidth_hz(double bandwidth_hz) = 0;
     virtual void set_frequency_hz(std::optional<double> frequency_hz) = 0;

@@ -47,4 +47,12 @@ void band_cutter::cut(int tiles, double offset, std::int64_t end, sample_window&
     }
 }
 
+std::deque<band_cutter> cutters_for(const antenna_windows& input, double ratio)
+{
+    std::deque<band_cutter> cutters;
+    for (int a = 0; a < input.antennas(); ++a)
+        cutters.emplace_back(input[a], ratio);
+    return cutters;
+}
+
 } // namespace gr::wlan::phy

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "antennas.h"
 #include "channelizer.h"
 
+#include <deque>
 #include <map>
 
 namespace gr::wlan::phy {
@@ -45,5 +47,8 @@ private:
     double d_ratio;
     std::map<int, width> d_widths; ///< by tiles
 };
+
+/// One for each antenna.
+std::deque<band_cutter> cutters_for(const antenna_windows& input, double ratio);
 
 } // namespace gr::wlan::phy

@@ -76,6 +76,14 @@ struct alignas(64) ldpc_state {
     std::int8_t messages[ldpc_graph::most_edges][2 * widest_vector];
 };
 
+/// One tile of a stream and of the one beside it, out of their matched filters, with noise of power
+/// 1 at the antennas. For the points x and y, those give `own` = own_gain * x + coupling * y, and
+/// `other` = conj(coupling) * x + other_gain * y.
+struct stream_pair {
+    const symbol &guess, &own, &other, &coupling;
+    const carrier_values &own_gain, &other_gain;
+};
+
 /// The power out of a Barker filter at each delay, for a signal 0, 5, 10 and -5 MHz off.
 struct barker_profile {
     float at[4][barker_samples];
@@ -115,6 +123,11 @@ struct kernel_set {
     void (*rotate)(const sample* in, const sample* table, sample gain, int count, sample* out);
     /// out += in * gain
     void (*add_scaled)(const sample* in, sample gain, int count, sample* out);
+    /// out = x * x_gain + y * y_gain
+    void (*add_antennas)(
+        const sample* x, sample x_gain, const sample* y, sample y_gain, int count, sample* out);
+    /// For each correlation_block, the sum of a * conj(b). `blocks` is a multiple of 8.
+    void (*block_products)(const sample* a, const sample* b, int blocks, split_span out);
     /// out[n] = the sum of in[n + p] for the first `added` offsets p, less that for the rest.
     void (*signed_sums)(
         const sample* in, const int* offsets, int added, int total, int count, sample* out);
@@ -129,6 +142,12 @@ struct kernel_set {
     void (*turn)(symbol* symbols, int count, const sample* common, const float* slope);
     /// Multiplies each symbol by `factor`, carrier by carrier.
     void (*scale)(symbol* symbols, int count, const symbol& factor);
+    /// out = a * a_factor + b * b_factor, carrier by carrier. It may be `a` or `b`.
+    void (*mix)(const symbol& a,
+                const symbol& a_factor,
+                const symbol& b,
+                const symbol& b_factor,
+                symbol& out);
     /// For each of `count` symbols, sums += a * conj(b) * gain, carrier by carrier.
     void (*add_products)(const symbol* a, const symbol* b, int count, sample gain, symbol* sums);
     /// The sum of a * conj(b) over all carriers of `count` symbols.
@@ -195,6 +214,9 @@ struct kernel_set {
                   int count,
                   modulation kind,
                   carrier_values* soft);
+    /// The same for one of two streams, over the points of both. It tries the 64 of its own that
+    /// are nearest to the guess, each with the other's best.
+    void (*demap_jointly)(const stream_pair& seen, modulation kind, carrier_values* soft);
     /// The nearest constellation point to each carrier.
     void (*slice)(const symbol& in, modulation kind, symbol& out);
     /// The squared distances to those points, times `weights` and `mask`. Returns their sum.

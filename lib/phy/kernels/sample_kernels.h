@@ -132,6 +132,31 @@ void add_scaled(const sample* in, sample gain, int count, sample* out)
         store(out + n, load(out + n) + times(load(in + n), gain));
 }
 
+void add_antennas(
+    const sample* x, sample x_gain, const sample* y, sample y_gain, int count, sample* out)
+{
+    for (int n = 0; n < count; n += 4)
+        store(out + n, times(load(x + n), x_gain) + times(load(y + n), y_gain));
+}
+
+void block_products(const sample* a, const sample* b, int blocks, split_span out)
+{
+    for (int first = 0; first < blocks; first += 8) {
+        f8 direct[8], crossed[8];
+        for (int block = 0; block < 8; ++block, a += correlation_block, b += correlation_block) {
+            f8 d = splat(0), c = d;
+            for (int n = 0; n < correlation_block; n += 4) {
+                d = d + load(a + n) * load(b + n);
+                c = c + load(a + n) * swap_pairs(load(b + n));
+            }
+            direct[block] = d;
+            crossed[block] = c * splat(-1, 1);
+        }
+        store(out.re + first, row_sums(direct));
+        store(out.im + first, row_sums(crossed));
+    }
+}
+
 void signed_sums(const sample* in, const int* offsets, int added, int all, int count, sample* out)
 {
     for (int n = 0; n < count; n += 16) {
@@ -156,6 +181,8 @@ void use_sample_kernels(kernel_set& set)
     set.correlate = correlate;
     set.rotate = rotate;
     set.add_scaled = add_scaled;
+    set.add_antennas = add_antennas;
+    set.block_products = block_products;
     set.signed_sums = signed_sums;
 }
 

@@ -131,6 +131,13 @@ void scale(symbol* symbols, int count, const symbol& factor)
             store(symbols[n], i, load(symbols[n], i) * load(factor, i));
 }
 
+void mix(
+    const symbol& a, const symbol& a_factor, const symbol& b, const symbol& b_factor, symbol& out)
+{
+    for (int i = 0; i < fft_size; i += 8)
+        store(out, i, load(a, i) * load(a_factor, i) + load(b, i) * load(b_factor, i));
+}
+
 inline float lane_sum(f8 x)
 {
     float at[8];
@@ -280,6 +287,71 @@ float slicing_errors(const symbol& in,
     return lane_sum(sum);
 }
 
+constexpr int most_tried_levels = 8;
+
+/// The ratios of one axis, from the least `costs` of `tried` levels, from `lowest` up.
+void ratios_from_costs(const f8* costs, f8 lowest, int tried, int bits, carrier_values* soft, int i)
+{
+    // A bit that no tried level contradicts is at least as sure as the dearest level makes it.
+    f8 levels[most_tried_levels], dearest = costs[0];
+    for (int k = 0; k < tried; ++k) {
+        levels[k] = lowest + splat(static_cast<float>(2 * k));
+        dearest = max(dearest, costs[k]);
+    }
+    for (int bit = 0; bit < bits; ++bit) {
+        f8 with_0 = dearest, with_1 = dearest;
+        for (int k = 0; k < tried; ++k) {
+            // The levels are odd, and positive for a 1.
+            const f8 bar = levels[k] * splat(1e30F);
+            with_0 = min(with_0, max(costs[k], bar));
+            with_1 = min(with_1, max(costs[k], negated(bar)));
+            levels[k] = splat(static_cast<float>(1 << (bits - bit - 1))) - magnitude(levels[k]);
+        }
+        store(soft[bit].at + i, with_0 - with_1);
+    }
+}
+
+void demap_jointly(const stream_pair& seen, modulation kind, carrier_values* soft)
+{
+    const slicer points(kind);
+    const int bits = (bits_per_carrier(kind) + 1) / 2;
+    const int tried = 1 << bits < most_tried_levels ? 1 << bits : most_tried_levels;
+    const bool is_real = bits_per_carrier(kind) == 1;
+    const auto lowest_around = [&](f8 guess) {
+        const auto span = static_cast<float>(tried - 1);
+        const f8 middle = clamp(guess * splat(1 / points.step), points.top - span);
+        return nearest_integer(middle * splat(0.5F)) * splat(2) - splat(span);
+    };
+    for (int i = 0; i < fft_size; i += 8) {
+        const c8 own = load(seen.own, i), coupling = load(seen.coupling, i);
+        const c8 lowest{ lowest_around(load(seen.guess.re.at + i)),
+                         lowest_around(load(seen.guess.im.at + i)) };
+        const f8 own_gain = load(seen.own_gain.at + i), other_gain = load(seen.other_gain.at + i);
+        const f8 inverse = splat(1) / (other_gain + splat(1e-20F));
+        // The squared distance, less what is the same for all points.
+        const auto cost_of = [](c8 x, f8 gain, c8 filtered) {
+            return x.re * (x.re * gain - filtered.re * splat(2)) +
+                   x.im * (x.im * gain - filtered.im * splat(2));
+        };
+
+        f8 by_re[most_tried_levels], by_im[most_tried_levels];
+        for (int a = 0; a < tried; ++a)
+            for (int b = 0; b < (is_real ? 1 : tried); ++b) {
+                const c8 x{ (lowest.re + splat(static_cast<float>(2 * a))) * splat(points.step),
+                            (lowest.im + splat(static_cast<float>(2 * b))) *
+                                splat(points.imaginary_step) };
+                const c8 rest = load(seen.other, i) - times_conjugate(x, coupling);
+                const c8 y = points.nearest({ rest.re * inverse, rest.im * inverse });
+                const f8 cost = cost_of(x, own_gain, own) + cost_of(y, other_gain, rest);
+                by_re[a] = b == 0 ? cost : min(by_re[a], cost);
+                by_im[b] = a == 0 ? cost : min(by_im[b], cost);
+            }
+        ratios_from_costs(by_re, lowest.re, tried, bits, soft, i);
+        if (!is_real)
+            ratios_from_costs(by_im, lowest.im, tried, bits, soft + bits, i);
+    }
+}
+
 void quantise(const carrier_values* soft, int count, float gain, std::int8_t* out)
 {
     for (int n = 0; n < count; ++n)
@@ -298,11 +370,13 @@ void use_symbol_kernels(kernel_set& set)
     set.fft = fft_8_by_8;
     set.turn = turn;
     set.scale = scale;
+    set.mix = mix;
     set.add_products = add_products;
     set.inner_product = inner_product;
     set.project = project;
     set.expand = expand;
     set.demap = demap;
+    set.demap_jointly = demap_jointly;
     set.slice = slice;
     set.slicing_errors = slicing_errors;
     set.quantise = quantise;

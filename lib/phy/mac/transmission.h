@@ -5,6 +5,7 @@
 #include "phy/frame.h"
 #include "replica.h"
 
+#include <array>
 #include <memory>
 
 namespace gr::wlan::phy {
@@ -35,6 +36,8 @@ struct transmission {
     std::unique_ptr<phy::replica> replica = {}; ///< if an MPDU is good, and retries are on
     float power = 0;                            ///< with a replica
     surroundings around;                        ///< the same
+    /// With two antennas, their weights in the beam that those powers are of.
+    std::array<sample, 2> heard_through{ 1, 0 };
 
     /// Those that it shares with a frame's record.
     void take_measures(const frame& described)

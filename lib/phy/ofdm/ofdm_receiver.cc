@@ -19,14 +19,14 @@ float snr_db_of(const frame_tag& tag)
 } // namespace
 
 ofdm_receiver::ofdm_receiver(const channel_settings& settings,
-                             const sample_window& samples,
+                             const antenna_windows& samples,
                              std::optional<double> frequency_hz,
                              int tiles_in_input,
                              counts& tally)
     : d_settings(settings),
       d_tally(tally),
       d_samples(samples),
-      d_source(d_samples, d_methods),
+      d_source(d_samples[0], d_methods),
       d_preambles(tally),
       d_framer(frequency_hz, tally),
       d_decoder(settings, d_methods),
@@ -59,7 +59,8 @@ void ofdm_receiver::find_preambles()
     const std::int64_t end = floor_to(d_samples.end() - look_ahead, detector_grid);
     if (end <= d_scanned)
         return;
-    d_detector.scan(d_samples, d_scanned, static_cast<int>(end - d_scanned), d_candidates, nullptr);
+    d_detector.scan(d_samples[0], d_scanned, static_cast<int>(end - d_scanned), d_candidates,
+                    nullptr);
     d_scanned = end;
     step_clock::lap(step::packet_detector);
     for (const candidate& found : d_candidates) {
@@ -70,9 +71,9 @@ void ofdm_receiver::find_preambles()
         tag.start_sample = found.start_sample;
         tag.bandwidth_hz = d_settings.bandwidth_hz;
         tag.detection_metric = found.metric;
-        d_methods.get<cfo_estimator>().estimate(d_samples, tag);
+        d_methods.get<cfo_estimator>().estimate(d_samples[0], tag);
         step_clock::lap(step::cfo_estimator);
-        if (d_preambles.confirm(d_methods.get<symbol_timing>(), d_samples, tag)) {
+        if (d_preambles.confirm(d_methods.get<symbol_timing>(), d_samples[0], tag)) {
             tag.nco_hz = tag.cfo_hz;
             d_framer.add(std::move(tag));
         }
@@ -84,7 +85,7 @@ ofdm_transmission ofdm_receiver::decode()
 {
     frame_tag& tag = d_decoder.grids.tag;
     if (d_settings.retries)
-        tag.quiet_power = quiet_before(d_samples, tag.start_sample);
+        tag.quiet_power = power_meter{ d_samples, antenna_alone(0) }.quiet_before(tag.start_sample);
     if (!d_framer.waits_for_wide(tag))
         return { d_decoder.decode(d_source), nullptr };
     if (tag.wide_layout[0].channels() == 1) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "he_decoder.h"
+#include "phy/frontend/antennas.h"
 #include "phy/frontend/listening.h"
 #include "phy/ofdm/sync/detector_handover.h"
 #include "phy/ofdm/sync/framer.h"
@@ -28,7 +29,7 @@ public:
     /// The caller appends conditioned samples to `samples`, from now on. `tally` counts what is
     /// dropped before the Decoder. See the framer for `tiles_in_input`.
     ofdm_receiver(const channel_settings& settings,
-                  const sample_window& samples,
+                  const antenna_windows& samples,
                   std::optional<double> frequency_hz,
                   int tiles_in_input,
                   counts& tally);
@@ -61,7 +62,7 @@ private:
 
     const channel_settings& d_settings;
     counts& d_tally;
-    const sample_window& d_samples;
+    const antenna_windows& d_samples;
     stage_methods d_methods;
     detector_handover d_detector;
     rotating_source d_source;

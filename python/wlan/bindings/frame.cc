@@ -24,6 +24,27 @@ py::object to_python(const std::vector<phy::sample>& value)
     return sample_array(static_cast<py::ssize_t>(value.size()), value.data());
 }
 
+py::object to_python(const std::optional<std::vector<float>>& value)
+{
+    if (!value)
+        return py::none();
+    return py::array_t<float>(static_cast<py::ssize_t>(value->size()), value->data());
+}
+
+py::object to_python(const std::optional<phy::channel_matrix>& value)
+{
+    if (!value)
+        return py::none();
+    // Each way into a frame sees to it that the rows are alike.
+    const std::size_t streams = value->at(0).size(), carriers = value->at(0).at(0).size();
+    sample_array array({ value->size(), streams, carriers });
+    phy::sample* out = array.mutable_data();
+    for (const auto& antenna : *value)
+        for (const auto& gains : antenna)
+            out = std::copy(gains.begin(), gains.end(), out);
+    return std::move(array);
+}
+
 using carrier_numbers = std::optional<std::vector<std::int16_t>>;
 
 py::object to_python(const carrier_numbers& value)
@@ -61,6 +82,20 @@ void from_python(const py::handle& value, std::vector<phy::sample>& member)
 {
     const auto array = value.cast<sample_array>();
     member.assign(array.data(), array.data() + array.size());
+}
+
+void from_python(const py::handle& value, std::optional<phy::channel_matrix>& member)
+{
+    member.reset();
+    if (value.is_none())
+        return;
+    const sample_array array = sample_array::ensure(value);
+    if (!array || array.ndim() != 3 || array.size() == 0)
+        throw py::cast_error();
+    const phy::sample* next = array.data();
+    for (auto& antenna : member.emplace(array.shape(0)))
+        for (py::ssize_t stream = 0; stream < array.shape(1); ++stream, next += array.shape(2))
+            antenna.emplace_back(next, next + array.shape(2));
 }
 
 phy::frame with_fields(phy::frame record, const py::dict& fields)

@@ -40,14 +40,19 @@ public:
     frame_list push(const py::object& samples)
     {
         const py::array given = py::array::ensure(samples);
-        if (!given || given.ndim() != 1 || (given.dtype().kind() != 'c' && given.size() > 0))
+        const int antennas = d_receiver.options().antennas;
+        const bool has_shape =
+            given && (antennas == 1 ? given.ndim() == 1 : given.ndim() == 2 && given.shape(1) == 2);
+        if (!has_shape || (given.dtype().kind() != 'c' && given.size() > 0))
             throw std::invalid_argument(
-                "samples must be a one-dimensional array of complex numbers, not " +
+                (antennas == 1 ? "samples must be a one-dimensional array of complex numbers, not "
+                               : "two antennas' samples must be complex, of shape (n, 2), not ") +
                 (given ? std::string(py::str(given.dtype())) + " of shape " +
                              std::string(py::str(given.attr("shape")))
                        : std::string(py::str(py::type::handle_of(samples)))));
         const sample_array array(given);
-        return run([&](auto& frames) { d_receiver.push(array.data(), array.size(), frames); });
+        const std::size_t count = array.shape(0);
+        return run([&](auto& frames) { d_receiver.push(array.data(), count, frames); });
     }
 
     frame_list finish()
@@ -139,7 +144,8 @@ void bind_stream_decoder(py::module& module)
                         const std::optional<std::map<std::string, std::string>>& methods,
                         std::optional<double> sample_rate_hz, const std::vector<double>& offsets_hz,
                         const std::vector<double>& channels_hz, const one_or_more_names& listen_for,
-                        std::optional<std::int64_t> piece_from, bool finds_other_channels) {
+                        int antennas, std::optional<std::int64_t> piece_from,
+                        bool finds_other_channels) {
                 phy::receiver_options options;
                 options.bandwidth_hz = bandwidth_hz;
                 options.frequency_hz = frequency_hz;
@@ -151,6 +157,7 @@ void bind_stream_decoder(py::module& module)
                 options.offsets_hz = offsets_hz;
                 options.channels_hz = channels_hz;
                 options.listen_for = as_list(listen_for);
+                options.antennas = antennas;
                 options.finds_other_channels = finds_other_channels;
                 // A replay has checked its channels against all of the capture's retunes.
                 if (piece_from)
@@ -163,8 +170,8 @@ void bind_stream_decoder(py::module& module)
             py::arg("effort") = "best", py::arg("keep_bad") = false,
             py::arg("methods") = py::none(), py::arg("sample_rate_hz") = py::none(),
             py::arg("offsets_hz") = py::tuple(), py::arg("channels_hz") = py::tuple(),
-            py::arg("listen_for") = py::tuple(), py::arg("_piece_from") = py::none(),
-            py::arg("_finds_other_channels") = false)
+            py::arg("listen_for") = py::tuple(), py::arg("antennas") = 1,
+            py::arg("_piece_from") = py::none(), py::arg("_finds_other_channels") = false)
         .def_property_readonly("_first_sample", &stream_decoder::first_sample)
         .def_property_readonly("_earliest_start", &stream_decoder::earliest_start)
         .def_property_readonly("_frames_by_channel", &stream_decoder::frames_by_channel)
