@@ -1,13 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The HE transmitter against another generator, and what it refuses."""
 
+import json
+
 import numpy as np
 import pytest
 from gnuradio import wlan
-from gnuradio.wlan._transmit import ampdu, he, he_headers, he_payload
+from gnuradio.wlan._transmit import ampdu, he, he_headers, he_payload, payload
 from gnuradio.wlan._transmit.he_headers import HeSignal
 from he_frames import outside
-from signals import needs_captures
+from signals import SHARED, needs_captures, on_air, random_mpdus
 
 THEIR_SEED = 93
 
@@ -44,7 +46,7 @@ def made_again(entry):
     for unit, own in zip(units, [[mpdu] for mpdu in mpdus] if is_mu else [mpdus]):
         user = wlan.HeUser(own, *unit.values(), **coding)
         mode = he._mode_of(user, signal)
-        size = (he_payload._data_bits(segments, mode) - he_payload._overhead(mode)) // 8
+        size = (he_payload._data_bits(segments, mode) - payload.overhead_bits(mode)) // 8
         users.append((user, ampdu.eof_padded(ampdu.aggregate(own, eof=len(own) == 1), size)))
     return (
         he.he(users, signal, THEIR_SEED, several_users=is_mu),
@@ -81,6 +83,35 @@ def test_its_frames_are_those_of_another_generator(group):
             left = theirs[a:b] - ours @ np.linalg.lstsq(ours, theirs[a:b], rcond=None)[0]
             # The median passes over the joints, which only we window.
             assert np.median(abs(left)) < 0.02, (entry["file"], a)
+
+
+@needs_captures
+def test_two_streams_with_ldpc_and_a_midamble_are_those_of_picoscenes():
+    folder = SHARED / "instruments"
+    [entry] = json.loads((folder / "manifest.json").read_text())["made-two-chains"]
+    theirs = np.fromfile(folder / entry["file"], "<i2").astype("f4").view("c8").reshape(-1, 2).T
+    signal = HeSignal(ltf_size=4, midamble_period=10)
+    user = wlan.HeUser(b"", 0, 242, mcs=2, ldpc=True, streams=2)
+    mpdus = list(map(bytes.fromhex, entry["mpdus"]))
+    ours = he.he([(user, ampdu.aggregate(mpdus))], signal, scrambler_seed=114)
+    theirs = theirs * np.exp(2j * np.pi * 200 / 20e6 * np.arange(theirs.shape[1]))  # 200 Hz low
+    assert ours.shape[1] == np.flatnonzero(theirs[0])[-1] + 1
+    # Each symbol of both chains but the last, whose padding is anybody's choice.
+    starts = [*range(0, 720, 80), *range(720, ours.shape[1] - 273, 272)]
+    for start, end in zip(starts, [*starts[1:], starts[-1] + 272]):
+        a, b = (chains[:, start + 4 : end - 4] for chains in (ours, theirs))
+        assert np.vdot(a, b).real > 0.9999 * np.linalg.norm(a) * np.linalg.norm(b), start
+
+
+def test_a_user_with_one_stream_beside_one_with_two_is_on_both_chains_and_decodes():
+    mpdus = random_mpdus([80, 300])
+    users = [wlan.HeUser(mpdus[0], 1, 106, 1), wlan.HeUser(mpdus[1], 2, 106, 2, streams=2)]
+    chains = wlan.transmit_ofdma(users)
+    assert np.mean(abs(chains) ** 2, axis=1) == pytest.approx([0.5, 0.5], abs=0.03)
+    for chain in chains:
+        first, second = wlan.decode(on_air(chain))
+        assert (first.mpdu, first.streams, first.ltf_symbols) == (mpdus[0], 1, 2)
+        assert (second.station_id, second.streams) == (2, 2)
 
 
 @pytest.mark.parametrize(
@@ -121,6 +152,8 @@ def test_frames_have_the_standards_duration(options, length, duration_us):
         ({"mcs": 1, "extended_range_tones": 106}, "106 at MCS 0"),
         ({"mcs": 0, "dcm": True, "extended_range_tones": 106}, "longer than 5.484 ms"),
         ({"mcs": 0, "dcm": True, "format": "vht"}, "only HE frames"),
+        ({"mcs": 0, "streams": 2, "stbc": True}, "STBC goes with one stream"),
+        ({"mcs": 0, "streams": 2, "extended_range_tones": 242}, "extended range has one stream"),
         ({}, "give mcs"),
     ],
 )

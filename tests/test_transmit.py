@@ -13,6 +13,8 @@ from gnuradio.wlan._transmit.headers import HtSignal, VhtSignal
 from gnuradio.wlan._transmit.modes import mcs_mode
 from signals import CAPTURES, SHARED, needs_captures
 
+FIRST_GENERATORS_SEED = 93
+
 
 def known(group):
     """(path, first MPDU) of each capture in a group."""
@@ -63,11 +65,12 @@ def made_again(entry, theirs):
     """The chains of an outside generator's frame. Its index lacks the scrambler's seed."""
     width_mhz, mpdus = entry["width"], [bytes.fromhex(mpdu) for mpdu in entry["mpdus"]]
     [frame, *_] = decode(np.pad(theirs.sum(0), 2000), sample_rate_hz=1e6 * width_mhz)
+    seed = FIRST_GENERATORS_SEED if entry["streams"] == 2 else frame.scrambler_seed
     short_gi, ldpc = entry["gi_ns"] == 400, entry["coding"] == "LDPC"
     if entry["format"] == "HT":
         psdu = aggregate(mpdus) if entry["ampdu"] else mpdus[0]
         flags = (short_gi, True, entry["ampdu"], width_mhz == 40, entry["stbc"], ldpc)
-        return formats.ht(psdu, HtSignal(entry["mcs"], len(psdu), *flags), frame.scrambler_seed)
+        return formats.ht(psdu, HtSignal(entry["mcs"], len(psdu), *flags), seed)
     header = VhtSignal(
         entry["mcs"],
         width_mhz,
@@ -82,7 +85,7 @@ def made_again(entry, theirs):
     )
     psdu = aggregate(mpdus, eof=is_first_generators(entry) and len(mpdus) == 1)
     padding = -len(psdu) % 4 if is_first_generators(entry) else 0
-    return formats.vht(psdu + bytes(padding), header, frame.scrambler_seed)
+    return formats.vht(psdu + bytes(padding), header, seed)
 
 
 def is_first_generators(entry):
@@ -99,7 +102,7 @@ def comparable_symbols(entry):
 
 
 @needs_captures
-@pytest.mark.parametrize("group", ["ht-20", "ht-wide", "vht-20", "vht-wide", "stbc"])
+@pytest.mark.parametrize("group", ["ht-20", "ht-wide", "vht-20", "vht-wide", "stbc", "two-streams"])
 def test_later_formats_match_two_other_generators(group):
     for entry in json.loads((SHARED / "waveforms" / "index.json").read_text())[group]:
         pairs = np.fromfile(SHARED / "waveforms" / entry["file"], "<i2").astype(np.float32)
@@ -160,6 +163,43 @@ def test_frames_have_the_standards_duration_and_unit_power(options, length, dura
 
 
 @pytest.mark.parametrize(
+    ("options", "length", "duration_us"),
+    [
+        # The preamble has a second training symbol, and a data symbol twice the bits.
+        ({"mcs": 8}, 1500, 40 + 232 * 4),
+        ({"mcs": 15, "width_mhz": 40, "streams": 2}, 1500, 40 + 12 * 4),
+        ({"mcs": 12, "ldpc": True, "short_gi": True}, 1500, 40 + 39 * 3.6),
+        # Two symbols of 2340 bits would hold 16 + 8 * 582 and one tail, but not the second.
+        ({"format": "vht", "streams": 2, "width_mhz": 80, "mcs": 7}, 577, 44 + 2 * 4),
+        ({"format": "vht", "streams": 2, "width_mhz": 80, "mcs": 7}, 578, 44 + 3 * 4),
+        # HE has one encoder at any speed: 16 + 8 * 387 + 6 bits fit a symbol of 3120.
+        ({"format": "he", "streams": 2, "mcs": 9}, 383, 36 + 2 * 7.2 + 13.6),
+        ({"format": "he", "streams": 2, "mcs": 0, "dcm": True}, 100, 36 + 2 * 7.2 + 8 * 13.6),
+    ],
+)
+def test_two_streams_have_the_standards_duration_and_share_the_power(options, length, duration_us):
+    chains = transmit(np.random.default_rng(1).bytes(length), **options)
+    count = round(options.get("width_mhz", 20) * duration_us) + 1
+    assert (chains.dtype, chains.shape) == (np.complex64, (2, count))
+    assert np.mean(abs(chains) ** 2, axis=1) == pytest.approx([0.5, 0.5], abs=0.03)
+
+
+@pytest.mark.parametrize("format", ["ht", "vht", "he"])
+def test_stbc_on_two_chains_adds_up_to_that_on_one(format):
+    options = {"format": format, "mcs": 3, "stbc": True}
+    chains = transmit(b"some bytes", chains=2, **options)
+    np.testing.assert_array_equal(chains[0] + chains[1], transmit(b"some bytes", **options))
+    assert np.mean(abs(chains) ** 2, axis=1) == pytest.approx([0.5, 0.5], abs=0.03)
+
+
+@pytest.mark.parametrize("options", [{"rate_mbps": 11}, {}, {"mcs": 7}])
+def test_a_frame_for_one_chain_leaves_the_second_silent(options):
+    first, second = transmit(b"some bytes", chains=2, **options)
+    np.testing.assert_array_equal(first, transmit(b"some bytes", **options))
+    assert not second.any()
+
+
+@pytest.mark.parametrize(
     ("psdu", "options", "cause"),
     [
         (b"", {}, "1 to 4095 bytes"),
@@ -175,7 +215,15 @@ def test_frames_have_the_standards_duration_and_unit_power(options, length, dura
         (b"x", {"short_preamble": True}, "only DSSS"),
         (b"x", {"rate_mbps": 11, "width_mhz": 40}, "20 for DSSS"),
         (bytes(4096), {"rate_mbps": 11}, "1 to 4095 bytes"),
-        (b"x", {"mcs": 8}, "0 to 7"),
+        (b"x", {"mcs": 16}, "0 to 15"),
+        (b"x", {"mcs": 7, "streams": 2}, "two at 8 to 15, not 2 at 7"),
+        (b"x", {"mcs": 8, "streams": 1}, "two at 8 to 15, not 1 at 8"),
+        (b"x", {"mcs": 8, "stbc": True}, "STBC goes with one stream"),
+        (b"x", {"mcs": 8, "chains": 1}, "one for each stream, not 1"),
+        (b"x", {"chains": 3}, "chains is 1 or 2"),
+        (b"x", {"streams": 2}, "two streams: give mcs"),
+        (b"x", {"mcs": 0, "format": "vht", "streams": 3}, "streams is 1 or 2"),
+        (b"x", {"mcs": 9, "format": "vht", "streams": 2}, "40 or 80 MHz"),
         (b"x", {"mcs": 0, "rate_mbps": 6}, "not both"),
         (b"x", {"scrambler_seed": 0}, "1 to 127"),
         (b"x", {"ldpc": True}, "give mcs"),

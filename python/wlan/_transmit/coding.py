@@ -64,18 +64,42 @@ def convolve(bits: Bits, rate: Fraction) -> Bits:
     return coded.ravel()[np.resize(np.array(_PUNCTURING[rate], bool), coded.size)]
 
 
-def interleave(rows: Bits, mode: Mode) -> Bits:
+def convolve_in_turns(bits: Bits, mode: Mode) -> Bits:
+    """The encoders take a bit each in turn, and each gives a block for every stream in turn."""
+    count = mode.encoders
+    if count == 1:
+        return convolve(bits, mode.code_rate)
+    coded = [convolve(bits[first::count], mode.code_rate) for first in range(count)]
+    return np.hstack([each.reshape(-1, mode.streams * _block(mode)) for each in coded]).ravel()
+
+
+def stream_share(rows: Bits, mode: Mode, stream: int) -> Bits:
+    """The stream parser: one spatial stream's part of each symbol's coded bits."""
+    return rows.reshape(len(rows), -1, mode.streams, _block(mode))[:, :, stream].reshape(
+        len(rows), -1
+    )
+
+
+def _block(mode: Mode) -> int:
+    """The bits on one axis of the constellation."""
+    return max(mode.bits_per_carrier // 2, 1)
+
+
+def interleave(rows: Bits, mode: Mode, stream: int = 0) -> Bits:
+    """`rows` are one spatial stream's."""
     interleaved = np.empty_like(rows)
-    interleaved[:, _interleaved_positions(mode)] = rows
+    interleaved[:, _interleaved_positions(mode, stream)] = rows
     return interleaved
 
 
 @cache
-def _interleaved_positions(mode: Mode) -> NDArray[np.int64]:
-    """The standard's two permutations, with its letters."""
-    count, columns = mode.coded_bits_per_symbol, mode.plan.interleaver_columns
-    s = max(mode.bits_per_carrier // 2, 1)
+def _interleaved_positions(mode: Mode, stream: int) -> NDArray[np.int64]:
+    """The standard's three permutations, with its letters. The last is as for two streams."""
+    count, columns = mode.coded_bits_per_symbol // mode.streams, mode.plan.interleaver_columns
+    s = _block(mode)
     k = np.arange(count)
     i = (count // columns) * (k % columns) + k // columns
-    j: NDArray[np.int64] = s * (i // s) + (i + count - columns * i // count) % s
-    return j
+    j = s * (i // s) + (i + count - columns * i // count) % s
+    rotation = 2 * stream * mode.plan.interleaver_rotation * mode.bits_per_carrier
+    r: NDArray[np.int64] = (j - rotation) % count
+    return r

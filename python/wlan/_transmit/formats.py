@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from . import ofdm, payload
 from .ampdu import eof_padded
-from .coding import SERVICE_BITS, TAIL_BITS, crc8
+from .coding import TAIL_BITS, Bits, crc8
 from .headers import (
     MAX_LEGACY_LENGTH,
     HtSignal,
@@ -54,11 +54,11 @@ def ht(psdu: bytes, header: HtSignal, scrambler_seed: int = DEFAULT_SCRAMBLER_SE
     mode = mcs_mode("ht", header.mcs, width_mhz, header.ldpc, bool(header.stbc))
     if len(psdu) > MAX_HT_LENGTH:
         raise ValueError(f"an HT PSDU has at most {MAX_HT_LENGTH} bytes, not {len(psdu)}")
-    points = payload.points(payload.scrambled(psdu, mode, scrambler_seed), mode) if psdu else None
-    later = [
-        [*_training(mode, stream, mode.streams), *_data(points, mode, 3, header.short_gi, stream)]
-        for stream in range(mode.streams)
-    ]
+    streams = mode.space_time_streams
+    later = [_training(mode, stream, streams) for stream in range(streams)]
+    if psdu:
+        rows = payload.encoded(payload.scrambled(psdu, mode, scrambler_seed), mode)
+        _add_data(later, rows, mode, 3, header.short_gi)
     return _chains(
         header.bits(), (1j, 1j), later, width_mhz, f"{len(psdu)} bytes at MCS {header.mcs}"
     )
@@ -68,18 +68,9 @@ def vht(
     aggregate: bytes, header: VhtSignal, scrambler_seed: int = DEFAULT_SCRAMBLER_SEED
 ) -> Samples:
     """A row for each chain. With no aggregate it is a sounding frame, of up to four streams."""
-    mode = mcs_mode("vht", header.mcs, header.width_mhz, header.ldpc, header.stbc)
-    sig_b, points = vht_signal_b(len(aggregate), header.width_mhz), None
-    if aggregate:
-        room = payload.initial_symbols(len(aggregate), mode) * mode.data_bits_per_symbol
-        psdu = eof_padded(aggregate, (room - SERVICE_BITS - (0 if mode.ldpc else TAIL_BITS)) // 8)
-        points = payload.points(payload.scrambled(psdu, mode, scrambler_seed, crc8(sig_b)), mode)
-        header = replace(
-            header,
-            one_symbol_fewer=header.short_gi and len(points) % 10 == 9,
-            ldpc_extra_symbol=len(points) * mode.data_bits_per_symbol > room,
-        )
-
+    streams = header.space_time_streams // (1 + header.stbc) if aggregate else 1
+    mode = mcs_mode("vht", header.mcs, header.width_mhz, header.ldpc, header.stbc, streams)
+    sig_b = vht_signal_b(len(aggregate), header.width_mhz)
     plain = replace(NON_HT_MODES[6], plan=mode.plan)
     repeats = np.array((sig_b + [0] * TAIL_BITS) * (header.width_mhz // 20), np.uint8)
     repeats = np.pad(repeats, (0, plain.data_bits_per_symbol - len(repeats)))
@@ -88,10 +79,19 @@ def vht(
         [
             *_training(mode, stream, header.space_time_streams),
             ofdm.field(ofdm.TRAINING_MATRIX[stream, 0] * signal, len(mode.plan.used), early=early),
-            *_data(points, mode, 4, header.short_gi, stream),
         ]
         for stream, early in enumerate(LATER_SHIFTS[: header.space_time_streams])
     ]
+    if aggregate:
+        room = payload.initial_symbols(len(aggregate), mode) * mode.data_bits_per_symbol
+        psdu = eof_padded(aggregate, (room - payload.overhead_bits(mode)) // 8)
+        rows = payload.encoded(payload.scrambled(psdu, mode, scrambler_seed, crc8(sig_b)), mode)
+        _add_data(later, rows, mode, 4, header.short_gi)
+        header = replace(
+            header,
+            one_symbol_fewer=header.short_gi and len(rows) % 10 == 9,
+            ldpc_extra_symbol=len(rows) * mode.data_bits_per_symbol > room,
+        )
     what = f"{len(aggregate)} bytes at MCS {header.mcs}"
     return _chains(header.bits(), (1, 1j), later, header.width_mhz, what)
 
@@ -131,15 +131,16 @@ def _training(mode: Mode, stream: int, streams: int) -> list[Complex]:
     return [ofdm.training_field(each, early=LATER_SHIFTS[stream]) for each in (short, long)]
 
 
-def _data(
-    points: Complex | None, mode: Mode, first_symbol: int, short_gi: bool, stream: int
-) -> list[Complex]:
-    if points is None:
-        return []
-    own = payload.second_stream(points) if stream else points
-    symbols = ofdm.with_pilots(own, mode.plan, first_symbol, stream if mode.streams == 2 else None)
+def _add_data(
+    later: list[list[Complex]], rows: Bits, mode: Mode, first_symbol: int, short_gi: bool
+) -> None:
+    """Appends the data field to each chain's fields."""
     prefix = ofdm.SHORT_PREFIX if short_gi else ofdm.LONG_PREFIX
-    return [ofdm.field(symbols, len(mode.plan.used), prefix, early=LATER_SHIFTS[stream])]
+    for stream, points in enumerate(payload.space_time_points(rows, mode)):
+        one_of_two = stream if mode.space_time_streams == 2 else None
+        symbols = ofdm.with_pilots(points, mode.plan, first_symbol, one_of_two)
+        early = LATER_SHIFTS[stream]
+        later[stream].append(ofdm.field(symbols, len(mode.plan.used), prefix, early=early))
 
 
 def _chains(

@@ -31,6 +31,9 @@ def he(
     """A row for each chain. Each user has an aggregate, which is empty in a sounding frame."""
     signal.check(several_users=several_users)
     coded = [(aggregate, _mode_of(user, signal)) for user, aggregate in users]
+    modes = [mode for _, mode in coded]
+    chain_count = max(mode.space_time_streams for mode in modes)
+    signal = replace(signal, space_time_streams=signal.space_time_streams or chain_count)
     if any(aggregate for aggregate, _ in coded):
         extent = he_payload.extent_for(coded)
     else:
@@ -57,15 +60,14 @@ def he(
     header = header_symbols(length, sig_a, signal.width_mhz, is_repeated=signal.extended_range)
     header = np.vstack([header, sig_b_symbols])
     points = [he_payload.points(*each, extent, scrambler_seed) for each in coded] if symbols else []
-    modes = [mode for _, mode in coded]
     chains = [
         ofdm.join(
             [
                 *preamble(header, signal.width_mhz, early, is_boosted=signal.extended_range),
-                *_later_fields(modes, points, signal, len(header), stream),
+                *_later_fields(modes, points, signal, len(header), chain),
             ]
         )
-        for stream, early in enumerate(LEGACY_SHIFTS[signal.stbc])
+        for chain, early in enumerate(LEGACY_SHIFTS[chain_count - 1])
     ]
     return np.array(chains) * np.float32(len(chains) ** -0.5)
 
@@ -100,7 +102,9 @@ def preamble(
 
 def _mode_of(user: HeUser, signal: HeSignal) -> Mode:
     plan = he_tones.unit_plan(signal.width_mhz, user.ru_tones, user.ru_index, dcm=user.dcm)
-    return he_payload.he_mode(plan, user.mcs, ldpc=user.ldpc, dcm=user.dcm, stbc=signal.stbc)
+    return he_payload.he_mode(
+        plan, user.mcs, ldpc=user.ldpc, dcm=user.dcm, stbc=signal.stbc, streams=user.streams
+    )
 
 
 def _with_legacy_pilots(points: Complex, first_symbol: int) -> Complex:
@@ -137,15 +141,19 @@ def _midambles(symbols: int, signal: HeSignal) -> range:
 
 
 def _later_fields(
-    modes: list[Mode], points: list[Complex], signal: HeSignal, first_symbol: int, stream: int
+    modes: list[Mode], points: list[list[Complex]], signal: HeSignal, first_symbol: int, chain: int
 ) -> list[Complex]:
-    """From HE-STF to the packet extension, as one space-time stream sends them."""
+    """From HE-STF to the packet extension, as one chain sends them.
+
+    A user with one space-time stream has it on both chains, where another user has two.
+    """
+    streams = [chain % mode.space_time_streams for mode in modes]
     width, channels = signal.width_mhz, signal.width_mhz // 20
     used = sorted({k for mode in modes for k in mode.plan.used})
     boost = 1 + signal.extended_range
 
     def field(symbols: Complex, power: float, prefix: int, length: int) -> Complex:
-        early = LATER_SHIFTS[stream] * channels
+        early = LATER_SHIFTS[chain] * channels
         return ofdm.windowed(symbols, power, prefix * channels, length * channels, early)
 
     short = np.zeros((1, 256 * channels), complex)
@@ -157,20 +165,19 @@ def _later_fields(
 
     signs = ofdm.TRAINING_MATRIX[:, np.arange(signal.ltf_symbols) % 4, None]
     long = np.zeros((signal.ltf_symbols, 256 * channels), complex)
-    long[:, used] = signs[stream] * he_tones.long_training(width, signal.ltf_size)[used]
-    for mode in modes:
+    known = he_tones.long_training(width, signal.ltf_size)
+    for mode, stream in zip(modes, streams, strict=True):
+        long[:, mode.plan.used] = signs[stream] * known[mode.plan.used]
         long[:, mode.plan.pilots] *= signs[stream] * signs[0]
     guard, power = signal.guard_ns // 50, len(used) * signal.ltf_size / 4
     training = field(long, power / boost, guard, 64 * signal.ltf_size)
 
     last = long[:1] * (4 / signal.ltf_size) ** 0.5
     if points:
-        data = np.zeros((len(points[0]), 256 * channels), complex)
-        for own, mode in zip(points, modes, strict=True):
-            sent = payload.second_stream(own) if stream else own
-            data[:, mode.plan.used] = ofdm.with_pilots(sent, mode.plan, first_symbol)[
-                :, mode.plan.used
-            ]
+        data = np.zeros((len(points[0][0]), 256 * channels), complex)
+        for sent, mode, stream in zip(points, modes, streams, strict=True):
+            symbols = ofdm.with_pilots(sent[stream], mode.plan, first_symbol)
+            data[:, mode.plan.used] = symbols[:, mode.plan.used]
         for run in np.split(data, _midambles(len(data), signal)):
             fields += [training, field(run, len(used), guard, 256)]
         last = data[-1:]

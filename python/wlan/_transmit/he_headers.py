@@ -28,6 +28,7 @@ class HeUser:
         mcs: 0 to 11.
         ldpc: Use the LDPC code, which MCS 10 and 11 and over 242 tones need.
         dcm: Send each point on two carriers, at MCS 0, 1, 3 or 4.
+        streams: 1 or 2 spatial streams.
     """
 
     psdu: bytes | Sequence[bytes]
@@ -38,6 +39,7 @@ class HeUser:
     mcs: int = 0
     ldpc: bool = False
     dcm: bool = False
+    streams: int = 1
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ class HeSignal:
     sig_b_mcs: int = 0
     sig_b_dcm: bool = False
     space_time_streams: int | None = None
-    """Only to claim more than are sent, or for a sounding frame."""
+    """Those that are trained, if more than any user has: a false claim, or a sounding frame."""
     txop: int = _NO_TXOP
     spatial_reuse: int = 0
 
@@ -221,7 +223,7 @@ def _user_field(user: HeUser | None, signal: HeSignal) -> list[tuple[int, int]]:
         return [(NOBODY, 11), (0, 10)]
     return [
         (user.station_id, 11),
-        (signal.stbc, 3),
+        (user.streams + signal.stbc - 1, 3),
         (signal.beamformed, 1),
         (user.mcs, 4),
         (user.dcm, 1),

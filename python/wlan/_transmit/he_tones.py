@@ -38,14 +38,14 @@ _LARGE_PILOTS = {
     80: "24 50 92 118 158 184 226 252 266 292 334 360 400 426 468 494",
 }
 _WIDEST_PILOTS = "24 92 158 226 266 334 400 468"
-# By size, the interleaver's columns and LDPC's tone distance, without DCM and with it.
+# By size, the interleaver's columns and rotation and LDPC's tone distance, without DCM and with it.
 _CODING = {
-    26: ((8, 1), (4, 1)),
-    52: ((16, 3), (8, 1)),
-    106: ((17, 6), (17, 3)),
-    242: ((26, 9), (13, 9)),
-    484: ((0, 12), (0, 9)),
-    996: ((0, 20), (0, 14)),
+    26: ((8, 2, 1), (4, 2, 1)),
+    52: ((16, 11, 3), (8, 2, 1)),
+    106: ((17, 29, 6), (17, 11, 3)),
+    242: ((26, 58, 9), (13, 29, 9)),
+    484: ((0, 0, 12), (0, 0, 9)),
+    996: ((0, 0, 20), (0, 0, 14)),
 }
 _EDGES = {20: 122, 40: 244, 80: 500}
 # By width and size: a bit for each carrier that it may use, from the lowest, set for -1.
@@ -105,9 +105,9 @@ def unit_plan(width_mhz: int, tones: int, index: int, *, dcm: bool = False) -> C
     distances = _numbers(_WIDEST_PILOTS if tones == 996 else places)
     pilots = [k for k in carriers if abs(k) in distances]
     pattern = (1, -1) if tones == 26 else ((1, 1, 1, -1, -1, 1, 1, 1) * 2)[: len(pilots)]
-    columns, distance = _CODING[tones][dcm]
+    columns, rotation, distance = _CODING[tones][dcm]
     size = 256 * width_mhz // 20
-    return CarrierPlan(0, columns, size, tuple(pilots), pattern, (), distance, carriers)
+    return CarrierPlan(0, columns, size, tuple(pilots), pattern, (), distance, carriers, rotation)
 
 
 def long_training(width_mhz: int, ltf_size: int) -> NDArray[np.float64]:

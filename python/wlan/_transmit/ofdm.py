@@ -40,7 +40,7 @@ def later_training(plan: CarrierPlan, stream: int = 0, streams: int = 1) -> Comp
     symbol = _training_symbol(plan.used, _LATER_TRAINING_SIGNS[plan.fft_size], plan.fft_size)
     signs = TRAINING_MATRIX[:, : (1, 2, 4, 4)[streams - 1], None]
     symbols: Complex = signs[stream] * symbol
-    if not plan.stbc_pilot_patterns:
+    if not plan.stream_pilot_patterns:
         symbols[:, plan.pilots] = signs[0] * symbol[:, plan.pilots]
     return symbols
 
@@ -64,14 +64,17 @@ def constellation_points(rows: Bits, mode: Mode) -> Complex:
 
 
 def with_pilots(
-    points: Complex, plan: CarrierPlan, first_symbol: int, stbc_stream: int | None = None
+    points: Complex, plan: CarrierPlan, first_symbol: int, one_of_two: int | None = None
 ) -> Complex:
-    """Puts `points` and the pilots in FFT order. `first_symbol` is 0 for L-SIG."""
+    """Puts `points` and the pilots in FFT order. `first_symbol` is 0 for L-SIG.
+
+    `one_of_two` is the space-time stream's index, where there are two.
+    """
     count = len(points)
     polarity = 1.0 - 2.0 * scrambler_sequence(0x7F, first_symbol + count)[first_symbol:, None]
     pattern = plan.pilot_pattern
-    if stbc_stream is not None and plan.stbc_pilot_patterns:
-        pattern = plan.stbc_pilot_patterns[stbc_stream]
+    if one_of_two is not None and plan.stream_pilot_patterns:
+        pattern = plan.stream_pilot_patterns[one_of_two]
     # From HT on, data symbols turn the pattern by one pilot each.
     turns = 0 if plan == NON_HT_PLAN else np.arange(count)[:, None]
     symbols = np.zeros((count, plan.fft_size), complex)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from . import dsss, formats, he, he_tones
 from .ampdu import MAX_VHT_MPDU_BYTES, aggregate
-from .formats import DEFAULT_SCRAMBLER_SEED
+from .formats import DEFAULT_SCRAMBLER_SEED, Samples
 from .he_headers import NOBODY, HeSignal, HeUser
 from .headers import HtSignal, VhtSignal
 from .modes import mcs_mode
@@ -35,10 +35,13 @@ def transmit(
     bss_color: int = 0,
     uplink: bool = False,
     extended_range_tones: int | None = None,
+    streams: int | None = None,
+    chains: int | None = None,
 ) -> NDArray[np.complex64]:
     """Returns one frame at unit mean power, sampled at its width.
 
-    The standard's window makes it one sample longer than the frame's duration.
+    The standard's window makes it one sample longer than the frame's duration. With two
+    streams or chains the shape is (2, n): a row for each chain, whose powers add up to one.
 
     Args:
         psdu: The bytes to send, FCS included. A list of MPDUs is an A-MPDU, and needs `mcs`. For
@@ -46,8 +49,8 @@ def transmit(
         rate_mbps: 6 (the default), 9, 12, 18, 24, 36, 48 or 54 for a non-HT frame. This is the
             rate in a 20 MHz channel: the same samples played at 10 Msps are 802.11p at half of it.
             1, 2, 5.5 and 11 make a DSSS frame (802.11b), at 20 Msps.
-        mcs: 0 to 7 for an HT-mixed frame, 0 to 9 for VHT or 0 to 11 for HE, in place of
-            `rate_mbps`.
+        mcs: 0 to 15 for an HT-mixed frame, 0 to 9 for VHT or 0 to 11 for HE, in place of
+            `rate_mbps`. HT has two streams from 8 on.
         short_gi: Use the 400 ns guard interval.
         smoothing: Tell the receiver that it may smooth its channel estimate. VHT and HE forbid
             that by calling the frame beamformed.
@@ -56,9 +59,9 @@ def transmit(
         width_mhz: 20, 40 or 80, of which HT has the first two. A non-HT frame is duplicated.
         ldpc: Use the LDPC code in place of the convolutional one. HE needs it above 20 MHz, and
             for MCS 10 and 11.
-        stbc: Use the space-time block code. The result is the sum of its two chains.
+        stbc: Use the space-time block code. Its two chains are added, unless `chains` is 2.
         short_preamble: Use the short preamble in a DSSS frame of 2 Mb/s or more.
-        guard_ns: HE's guard interval: 800 (the default), 1600 or 3200. The rest is HE's too.
+        guard_ns: HE's guard interval: 800 (the default), 1600 or 3200. The next seven are HE's too.
         ltf_size: Its training symbol's size: 1, 2 or 4 with 800 ns. By default 2, or 4 with 3200.
         dcm: Send each point on two carriers, at MCS 0, 1, 3 or 4.
         midamble_period: Send the training again after every 10 or 20 symbols.
@@ -66,11 +69,18 @@ def transmit(
         bss_color: 0 to 63.
         uplink: Say that the frame goes to an access point.
         extended_range_tones: 242 or 106 makes it an ER SU frame on so many tones.
+        streams: 1 (the default) or 2 spatial streams. For HT, the MCS tells them.
+        chains: The transmit chains, by default one for each stream. With 2, a frame that needs
+            only one leaves the second silent.
     """
     _check_seed(scrambler_seed)
     he_options = guard_ns, ltf_size, dcm, midamble_period, extension_us, bss_color, uplink
     if format != "he" and (any(he_options) or extended_range_tones):
         raise ValueError("only HE frames have the options from guard_ns on: give format='he'")
+    streams = _streams_for(streams, mcs, format)
+    chains = streams if chains is None else chains
+    if chains not in range(streams, 3):
+        raise ValueError(f"chains is 1 or 2, and at least one for each stream, not {chains!r}")
     is_list = _is_list(psdu)
     is_dsss = format == "dsss" or (format is None and rate_mbps in dsss.RATES_MBPS)
     if short_preamble and not is_dsss:
@@ -84,17 +94,21 @@ def transmit(
         if is_dsss:
             if width_mhz != 20:
                 raise ValueError(f"width_mhz is 20 for DSSS, not {width_mhz}")
-            return dsss.dsss(_as_bytes(psdu), 1 if rate_mbps is None else rate_mbps, short_preamble)
-        rate_mbps = 6 if rate_mbps is None else rate_mbps
-        return formats.non_ht(_as_bytes(psdu), rate_mbps, scrambler_seed, width_mhz)
+            row = dsss.dsss(_as_bytes(psdu), 1 if rate_mbps is None else rate_mbps, short_preamble)
+        else:
+            rate_mbps = 6 if rate_mbps is None else rate_mbps
+            row = formats.non_ht(_as_bytes(psdu), rate_mbps, scrambler_seed, width_mhz)
+        return _on_chains(row[None], chains)
     if rate_mbps is not None:
         raise ValueError("give rate_mbps or mcs, not both")
     if format != "he":
-        mcs_mode(format or "ht", mcs, width_mhz, ldpc, stbc)
+        mcs_mode(format or "ht", mcs, width_mhz, ldpc, stbc, streams)
     mpdus = _mpdus_of(psdu, may_be_none=format in ("vht", "he"))
     if format == "he":
         if short_gi:
             raise ValueError("HE has guard_ns in place of short_gi")
+        if extended_range_tones is not None and streams == 2:
+            raise ValueError("extended range has one stream")
         shared = HeSignal(
             width_mhz,
             *_guard_and_ltf(guard_ns, ltf_size),
@@ -107,21 +121,22 @@ def transmit(
             extended_range=extended_range_tones is not None,
         )
         unit = _unit_for(width_mhz, mcs, extended_range_tones)
-        user = HeUser(psdu, 0, *unit, mcs=mcs, ldpc=ldpc, dcm=dcm)
+        user = HeUser(psdu, 0, *unit, mcs=mcs, ldpc=ldpc, dcm=dcm, streams=streams)
         payload = aggregate(mpdus, MAX_VHT_MPDU_BYTES, eof=not is_list)
-        chains = he.he([(user, payload)], shared, scrambler_seed)
+        rows = he.he([(user, payload)], shared, scrambler_seed)
     elif format == "vht":
-        signal = VhtSignal(mcs, width_mhz, short_gi, ldpc, stbc, 2 if stbc else 1, not smoothing)
+        signal = VhtSignal(
+            mcs, width_mhz, short_gi, ldpc, stbc, streams + bool(stbc), not smoothing
+        )
         payload = aggregate(mpdus, MAX_VHT_MPDU_BYTES, eof=not is_list)
-        chains = formats.vht(payload, signal, scrambler_seed)
+        rows = formats.vht(payload, signal, scrambler_seed)
     else:
         payload = aggregate(mpdus) if is_list else mpdus[0]
         header = HtSignal(
             mcs, len(payload), short_gi, smoothing, is_list, width_mhz == 40, stbc, ldpc
         )
-        chains = formats.ht(payload, header, scrambler_seed)
-    summed: NDArray[np.complex64] = chains.sum(axis=0)
-    return summed
+        rows = formats.ht(payload, header, scrambler_seed)
+    return _on_chains(rows, chains)
 
 
 def transmit_ofdma(
@@ -141,7 +156,7 @@ def transmit_ofdma(
     """Returns one HE MU frame, in which each user has a resource unit to itself.
 
     `sig_b_mcs`, from 0 to 5, and `sig_b_dcm` are those of HE-SIG-B. `ltf_size` is 2 or 4. The rest
-    is as for `transmit`.
+    is as for `transmit`. If any user has two streams, there is a row for each of two chains.
     """
     _check_seed(scrambler_seed)
     if not users:
@@ -169,7 +184,31 @@ def transmit_ofdma(
         for user in users
     ]
     both = list(zip(users, aggregates, strict=True))
-    summed: NDArray[np.complex64] = he.he(both, shared, scrambler_seed, several_users=True).sum(0)
+    rows = he.he(both, shared, scrambler_seed, several_users=True)
+    return _on_chains(rows, max(user.streams for user in users))
+
+
+def _streams_for(streams: int | None, mcs: int | None, format_name: str | None) -> int:
+    if streams not in (None, 1, 2):
+        raise ValueError(f"streams is 1 or 2, not {streams!r}")
+    if mcs is None:
+        if streams == 2:
+            raise ValueError("only HT, VHT and HE frames have two streams: give mcs")
+    elif format_name in (None, "ht"):
+        implied = mcs_mode("ht", mcs, 20, ldpc=False, stbc=False).streams
+        if streams not in (None, implied):
+            raise ValueError(
+                f"HT has one stream at MCS 0 to 7 and two at 8 to 15, not {streams} at {mcs}"
+            )
+        return implied
+    return int(streams or 1)
+
+
+def _on_chains(rows: Samples, chains: int) -> Samples:
+    """One chain sends the sum of the rows. Of two, one with no row is silent."""
+    if chains == 2:
+        return np.pad(rows, ((0, 2 - len(rows)), (0, 0)))
+    summed: Samples = rows.sum(axis=0)
     return summed
 
 
