@@ -34,6 +34,21 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'none' if select else 'part' }
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'none' if antennas > 1 else 'part' }
+- id: second_path
+  label: Second File
+  dtype: file_open
+  default: ''
+  hide: ${ 'all' if antennas != 2 and not second_path else 'none' if second_path else 'part' }
+- id: antenna
+  label: Pick Antennas
+  dtype: int_vector
+  default: '[]'
+  hide: ${ 'none' if len(antenna) else 'part' }
 - id: sample_rate_hz
   label: Sample Rate (Hz)
   dtype: real
@@ -58,13 +73,16 @@ parameters:
   hide: part
 
 outputs:
-- {label: out, domain: stream, dtype: complex}
+- {label: out, domain: stream, dtype: complex, multiplicity: '${ len(antenna) or min(antennas, 2) }'}
 
 asserts:
 - ${ len(path) > 0 }
 - ${ bandwidth_hz >= 0 }
 - ${ sample_rate_hz == 0 or sample_rate_hz >= (11e6 if bandwidth_hz == 20e6 else 0.9 * bandwidth_hz) }
 - ${ frequency_hz >= 0 }
+- ${ antennas >= 1 }
+- ${ len(antenna) in ([1, 2] if antennas > 2 else [0, 1, 2]) }
+- ${ antennas == 2 or not second_path }
 
 templates:
   imports: from gnuradio import wlan
@@ -78,7 +96,10 @@ templates:
         sample_rate_hz=(${sample_rate_hz}) or None,
         frequency_hz=(${frequency_hz}) or None,
         swap_iq=${swap_iq},
-        select=${select} or None)
+        select=${select} or None,
+        antennas=(${antennas}) if (${antennas}) > 1 else None,
+        antenna=${antenna},
+        second_path=${second_path} or None)
   callbacks:
   - set_repeat(${repeat})
 
@@ -90,6 +111,10 @@ documentation: |-
   Sample Type, Sample Rate, Frequency: these override the file; 0 takes what the file says. A file that names no rate is taken to be at the bandwidth.
 
   Select: the variable, column or channel, where the file has several; or two, as I,Q.
+
+  Antennas: how many the file holds. With 2 there is an output for each, and raw samples alternate between them, unless Second File has the second antenna's.
+
+  Pick Antennas: plays only these, numbered from 0: [1], or two of several as in [0, 2].
 
   Offset: the channel's centre less the capture's.
 

@@ -45,10 +45,8 @@ SEVERAL = {
     "a.mat": (lambda p: savemat(p, {"one": ONE, "s": {"two": OTHER}, "b": ONE}), "s.two"),
     "b.mat": (lambda p: savemat(p, {"a": ONE.real, "b": OTHER.imag, "c": OTHER.real}), "c,b"),
     "a.npz": (lambda p: np.savez(p, one=ONE, two=OTHER), "two"),
-    "a.npy": (lambda p: np.save(p, np.stack([ONE, OTHER], axis=1)), "2"),
     "a.csv": (write_columns, "c,d"),
     "b.csv": (write_columns, "3,4"),
-    "a.sigmf-meta": (write_channels, "2"),
 }
 
 
@@ -62,9 +60,17 @@ def test_several_choices_are_listed_and_one_can_be_selected(tmp_path, name):
     assert "'nothing', only" in refusal(path, select="nothing")
 
 
+@pytest.mark.parametrize("name", ["a.npy", "a.sigmf-meta"])
+def test_one_of_two_antennas_can_be_selected(tmp_path, name):
+    np.save(tmp_path / "a.npy", np.stack([ONE, OTHER], axis=1))
+    write_channels(tmp_path / "a.sigmf-meta")
+    np.testing.assert_array_equal(open_capture(tmp_path / name, select="2").read(), OTHER)
+    assert "'nothing', only" in refusal(tmp_path / name, select="nothing")
+
+
 def test_a_given_type_does_not_mix_sigmf_channels(tmp_path):
     write_channels(path := tmp_path / "a.sigmf-meta")
-    assert "channels 1 and 2" in refusal(path, format="ci16")
+    np.testing.assert_array_equal(open_capture(path, format="ci16").read().T, [ONE, OTHER])
     np.testing.assert_array_equal(open_capture(path, format="ci16", select="1").read(), ONE)
 
 

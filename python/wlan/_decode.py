@@ -6,6 +6,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from . import _phy
 
 if TYPE_CHECKING:
@@ -27,6 +29,8 @@ def decode(
 ) -> list[_phy.Frame]:
     """The frames in complex `samples`, whose rate is `sample_rate_hz`, or else `bandwidth_hz`.
 
+    Two antennas' samples are an array of two rows or of two columns.
+
     `frequency_hz` is the centre frequency, a hint for the clock error. `effort` is "best",
     "budget" or "fast". With `keep_bad`, frames whose FCS fails are returned too. `methods` maps
     stages to algorithms, as `wlan.methods()` lists them.
@@ -37,7 +41,9 @@ def decode(
     `listen_for` is "dsss" (802.11b), "ofdm" (all the others) or a list of both. By default it is
     both, but no DSSS where `frequency_hz` is outside 2.4 GHz, and no OFDM below 18 Msps.
     """
+    samples, antennas = _by_instant(samples)
     decoder = _phy.StreamDecoder(
+        antennas=antennas,
         bandwidth_hz=bandwidth_hz,
         frequency_hz=frequency_hz,
         effort=effort,
@@ -49,6 +55,23 @@ def decode(
         listen_for=listen_for,
     )
     return [*decoder.push(samples), *decoder.finish()]
+
+
+def _by_instant(samples: ArrayLike) -> tuple[ArrayLike, int]:
+    """With two antennas in columns, and how many there are. The decoder refuses what is wrong."""
+    if isinstance(samples, list | tuple) and len(samples) == 2:
+        shapes = [np.shape(each) for each in samples]
+        if shapes[0] != shapes[1]:
+            raise ValueError(f"the antennas' samples differ in shape: {shapes[0]} and {shapes[1]}")
+    array = np.asarray(samples)
+    if array.ndim != 2:
+        return array if array.ndim else samples, 1
+    if 2 not in array.shape:
+        raise ValueError(
+            "samples must be one-dimensional, or have a row or a column for each of two antennas, "
+            f"not the shape {array.shape}"
+        )
+    return array if array.shape[1] == 2 else array.T, 2
 
 
 def methods() -> dict[str, list[str]]:

@@ -27,14 +27,16 @@ def pdu_bytes(pdu: Any) -> bytes:
     return bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
 
 
-def tag_origin(block: Any, offset: int, time_s: float | None, frequency_hz: float | None) -> None:
+def tag_origin(
+    block: Any, offset: int, time_s: float | None, frequency_hz: float | None, port: int = 0
+) -> None:
     """Tags a sample that follows a gap or a retune, as a radio's source block does."""
     if time_s is not None:
         whole, fraction = divmod(max(time_s, 0), 1)
         time = pmt.make_tuple(pmt.from_uint64(int(whole)), pmt.from_double(fraction))
-        block.add_item_tag(0, offset, RX_TIME, time)
+        block.add_item_tag(port, offset, RX_TIME, time)
     if frequency_hz is not None:
-        block.add_item_tag(0, offset, RX_FREQ, pmt.from_double(frequency_hz))
+        block.add_item_tag(port, offset, RX_FREQ, pmt.from_double(frequency_hz))
 
 
 def origins(block: Any, count: int) -> list[Segment]:

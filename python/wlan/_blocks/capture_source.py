@@ -3,30 +3,35 @@
 
 import math
 import os
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 
 import numpy as np
 from gnuradio import gr
+from gnuradio.gr.gateway import py_io_signature
 
 from .._captures import Segment, open_capture
-from .._captures.capture import Samples
+from .._captures.capture import Samples, by_antenna
 from .._lifetime import KeptAlive
 from .._ports import BUFFERED_SAMPLES, Buffers, Pending, tag_origin
 from .._refusals import refusing
 from .._replay.plan import Plan, default_bandwidth_hz
 from .._replay.tuner import tuned
 
+_NAME = "WLAN Capture Source"
+
 
 class capture_source(KeptAlive, gr.sync_block):
     """Plays one channel of any file that `gr_wlan decode` reads, at `bandwidth_hz`, unthrottled.
 
-    The file's times and frequencies become rx_time and rx_freq tags.
+    The file's times and frequencies become rx_time and rx_freq tags. A capture of two antennas has
+    an output for each, and the second need not be connected.
 
     Args:
         bandwidth_hz: None plays the whole capture at its own rate, for a Receiver to split.
         offset_hz: The channel's centre less the capture's. 0 takes the file's, if it names one.
         repeat: Start again at the end.
-        format, sample_rate_hz, frequency_hz, swap_iq, select: As for `open_capture`.
+        format, sample_rate_hz, frequency_hz, swap_iq, select, antennas, antenna, second_path:
+            As for `open_capture`.
     """
 
     def __init__(
@@ -41,9 +46,11 @@ class capture_source(KeptAlive, gr.sync_block):
         frequency_hz: float | None = None,
         swap_iq: bool = False,
         select: str | None = None,
+        antennas: int | None = None,
+        antenna: int | Sequence[int] | None = None,
+        second_path: str | os.PathLike[str] | None = None,
     ) -> None:
-        gr.sync_block.__init__(self, "WLAN Capture Source", None, [np.complex64])
-        with refusing(self.name()):
+        with refusing(_NAME):
             capture = open_capture(
                 path,
                 format=format,
@@ -51,7 +58,12 @@ class capture_source(KeptAlive, gr.sync_block):
                 frequency_hz=frequency_hz,
                 swap_iq=swap_iq,
                 select=select,
+                antennas=antennas,
+                antenna=antenna,
+                second_path=second_path,
             )
+            outputs = py_io_signature(1, capture.antennas, [np.complex64])
+            gr.sync_block.__init__(self, _NAME, None, outputs)
             if bandwidth_hz is None:
                 bandwidth_hz = capture.sample_rate_hz or default_bandwidth_hz(None)
             else:
@@ -66,30 +78,38 @@ class capture_source(KeptAlive, gr.sync_block):
         for note in capture.notes:
             gr.log.info(f"{self.name()}: {note}")
         self._repeat = repeat
-        self._pending = Pending()
+        self._pending = [Pending() for _ in range(capture.antennas)]
         self._pieces = self._play()
-        self.set_min_output_buffer(0, BUFFERED_SAMPLES)
+        for port in range(capture.antennas):
+            self.set_min_output_buffer(port, BUFFERED_SAMPLES)
 
     def set_repeat(self, repeat: bool) -> None:
         self._repeat = repeat
 
     def work(self, input_items: Buffers, output_items: Buffers) -> int:
+        if len(output_items) < len(self._pending) and not self.nitems_written(0):
+            gr.log.warn(
+                f"{self.name()}: the capture has two antennas, and only the first is played; "
+                "set Antennas to 2 and connect both, or pick one"
+            )
         try:
-            while not self._pending:
+            while not self._pending[0]:
                 segment, samples = next(self._pieces)
                 if segment:
                     centre_hz = (
                         segment.frequency_hz and segment.frequency_hz + self._plan.offsets_hz[0]
                     )
-                    tag_origin(self, self.nitems_written(0), segment.time_s, centre_hz)
-                self._pending.add(samples)
+                    for port in range(len(output_items)):
+                        tag_origin(self, self.nitems_written(0), segment.time_s, centre_hz, port)
+                for pending, row, _ in zip(self._pending, by_antenna(samples), output_items):
+                    pending.add(row)
         except StopIteration:
             self._pieces = self._play()  # for a flowgraph that is run again
             return -1
         except (OSError, ValueError) as error:
             gr.log.error(f"{self.name()}: {error}")
             return -1
-        return self._pending.move_to(output_items[0])
+        return min(pending.move_to(out) for pending, out in zip(self._pending, output_items))
 
     def _play(self) -> Iterator[tuple[Segment | None, Samples]]:
         """Runs of samples, each with the segment that it begins."""

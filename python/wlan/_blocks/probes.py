@@ -56,7 +56,7 @@ class csi_probe(FrameHandler):
     frames. Carriers count from the frame's own centre, and unused ones are filled in from their
     neighbours. HE is shown on the same scale, so by every fourth carrier. With `sender`, only
     frames from that address count. Each vector comes twice, because GNU Radio 3.10.5's Vector Sink
-    draws the second of those that it is given.
+    draws the second of those that it is given. Of two antennas it shows the first.
     """
 
     def __init__(self, *, sender: str = "", width_mhz: int = 20) -> None:

@@ -19,18 +19,22 @@ _Chunks = Iterator[NDArray[np.complex64]]
 
 
 def analytic_chunks(
-    read: Callable[[int, int | None], _Chunks], start: int, stop: int | None
+    read: Callable[[int, int | None], _Chunks], start: int, stop: int | None, row: tuple[int, ...]
 ) -> _Chunks:
-    """`read` gives the real samples as the I of complex ones. They keep their rate and place."""
+    """`read` gives the real samples as the I of complex ones. They keep their rate and place.
+
+    `row` is the shape of one instant's samples.
+    """
     first = max(start - _REACH, 0)
-    held = np.zeros(_REACH - (start - first), np.float32)
+    padding = np.zeros((_REACH, *row), np.float32)
+    held = padding[start - first :]
     left = None if stop is None else max(stop - start, 0)
     chunks = read(first, None if stop is None else stop + _REACH)
     has_ended = False
     while not has_ended and left != 0:
         chunk = next(chunks, None)
         has_ended = chunk is None
-        held = np.concatenate([held, np.zeros(_REACH, np.float32) if chunk is None else chunk.real])
+        held = np.concatenate([held, padding if chunk is None else chunk.real])
         if len(held) > 2 * _REACH:
             samples, held = _filtered(held)[:left], held[-2 * _REACH :]
             left = None if left is None else left - len(samples)
@@ -40,10 +44,10 @@ def analytic_chunks(
 def _filtered(values: NDArray[np.float32]) -> NDArray[np.complex64]:
     """Tap by tap, so that the rounding is the same wherever a chunk begins."""
     count = len(values) - 2 * _REACH
-    quadrature = np.zeros(count, np.float32)
+    quadrature = np.zeros_like(values[:count])
     with np.errstate(all="ignore"):  # the receiver blanks and counts what is not finite
         for lag, tap in zip(_LAGS, _TAPS.astype(np.float32), strict=True):
             quadrature += tap * (values[_REACH - lag :][:count] - values[_REACH + lag :][:count])
-    samples = np.empty(count, np.complex64)
+    samples = np.empty(quadrature.shape, np.complex64)
     samples.real, samples.imag = values[_REACH:-_REACH], quadrature
     return samples

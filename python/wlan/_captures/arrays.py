@@ -149,6 +149,8 @@ class LaneSamples:
     That holds I and Q in turn, unless `is_real` is set.
     """
 
+    antennas = 1
+
     def __init__(self, lanes: Sequence[Lane], *, is_real: bool = False) -> None:
         self._lanes, self.is_real = lanes, is_real
         self._step = 1 if is_real or len(lanes) > 1 or lanes[0].is_complex else 2

@@ -6,6 +6,7 @@ from __future__ import annotations
 import bisect
 import itertools
 import math
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
@@ -13,10 +14,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .capture import CHUNK_SAMPLES, MOST_BYTES, Capture, CaptureError, Samples, warn
+from .capture import CHUNK_SAMPLES, MOST_BYTES, Capture, CaptureError, Samples, silence, warn
 from .request import Request
 from .sample_types import SampleType
 from .source import Opener, Source
+
+_NATIVE = "cf32_le" if sys.byteorder == "little" else "cf32_be"
 
 
 class Extent(NamedTuple):
@@ -47,7 +50,7 @@ def binary_capture(
 
 
 def as_requested(kind: SampleType, request: Request) -> SampleType:
-    kind = kind._replace(channel=request.channel(kind.channels))
+    kind = kind._replace(picked=request.channels(kind.channels))
     return kind.as_real() if request.is_real else kind
 
 
@@ -85,7 +88,7 @@ class BinaryFile:
         self.sample_type = kind
         self.extents = list(extents)
         self.seekable = opener is None
-        self.is_real = kind.is_real
+        self.is_real, self.antennas = kind.is_real, len(kind.picked)
         self._open: Callable[[], Any] = opener or partial(open, path.absolute(), "rb", buffering=0)
         self._starts = [0, *itertools.accumulate(run.sample_count for run in self.extents)]
         self.sample_count = self._starts[-1]
@@ -116,7 +119,7 @@ class BinaryStream:
         self, opener: Opener, kind: SampleType, offset_bytes: int, claimed_bytes: int | None
     ) -> None:
         self.sample_type = kind
-        self.is_real = kind.is_real
+        self.is_real, self.antennas = kind.is_real, len(kind.picked)
         self._open, self._offset_bytes = opener, offset_bytes
         self._claimed = math.inf if claimed_bytes is None else claimed_bytes // kind.size
 
@@ -139,10 +142,10 @@ class _ChunkReader:
     def __init__(self, kind: SampleType) -> None:
         self._kind = kind
         count = CHUNK_SAMPLES // kind.channels
-        self._samples = np.zeros(count, np.complex64)
-        self._is_native = kind == SampleType("f", 4) and kind.dtype == np.float32
+        self._samples = silence(count, len(kind.picked))
+        self._is_native = kind.sigmf_name == _NATIVE and kind.is_read_whole
         self._bytes = (
-            self._samples.view(np.uint8)
+            self._samples.view(np.uint8).ravel()
             if self._is_native
             else np.empty(count * kind.size, np.uint8)
         )
@@ -159,7 +162,8 @@ class _ChunkReader:
             if whole:
                 samples = self._samples[:whole]
                 if not self._is_native:
-                    self._kind.convert(self._bytes[: whole * size], samples.view(np.float32))
+                    values = samples.view(np.float32).ravel()
+                    self._kind.convert(self._bytes[: whole * size], values)
                 yield samples
                 if held:
                     space[:held] = space[whole * size : whole * size + held]
@@ -172,4 +176,5 @@ def _check_claim(claimed_bytes: int | None) -> None:
 
 
 def _warn_of_partial_sample(kind: SampleType) -> None:
-    warn(f"the capture ends in the middle of a {kind.name} sample; reading up to there")
+    each = f" of its {kind.channels} antennas" if kind.channels > 1 else ""
+    warn(f"the capture ends in the middle of a {kind.name} sample{each}; reading up to there")

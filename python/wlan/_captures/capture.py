@@ -19,13 +19,14 @@ if TYPE_CHECKING:
     from .sigmf_metadata import Metadata
 
 Samples = NDArray[np.complex64]
+"""A vector for one antenna. With two, a row for each instant and a column for each antenna."""
 
 # Small enough for a chunk to stay in the CPU's cache between the read and the receiver.
 CHUNK_SAMPLES = 1 << 15
 # A header that claims more is damaged; one that claims less may belong to a file that was cut.
 MOST_BYTES = 1 << 46
 # Time stamps are often rounded to microseconds, so a smaller step is no sign of a gap.
-_SMALLEST_GAP_S = 1.5e-6
+SMALLEST_GAP_S = 1.5e-6
 
 
 class CaptureError(ValueError):
@@ -56,6 +57,10 @@ class Storage(Protocol):
         """None when only reading to the end would tell."""
 
     @property
+    def antennas(self) -> int:
+        """How many of the file's are read: 1 or 2."""
+
+    @property
     def seekable(self) -> bool:
         """Whether another process can cheaply read any part."""
 
@@ -72,7 +77,8 @@ class Capture:
 
     Integers are scaled so that full scale is 1. What the file does not say is None. `notes` says
     what was inferred rather than read, and `files` lists every file that belongs to the recording.
-    `bandwidth_hz` and `offset_hz` are those of the channel that it was recorded for.
+    `bandwidth_hz` and `offset_hz` are those of the channel that it was recorded for. With two
+    `antennas` the samples have the shape (n, 2), and a pair counts as one sample.
     """
 
     description: str
@@ -90,6 +96,10 @@ class Capture:
     @property
     def sample_count(self) -> int | None:
         return self.storage.sample_count
+
+    @property
+    def antennas(self) -> int:
+        return self.storage.antennas
 
     @property
     def frequency_hz(self) -> float | None:
@@ -111,14 +121,36 @@ class Capture:
             raise ValueError(f"start must not be negative, and is {start}")
         if start and self.is_pipe:
             raise CaptureError("a pipe can be read only once, from its start")
-        read = self.storage.chunks
-        chunks = analytic_chunks(read, start, stop) if self.storage.is_real else read(start, stop)
+        chunks = complex_chunks(self.storage, start, stop)
         return map(swapped, chunks) if self.swap_iq else chunks
 
     def read(self, start: int = 0, stop: int | None = None) -> Samples:
         """The samples from `start` up to `stop`, in one new array."""
         pieces = [chunk.copy() for chunk in self.chunks(start, stop)]
-        return np.concatenate(pieces) if pieces else np.empty(0, np.complex64)
+        return np.concatenate(pieces) if pieces else silence(0, self.antennas)
+
+
+def silence(count: int, antennas: int) -> Samples:
+    return np.zeros(count if antennas == 1 else (count, antennas), np.complex64)
+
+
+def by_antenna(samples: Samples) -> Samples:
+    """A view with a row for each antenna, even if there is only one."""
+    return np.atleast_2d(samples.T)
+
+
+def stronger_antenna(samples: Samples) -> Samples:
+    """For a measurement that takes only one."""
+    if samples.ndim == 1:
+        return samples
+    finite = np.nan_to_num(samples, posinf=0, neginf=0)
+    return samples[:, np.argmax(np.var(finite, axis=0, dtype=np.complex128))]
+
+
+def complex_chunks(storage: Storage, start: int, stop: int | None) -> Iterator[Samples]:
+    if storage.is_real:
+        return analytic_chunks(storage.chunks, start, stop, silence(0, storage.antennas).shape[1:])
+    return storage.chunks(start, stop)
 
 
 def without_seamless(segments: Iterable[Segment], sample_rate_hz: float | None) -> list[Segment]:
@@ -134,7 +166,7 @@ def without_seamless(segments: Iterable[Segment], sample_rate_hz: float | None) 
                 seamless = False
             else:
                 elapsed_s = (segment.first_sample - timed.first_sample) / (sample_rate_hz or 20e6)
-                seamless = abs(segment.time_s - timed.time_s - elapsed_s) < _SMALLEST_GAP_S
+                seamless = abs(segment.time_s - timed.time_s - elapsed_s) < SMALLEST_GAP_S
         if not seamless:
             kept.append(segment)
         if segment.time_s is not None:

@@ -3,9 +3,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
 import math
 import os
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,12 +16,15 @@ from .folders import only_recording
 from .formats import Reads, digital_rf, find_format, foreign, raw, sigmf
 from .names import with_facts_in_name
 from .request import Request
+from .side_by_side import side_by_side
 from .source import Source, file_source, pipe_source
 from .stated import with_plausible_centres, with_plausible_rate
 
 STANDARD_INPUT = "-"
 
 _LATEST_TIME_S = 1e10
+
+_Path = str | os.PathLike[str]
 
 
 def open_capture(
@@ -31,29 +36,67 @@ def open_capture(
     start_time_s: float | None = None,
     swap_iq: bool = False,
     select: str | None = None,
+    antennas: int | None = None,
+    antenna: int | Sequence[int] | None = None,
+    second_path: str | os.PathLike[str] | None = None,
 ) -> Capture:
     """Opens a recording in any known format, or what comes on standard input if `path` is "-".
 
     The options override what the file says. `format` is a sample type such as "ci16", with which
     a file is read as raw samples, header and all; or "real", for samples at an IF. `select` names
-    the variable, column or channel where there are several, or two as "I,Q". Raises CaptureError
-    if the content cannot be read, and OSError if the file cannot.
+    the variable, column or channel where there are several, or two as "I,Q".
+
+    `antennas` is how many the file holds, where it does not say: raw samples then alternate between
+    them. `second_path` is a file with a second antenna. `antenna` picks one or two, from 0.
+
+    Raises CaptureError if the content cannot be read, and OSError if the file cannot.
     """
-    request = Request.parse(format, select)
-    is_standard_input = path == STANDARD_INPUT
+    request = Request.parse(format, select, antennas, antenna)
+
+    def open_one(path: _Path, request: Request) -> Capture:
+        with _naming(path):
+            if path == STANDARD_INPUT:
+                capture = _open_pipe(io.FileIO(os.dup(0)), Path("/dev/stdin"), request)
+            else:
+                capture = _open_path(Path(path), request)
+            if capture.sample_count == 0:
+                raise CaptureError("it holds no samples")
+            capture = _overridden(capture, sample_rate_hz, frequency_hz, start_time_s)
+            _check_metadata(capture)
+        return replace(capture, swap_iq=swap_iq)
+
+    if second_path is None:
+        return open_one(path, request)
+    return _open_two((path, second_path), request, open_one)
+
+
+@contextlib.contextmanager
+def _naming(*paths: _Path) -> Iterator[None]:
     try:
-        if is_standard_input:
-            capture = _open_pipe(io.FileIO(os.dup(0)), Path("/dev/stdin"), request)
-        else:
-            capture = _open_path(Path(path), request)
-        if capture.sample_count == 0:
-            raise CaptureError("it holds no samples")
-        capture = _overridden(capture, sample_rate_hz, frequency_hz, start_time_s)
-        _check_metadata(capture)
+        yield
     except CaptureError as error:
-        name = "standard input" if is_standard_input else os.fspath(path)
-        raise type(error)(f"{name}: {error}") from error
-    return replace(capture, swap_iq=swap_iq)
+        names = ("standard input" if path == STANDARD_INPUT else os.fspath(path) for path in paths)
+        raise type(error)(f"{' and '.join(names)}: {error}") from error
+
+
+def _open_two(
+    paths: Sequence[_Path], request: Request, open_one: Callable[[_Path, Request], Capture]
+) -> Capture:
+    """A file for each antenna."""
+    with _naming(*paths):
+        picked = request.pick(len(paths))
+        # One program that fills two pipes would wait on the one that is not being read.
+        if any(path == STANDARD_INPUT or Path(path).is_fifo() for path in paths):
+            raise CaptureError("two antennas can come through a pipe only in turn, with --antennas")
+    captures = [open_one(paths[n], request._replace(antennas=None, picked=())) for n in picked]
+    for number, capture in zip(picked, captures, strict=True):
+        if capture.antennas > 1:
+            with _naming(paths[number]):
+                raise CaptureError("it holds 2 antennas, and each of two files must hold 1")
+    with _naming(*paths):
+        if len(captures) > 1 and os.path.samefile(*(each.files[0] for each in captures)):
+            raise CaptureError("they are the same recording")
+        return side_by_side(captures)
 
 
 def _open_path(path: Path, request: Request) -> Capture:

@@ -32,7 +32,7 @@ class SampleType(NamedTuple):
 
     `bits` is how many of an integer's bits make full scale, where that is not all of them. A real
     sample has no Q, a polar one has a magnitude and radians, and a packed one has 12 bits for each
-    in three bytes. Where several `channels` take turns, `channel` is the one to read.
+    in three bytes. Where several `channels` take turns, those `picked` are read.
     """
 
     kind: str
@@ -41,7 +41,7 @@ class SampleType(NamedTuple):
     bits: int | None = None
     form: Literal["complex", "real", "polar", "packed"] = "complex"
     channels: int = 1
-    channel: int = 0
+    picked: tuple[int, ...] = (0,)
 
     @property
     def name(self) -> str:
@@ -58,6 +58,11 @@ class SampleType(NamedTuple):
     @property
     def is_real(self) -> bool:
         return self.form == "real"
+
+    @property
+    def is_read_whole(self) -> bool:
+        """Whether every channel is picked, in the order that they are stored in."""
+        return self.picked == tuple(range(self.channels))
 
     @property
     def size(self) -> int:
@@ -78,10 +83,10 @@ class SampleType(NamedTuple):
         return self._replace(form="real")
 
     def values(self, data: NDArray[np.uint8]) -> NDArray[Any]:
-        """The numbers in the channel's whole samples, as they are stored."""
-        if self.channels > 1:
+        """The numbers in the picked channels' whole samples, as they are stored."""
+        if not self.is_read_whole:
             data = data.reshape(-1, self.channels, self.size // self.channels)
-            data = data[:, self.channel].flatten()
+            data = data.take(self.picked, axis=1).ravel()
         if self.form == "packed":  # I is the lower half of a little-endian word, as in SoapySDR
             first, middle, last = data.reshape(-1, 3).T.astype(np.uint16)
             if self.big_endian:

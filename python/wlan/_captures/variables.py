@@ -6,7 +6,9 @@ from __future__ import annotations
 import contextlib
 import itertools
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -16,6 +18,7 @@ from numpy.typing import NDArray
 from .arrays import I_NAMES, Q_NAMES, Array, Lane, LaneSamples, SlicedArray, is_pair, lane_count
 from .capture import Capture, CaptureError
 from .request import Request, listed
+from .side_by_side import side_by_side
 from .source import Source
 from .stated import Field, Stated, stated_in
 from .time_columns import SURVEYED_VALUES, is_time, rate_in
@@ -84,16 +87,32 @@ def variables_capture(
     times = [each for each in vectors[:_MOST_VECTORS] if _is_time(each)]
     notes: list[str] = []
     if request.select:
-        choice = _selected(request.select, vectors)
+        antennas = _selected(request.select, vectors, request)
     else:
-        choice, notes = _likeliest([each for each in vectors if each not in times] or vectors)
+        untimed = [each for each in vectors if each not in times]
+        antennas, notes = _likeliest(untimed or vectors, request)
+    chosen = [antennas[number] for number in request.pick(len(antennas))]
+    times = [each for each in times if each not in chosen]
+    capture = side_by_side([_capture_of(each, request, times, fields) for each in chosen])
+    names = " and ".join(each.name for each in chosen)
+    description = f"{name}, variable {names}" if chosen[0].owner else name
+    return replace(
+        capture, description=description, files=(source.path,), notes=(*notes, *capture.notes)
+    )
+
+
+def _capture_of(
+    choice: _Choice, request: Request, times: list[_Choice], fields: list[Field]
+) -> Capture:
+    """One antenna's samples, with what the variables around them say."""
     stated = stated_in(_fields_near(choice.owner, fields))
     if stated.is_polar:
         raise CaptureError(POLAR)
-    times = [each for each in times if each.length == choice.length and each != choice]
+    notes: tuple[str, ...] = ()
+    times = [each for each in times if each.length == choice.length]
     if times and not stated.rate_hz:
-        rate_hz, said = rate_in(_leaf(times[0].name), times[0].lanes[0].first(SURVEYED_VALUES))
-        stated, notes = stated._replace(rate_hz=rate_hz), [*notes, *said]
+        rate_hz, notes = rate_in(_leaf(times[0].name), times[0].lanes[0].first(SURVEYED_VALUES))
+        stated = stated._replace(rate_hz=rate_hz)
     if request.is_real and choice.is_complex:
         raise CaptureError(f"{choice.name} is complex; with --format real, --select one column")
     is_real = False
@@ -101,9 +120,8 @@ def variables_capture(
         is_real, said = taken_as_real(request, stated, bool(times))
         if is_real or not any("interleaved" in str(value).lower() for _, value in fields):
             notes += said
-    description = f"{name}, variable {choice.name}" if choice.owner else name
     storage = LaneSamples(choice.lanes, is_real=is_real)
-    return stated.laid_on(Capture(description, storage, (source.path,), notes=tuple(notes)))
+    return stated.laid_on(Capture(choice.name, storage, notes=notes))
 
 
 def taken_as_real(
@@ -156,38 +174,85 @@ def _is_time(vector: _Choice) -> bool:
     )
 
 
-def _selected(select: str, vectors: Sequence[_Choice]) -> _Choice:
-    by_name = {each.name: each for each in [*_pairs(vectors), *vectors]}
+def _selected(select: str, vectors: Sequence[_Choice], request: Request) -> list[_Choice]:
+    """A choice for each antenna, as from the next two."""
+    pairs = [] if request.has_real_antennas else list(_pairs(vectors))
+    by_name = {each.name: each for each in [*pairs, *vectors]}
     if select in by_name:
-        return by_name[select]
-    if len(whole := [each for each in _pairs(vectors) if each.owner == select]) == 1:
-        return whole[0]
+        return [by_name[select]]
+    if whole := [each for each in pairs if each.owner == select]:
+        return whole
+    if columns := [each for each in vectors if each.owner == select]:
+        is_clear = columns[0].is_complex or request.expects_several
+        if is_clear and (antennas := _in_turn(columns, request)):
+            return antennas
     names = [name.strip() for name in select.split(",")]
     if missing := [name for name in names if name not in by_name]:
         known = listed([each.name for each in vectors])
         raise CaptureError(f"it has no vector {missing[0]!r}, only {known}")
-    if len(names) != 2 or not _can_pair(*(by_name[name] for name in names)):
-        raise CaptureError("--select takes one vector, or two real ones of one length as I,Q")
-    return _paired(by_name[names[0]], by_name[names[1]])
+    if not (antennas := _in_turn([by_name[name] for name in names], request)):
+        raise CaptureError(
+            "--select takes one vector for each antenna, or two real ones of one length as I,Q"
+        )
+    return antennas
 
 
-def _likeliest(vectors: list[_Choice]) -> tuple[_Choice, list[str]]:
-    """Complex before real, then the outermost, a whole variable, and one with a usual name."""
-    choices = [*(each for each in vectors if each.is_complex), *_pairs(vectors)] or vectors
+def _in_turn(vectors: list[_Choice], request: Request) -> list[_Choice]:
+    """Each as an antenna, or each two real ones as its I and Q. Empty if they are neither."""
+    if all(each.is_complex != request.has_real_antennas for each in vectors):
+        return vectors
+    twos = list(zip(vectors[::2], vectors[1::2]))
+    is_paired = len(vectors) % 2 == 0 and all(_can_pair(*two) for two in twos)
+    return [_paired(*two) for two in twos] if is_paired else []
+
+
+def _likeliest(vectors: list[_Choice], request: Request) -> tuple[list[_Choice], list[str]]:
+    """Complex before real, then the outermost, a whole variable, and one with a usual name.
+
+    Several columns of one variable are antennas, and come first if the caller speaks of antennas.
+    """
+    choices = _candidates(vectors, request)
+    columns = Counter(each.owner for each in choices)
     ranks = [
-        (_depth(each.owner), each.name != each.owner, _leaf(each.name).lower() not in _USUAL_NAMES)
+        (
+            request.expects_several and columns[each.owner] == 1,
+            _depth(each.owner),
+            each.name != each.owner,
+            _leaf(each.name).lower() not in _USUAL_NAMES,
+            each.is_complex and _leaf(each.owner).lower() not in _USUAL_NAMES,
+        )
         for each in choices
     ]
     best = [each for each, rank in zip(choices, ranks) if rank == min(ranks)]
-    if len(best) > 1:
+    if len(choices) == request.antennas:
+        best = choices
+    is_one_variable = len({each.owner for each in best}) == 1
+    if len(best) not in (1, request.antennas) and not (is_one_variable and best[0].is_complex):
         how = "one" if best[0].is_complex else "one, or two as I,Q,"
+        fits_two = len(best) == 2 if best[0].is_complex else is_one_variable and len(best) == 4
         raise CaptureError(
             f"{listed([each.name for each in choices])} could each be the samples; "
-            f"choose {how} with --select"
+            f"choose {how} with --select{', or give --antennas 2' * fits_two}"
         )
-    others = listed([each.name for each in choices if each is not best[0]])
-    note = f"taking the variable {best[0].name} for the samples, not {others}; --select chooses"
-    return best[0], [note] if others else []
+    taken = listed([each.name for each in best])
+    if others := listed([each.name for each in choices if each not in best]):
+        note = f"taking the variable {taken} for the samples, not {others}; --select chooses"
+        return best, [note]
+    return best, [] if is_one_variable else [f"taking {taken} for the antennas, in that order"]
+
+
+def _candidates(vectors: list[_Choice], request: Request) -> list[_Choice]:
+    """What could be one antenna's samples."""
+    if request.has_real_antennas:
+        return [each for each in vectors if not each.is_complex] or vectors
+    choices = [*(each for each in vectors if each.is_complex), *_pairs(vectors)]
+    if (count := request.antennas or 1) > 1:
+        paired = {lane for each in choices for lane in each.lanes}
+        rest = (each for each in vectors if each.lanes[0] not in paired)
+        for _, group in itertools.groupby(rest, lambda each: each.owner):
+            if len(columns := list(group)) == 2 * count:
+                choices += _in_turn(columns, request)
+    return choices or vectors
 
 
 def _pairs(vectors: Sequence[_Choice]) -> Iterator[_Choice]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .capture import Capture, Samples
+from .capture import Capture, Samples, silence
 
 
 class Window:
@@ -18,7 +18,7 @@ class Window:
         self._capture = capture
         self._look_back = look_back
         self._chunks = capture.chunks()
-        self._held: Samples = np.empty(0, np.complex64)
+        self._held = silence(0, capture.antennas)
         self._end = 0
 
     def read(self, start: int, stop: int) -> Samples:

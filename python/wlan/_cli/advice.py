@@ -193,8 +193,8 @@ def _showing_bad(line: str) -> list[str]:
 
 def _tried(args: argparse.Namespace, remedy: Remedy, activity: Activity) -> list[str]:
     """The remedy's command, and what it gives on the part of the capture that was looked at."""
-    plan, line = remedy.plan, command("decode", args, remedy.plan, remedy.format)
-    if remedy.format:
+    plan, line = remedy.plan, command("decode", args, remedy.plan, remedy.format, remedy.antennas)
+    if remedy.format or remedy.antennas:
         activity = find_activity(plan.capture, max(activity.sample_count, _HINT_SAMPLES))
     frames, run = list_frames(plan, activity.sample_count + BLOCK)
     if _lack_fcs(frames):
@@ -209,6 +209,10 @@ def _describe(plan: Plan, remedy: Remedy) -> list[str]:
     fixed, lines = remedy.plan, []
     if remedy.format:
         lines.append(f"the samples are {remedy.format}")
+    if remedy.antennas == 2:
+        lines.append("the samples alternate between two antennas")
+    elif remedy.antennas:
+        lines.append("the samples are of one antenna")
     if fixed.capture.swap_iq != plan.capture.swap_iq:
         lines.append("I and Q are swapped" if fixed.capture.swap_iq else "I and Q are not swapped")
     if fixed.bandwidth_hz != plan.bandwidth_hz:

@@ -13,7 +13,7 @@ from .._captures.times import parse_time
 from .._listening import note_on_rate
 from .._replay.plan import Plan, default_bandwidth_hz
 from .messages import say
-from .values import channels, hertz, list_of, positive_hertz
+from .values import channels, hertz, list_of, positive_hertz, positive_integer, whole_number
 
 
 def add_capture_options(parser: argparse.ArgumentParser, flag: str = "", purpose: str = "") -> None:
@@ -32,6 +32,19 @@ def add_capture_options(parser: argparse.ArgumentParser, flag: str = "", purpose
         "--select",
         metavar="NAME",
         help="the variable, column or channel to read where there are several, or two as I,Q",
+    )
+    group.add_argument(
+        "--antennas",
+        type=positive_integer,
+        metavar="N",
+        help="how many the file holds, if it does not say; raw samples alternate between them",
+    )
+    group.add_argument("--second-file", metavar="FILE", help="the second antenna's own capture")
+    group.add_argument(
+        "--antenna",
+        type=_antennas,
+        metavar="N",
+        help="read only this one, numbered from 0, or two of several as in 0,2",
     )
     group.add_argument(
         "--sample-rate", type=positive_hertz, metavar="HZ", help="default: the bandwidth"
@@ -81,6 +94,9 @@ def open_named_capture(args: argparse.Namespace) -> Capture:
         start_time_s=args.start_time,
         swap_iq=args.swap_iq,
         select=args.select,
+        antennas=args.antennas,
+        antenna=args.antenna,
+        second_path=args.second_file,
     )
     for note in capture.notes:
         say(note)
@@ -104,6 +120,13 @@ def make_plan(args: argparse.Namespace, capture: Capture, decoder_options: dict[
     if note := note_on_rate(plan.listen_for, plan.sample_rate_hz, bandwidth_hz):
         say(note)
     return plan
+
+
+def _antennas(text: str) -> list[int]:
+    numbers = list_of(whole_number)(text)
+    if len(numbers) > 2 or len(set(numbers)) < len(numbers):
+        raise argparse.ArgumentTypeError(f"{text!r} is not one antenna or two different ones")
+    return numbers
 
 
 def _time(text: str) -> float:

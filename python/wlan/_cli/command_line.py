@@ -11,12 +11,22 @@ from .._replay.plan import Plan, default_bandwidth_hz
 
 
 def command(
-    subcommand: str, args: argparse.Namespace, plan: Plan, format: str | None = None
+    subcommand: str,
+    args: argparse.Namespace,
+    plan: Plan,
+    format: str | None = None,
+    antennas: int | None = None,
 ) -> str:
-    """The command line that reads the capture as `plan` does."""
+    """The command line that reads the capture as `plan` does, with another `format` or count."""
     rate_hz = plan.capture.sample_rate_hz
     usual_hz = plan.capture.bandwidth_hz or default_bandwidth_hz(rate_hz)
-    words = ["gr_wlan", subcommand, f"./{args.file}" if args.file.startswith("-") else args.file]
+    words = ["gr_wlan", subcommand, _path(args.file)]
+    if args.second_file:
+        words += ["--second-file", _path(args.second_file)]
+    if (count := antennas or args.antennas or 1) > 1:
+        words += ["--antennas", str(count)]
+    if args.antenna and not antennas:
+        words += ["--antenna", ",".join(map(str, args.antenna))]
     if format or args.format:
         words += ["--format", format or args.format]
     if args.select:
@@ -38,6 +48,10 @@ def command(
     if args.start_time is not None:
         words += ["--start-time", repr(args.start_time)]
     return shlex.join(words)
+
+
+def _path(name: str) -> str:
+    return f"./{name}" if name.startswith("-") else name
 
 
 def _hertz(value: float) -> str:

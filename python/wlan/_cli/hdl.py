@@ -179,6 +179,8 @@ def _read(args: argparse.Namespace, capture: Capture, first: int, end: int) -> S
     plan = make_plan(args, capture, {"listen_for": ["ofdm"]})
     if len(offsets_hz := plan.certain_offsets_hz) != 1:
         raise ValueError("a circuit takes one channel, so name only one")
+    if capture.antennas > 1:
+        raise ValueError("a circuit takes one antenna, so pick one with --antenna 0 or --antenna 1")
     pieces, seen = [], 0
     for chunk in tuned(capture.chunks(), plan.sample_rate_hz, plan.bandwidth_hz, offsets_hz[0]):
         pieces.append(chunk[max(first - seen, 0) : end - seen].copy())

@@ -11,6 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from .._captures import Capture, CaptureError
+from .._captures.capture import by_antenna
 from .._captures.sniffing import AmbiguousTypeError, bytes_to_sniff, rank_sample_types
 from .._captures.source import file_source
 from .._captures.times import format_time
@@ -68,8 +69,8 @@ def run(args: argparse.Namespace) -> int:
 
     stop = math.ceil(args.duration * plan.sample_rate_hz)
     _report_file(args, plan, stop)
-    levels, activity = measure_levels(capture.chunks(0, stop)), find_activity(capture, stop)
-    _report_signal(levels, activity)
+    activity = find_activity(capture, stop)
+    _report_signal(capture, stop, activity)
     frames, decoded = list_frames(plan, stop)
     counts = decoded.counts
     _report_frames(frames, counts)
@@ -127,7 +128,8 @@ def _row(label: str, text: str) -> None:
 
 def _report_file(args: argparse.Namespace, plan: Plan, stop: int) -> None:
     capture, count = plan.capture, plan.capture.sample_count
-    _row("File", f"{args.file} ({capture.description})")
+    files = " and ".join(filter(None, [args.file, args.second_file]))
+    _row("File", f"{files} ({capture.description})")
     rate = f"{plan.sample_rate_hz / 1e6:g} Msps{'' if capture.sample_rate_hz else ' (assumed)'}"
     size = f"{count:,} at {rate}, {count / plan.sample_rate_hz:.4g} s" if count else f"at {rate}"
     part = "" if count and count <= stop else f"; looking at up to {args.duration:g} s"
@@ -140,21 +142,45 @@ def _report_file(args: argparse.Namespace, plan: Plan, stop: int) -> None:
         _row("Segments", f"{len(capture.segments):,}, with a gap or a retune between each two")
 
 
-def _report_signal(levels: Levels, activity: Activity) -> None:
-    _row(
-        "Level",
-        f"mean {levels.mean_dbfs:.1f} dBFS, peak {levels.peak_dbfs:.1f} dBFS, "
-        f"noise floor {decibels(activity.floor):.1f} dBFS",
-    )
-    _row("Clipping", f"{levels.clipped_share:.2%} of values" if levels.clipped_share else "none")
-    _row("DC", f"{levels.dc_dbfs:.1f} dBFS")
-    if levels.not_finite:
-        _row("Damage", f"{counted(levels.not_finite, 'sample')} NaN or infinite")
+def _report_signal(capture: Capture, stop: int, activity: Activity) -> None:
+    if capture.antennas == 1:
+        _report_levels(measure_levels(capture.chunks(0, stop)), activity.floor)
+    else:
+        for antenna in range(capture.antennas):
+            rows = (by_antenna(chunk)[antenna] for chunk in capture.chunks(0, stop))
+            _row(f"Antenna {antenna}", _describe_levels(measure_levels(rows)))
+        _row("Noise", f"{decibels(activity.floor):.1f} dBFS, the mean of both")
     busy = int((activity.bursts[:, 1] - activity.bursts[:, 0]).sum())
     _row(
         "Bursts",
         f"{len(activity.bursts):,}, filling {busy / max(activity.sample_count, 1):.1%} of the time",
     )
+
+
+def _describe_levels(levels: Levels) -> str:
+    """In one line, so that two antennas can be compared."""
+    if levels.peak_dbfs == -math.inf and not levels.not_finite:
+        return "only zeros"
+    parts = [
+        f"mean {levels.mean_dbfs:.1f} dBFS, peak {levels.peak_dbfs:.1f} dBFS",
+        f"DC {levels.dc_dbfs:.1f} dBFS",
+        f"{levels.clipped_share:.2%} of values clipped" if levels.clipped_share else "no clipping",
+    ]
+    if levels.not_finite:
+        parts.append(f"{counted(levels.not_finite, 'sample')} NaN or infinite")
+    return ", ".join(parts)
+
+
+def _report_levels(levels: Levels, floor: float) -> None:
+    _row(
+        "Level",
+        f"mean {levels.mean_dbfs:.1f} dBFS, peak {levels.peak_dbfs:.1f} dBFS, "
+        f"noise floor {decibels(floor):.1f} dBFS",
+    )
+    _row("Clipping", f"{levels.clipped_share:.2%} of values" if levels.clipped_share else "none")
+    _row("DC", f"{levels.dc_dbfs:.1f} dBFS")
+    if levels.not_finite:
+        _row("Damage", f"{counted(levels.not_finite, 'sample')} NaN or infinite")
 
 
 def _report_frames(frames: list[Sighting], counts: Counter[str]) -> None:

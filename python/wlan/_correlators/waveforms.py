@@ -31,6 +31,8 @@ def read_waveform(path: str) -> Complex:
         raise CaptureError(f"{path}: {error}") from error
     if values is None:
         values = open_capture(path).read(0, MOST_TAPS + 1)
+    if values.ndim > 1:
+        raise ValueError(f"{path} must hold one waveform, and holds two")
     if not 2 <= len(values) <= MOST_TAPS or not np.isfinite(values).all():
         raise ValueError(f"{path} must hold 2 to {MOST_TAPS} samples, all finite")
     return values.astype(complex)

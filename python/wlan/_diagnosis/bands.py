@@ -8,13 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._captures.capture import Samples
+from .._captures.capture import Samples, stronger_antenna
+from .bursts import Activity
 
 _BINS = 256
 _SMOOTHING_BINS = 5
 _MOST_SAMPLES = 1 << 15
 _LEAST_CONTRAST_DB = 3.0
 _EDGE_DB = 12.0
+# Of the power at the edges against that in the middle. Unfiltered 802.11b at 40 Msps has a quarter
+# of this, and two equal antennas have more once they are 35 degrees apart.
+_MOST_EDGE_SHARE = 0.1
 
 
 class Band(NamedTuple):
@@ -49,10 +53,28 @@ def find_bands(bursts: Iterable[Samples]) -> list[Band]:
     ]
 
 
+def is_one_faster_antenna(excerpt: Samples, activity: Activity) -> bool:
+    """Whether bursts that were read as two antennas are rather one's, at twice the rate.
+
+    Every second sample of that decodes too. But in turn, two antennas put their sum in the middle
+    of the spectrum and their difference at its edges, where one antenna has only noise.
+    """
+    values = (excerpt - excerpt.mean(axis=0, dtype=np.complex128)).ravel()
+    pieces = values[: len(values) // _BINS * _BINS].reshape(-1, _BINS)
+    if not len(pieces):
+        return True
+    window = np.hanning(_BINS)
+    spectra = np.fft.fft(pieces * window)
+    noise = activity.floor if len(activity.bursts) else 0
+    power = np.mean(np.abs(spectra) ** 2, axis=0) / np.sum(window**2) - noise
+    distance = np.abs(np.fft.fftfreq(_BINS, 1.0))
+    return bool(power[distance > 3 / 8].mean() < _MOST_EDGE_SHARE * power[distance < 1 / 8].mean())
+
+
 def _band_of(burst: Samples) -> Band | None:
     if len(burst) < 2 * _BINS:
         return None
-    samples = burst[:_MOST_SAMPLES].astype(np.complex128)
+    samples = stronger_antenna(burst[:_MOST_SAMPLES]).astype(np.complex128)
     pieces = np.lib.stride_tricks.sliding_window_view(samples - samples.mean(), _BINS)[
         :: _BINS // 2
     ]

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._captures import Capture
-from .._captures.capture import Samples
+from .._captures.capture import Samples, silence
 from .._captures.window import Window
 
 BLOCK = 64
@@ -23,7 +23,10 @@ _MARGIN = 4 * BLOCK
 
 
 class Activity(NamedTuple):
-    """`powers` has one value for each BLOCK, without DC. A row of `bursts` is start and stop."""
+    """`powers` has one value for each BLOCK, without DC and averaged over the antennas.
+
+    A row of `bursts` is start and stop.
+    """
 
     powers: NDArray[np.float32]
     floor: float
@@ -55,17 +58,19 @@ def read_bursts(capture: Capture, activity: Activity, most: int, longest: int) -
 
 
 def _block_powers(capture: Capture, stop: int) -> Iterator[NDArray[np.float32]]:
-    rest = np.empty(0, np.complex64)
+    rest = silence(0, capture.antennas)
     for chunk in capture.chunks(0, stop):
         samples = np.concatenate([rest, chunk]) if len(rest) else chunk
         whole = len(samples) - len(samples) % BLOCK
-        blocks, rest = samples[:whole].reshape(-1, BLOCK), samples[whole:].copy()
+        blocks = np.ascontiguousarray(samples[:whole].T).reshape(-1, BLOCK)
+        rest = samples[whole:].copy()
         parts = blocks.view(np.float32)
         with np.errstate(all="ignore"):
             energies = np.einsum("ij,ij->i", parts, parts)
             powers = (energies - np.abs(blocks.sum(axis=1)) ** 2 / BLOCK) / BLOCK
             # What is left of a constant is rounding.
             powers[~(powers > 1e-5 * energies / BLOCK)] = 0
+            powers = powers.reshape(capture.antennas, -1).mean(axis=0)
         yield powers
 
 

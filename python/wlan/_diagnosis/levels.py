@@ -4,12 +4,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from .._captures.capture import Capture, Samples
+from .._captures.capture import Capture, Samples, by_antenna
 from .bursts import Activity, read_bursts
 
 _NEAR_PEAK = 0.99
@@ -41,23 +41,34 @@ def decibels(power: float) -> float:
 
 
 def measure_bursts(capture: Capture, activity: Activity) -> BurstLevels:
-    """Rare bursts would vanish in the figures of the whole capture."""
+    """Rare bursts would vanish in the figures of the whole capture.
+
+    Of two antennas, this is the one that clips more, or else the one with more steps.
+    """
     if not activity.powers.any():
         return BurstLevels(-math.inf, 0, 1)
     bursts = list(read_bursts(capture, activity, _MEASURED_BURSTS, _MEASURED_SAMPLES))
+    antennas = zip(*map(by_antenna, bursts), strict=True)
+    return max(map(_measure_antenna, antennas), key=lambda each: (each.clipped_share, each.steps))
+
+
+def _measure_antenna(bursts: Sequence[Samples]) -> BurstLevels:
     levels, joined = measure_levels(bursts), np.concatenate(bursts)
     steps = max(len(np.unique(part)) for part in (joined.real, joined.imag))
     return BurstLevels(levels.peak_dbfs, levels.clipped_share, steps)
 
 
 def measure_levels(chunks: Iterable[Samples]) -> Levels:
-    """Clipping is values piled up at the peak, wherever that is: 12 bits often sit in 16."""
+    """Clipping is values piled up at the peak, wherever that is: 12 bits often sit in 16.
+
+    The chunks are one antenna's.
+    """
     count = not_finite = at_peak = 0
     total, energy, peak, step = 0j, 0.0, 0.0, math.inf
     envelope = 0.0
     for chunk in chunks:
         finite = np.isfinite(chunk)
-        samples = chunk if finite.all() else chunk[finite]
+        samples = np.ascontiguousarray(chunk) if finite.all() else chunk[finite]
         not_finite += len(chunk) - len(samples)
         count += len(samples)
         sizes = np.abs(samples.view(np.float32))

@@ -9,8 +9,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from .. import Frame, decode
 from .._captures import Capture
 from .._captures.binary import BinaryFile, Extent
@@ -22,7 +20,7 @@ from .._channels import part_offset_hz
 from .._listening import DSSS_BANDWIDTH_HZ, LEAST_OFDM_RATIO, RECEIVERS
 from .._replay.plan import BANDWIDTHS_HZ, Plan
 from .._replay.tuner import tune
-from .bands import Band, find_bands
+from .bands import Band, find_bands, is_one_faster_antenna
 from .bursts import Activity, find_activity, read_bursts
 from .periods import dsss_ratio, ofdm_ratio
 from .trials import (
@@ -58,15 +56,24 @@ _RESURVEYED_SAMPLES = 1 << 23
 
 
 class Remedy(NamedTuple):
-    """A plan that gives frames where another did not. `format` is set if that was the mistake."""
+    """A plan that gives frames where another did not.
+
+    `format` and `antennas` are set if they were the mistake.
+    """
 
     plan: Plan
     format: str | None
+    antennas: int | None = None
 
 
 def find_remedy(plan: Plan, activity: Activity) -> Remedy | None:
     """The work is bounded, whatever the capture's length."""
-    for capture in _retyped(plan.capture):
+    retyped = list(_retyped(plan.capture))
+    for capture in (plan.capture, *retyped):
+        if recounted := _with_other_antennas(replace(plan, capture=capture), activity):
+            format = _new_format(capture, capture is not plan.capture)
+            return Remedy(recounted, format, recounted.capture.antennas)
+    for capture in retyped:
         seen = find_activity(capture, min(2 * activity.sample_count, _RESURVEYED_SAMPLES))
         if remedy := _search(replace(plan, capture=capture), seen, is_new_type=True):
             return remedy
@@ -84,7 +91,8 @@ def find_straddled_frame(plan: Plan, activity: Activity) -> Frame | None:
     if not bursts:
         return None
     middle = tune(excerpt_of(bursts), plan.sample_rate_hz, plan.bandwidth_hz, 0)
-    exchanged = middle * np.resize(np.array([1, -1], np.float32), len(middle))
+    exchanged = middle.copy()
+    exchanged[1::2] *= -1
     frames = decode(exchanged, bandwidth_hz=plan.bandwidth_hz, effort="fast")
     return next((frame for frame in frames if (frame.width_mhz or 0) > 20), None)
 
@@ -112,13 +120,40 @@ def _retyped(capture: Capture) -> Iterator[Capture]:
     given = storage.sample_type
     for _, kind in rank_sample_types(bytes_to_sniff(file_source(storage.path)))[:2]:
         # The bytes show how a value is encoded, and not how the values are laid out.
-        kind = kind._replace(channels=given.channels, channel=given.channel)
+        kind = kind._replace(channels=given.channels, picked=given.picked)
         if given.is_real and kind.form == "complex":
             kind = kind.as_real()
         if kind == given:
             return
         extents = [Extent(0, storage.path.stat().st_size // kind.size)]
         yield replace(capture, storage=BinaryFile(storage.path, kind, extents))
+
+
+def _with_other_antennas(plan: Plan, activity: Activity) -> Plan | None:
+    """Raw samples as two antennas' in place of one's, or the reverse, if only that gives frames."""
+    storage = plan.capture.storage
+    if not (plan.capture.description.startswith(RAW) and isinstance(storage, BinaryFile)):
+        return None
+    given = storage.sample_type
+    count = 2 if given.channels == 1 else 1
+    kind = given._replace(channels=count, picked=tuple(range(count)))
+    extents = [Extent(0, storage.path.stat().st_size // kind.size)]
+    other = replace(plan.capture, storage=BinaryFile(storage.path, kind, extents))
+    stop = min(activity.sample_count * given.channels, _RESURVEYED_SAMPLES)
+    seen = find_activity(other, stop // count)
+    bursts = list(read_bursts(other, seen, _MOST_BURSTS, _LONGEST_BURST))
+    if not bursts or (count == 2 and is_one_faster_antenna(excerpt_of(bursts), seen)):
+        return None
+    if not _gives_proof(plan, bursts):
+        return None
+    bursts = list(read_bursts(plan.capture, activity, _MOST_BURSTS, _LONGEST_BURST))
+    return None if _gives_proof(plan, bursts) else replace(plan, capture=other)
+
+
+def _gives_proof(plan: Plan, bursts: list[Samples]) -> bool:
+    return bool(bursts) and any(
+        map(is_proof, _decode_as(plan, excerpt_of(bursts), plan.listen_for))
+    )
 
 
 def _search(plan: Plan, activity: Activity, *, is_new_type: bool) -> Remedy | None:

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .._captures.capture import Samples
+from .._captures.capture import Samples, stronger_antenna
 
 # In samples at the channel's width. Both training fields and every guard interval repeat after the
 # first, and a Barker code after the second.
@@ -53,7 +53,7 @@ def _correlation(pieces: Sequence[Samples], size: int, centre: float) -> NDArray
     length = 1 << (2 * size - 1).bit_length()
     bins = (np.arange(length) - length // 2 + round(centre * length)) % length
     total = np.zeros(size * _STEPS_PER_SAMPLE)
-    for piece in filter(len, pieces):
+    for piece in map(stronger_antenna, filter(len, pieces)):
         spectrum = np.abs(np.fft.fft(piece - piece.mean(dtype=complex), length)[bins]) ** 2
         if energy := spectrum.sum():
             lags = np.fft.fft(spectrum / energy, length * _STEPS_PER_SAMPLE)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._captures.capture import Samples
+from .._captures.capture import Samples, stronger_antenna
 from .._captures.window import Window
 from .._channels import channel_name, describe_place
 from .._extras import describe_missing
@@ -133,9 +133,8 @@ def _draw_frame(axes: dict[str, Any], plan: Plan, frame: Sighting, number: int) 
     first = max(frame.start_sample - round(_MARGIN * ratio), 0)
     end = frame.start_sample + round(frame.duration_s * plan.sample_rate_hz + _MARGIN * ratio)
     offset_hz = frame.offset_hz or 0
-    samples = tune(
-        Window(plan.capture).read(first, end), plan.sample_rate_hz, plan.bandwidth_hz, offset_hz
-    )
+    samples = stronger_antenna(Window(plan.capture).read(first, end))  # the stages take one
+    samples = tune(samples, plan.sample_rate_hz, plan.bandwidth_hz, offset_hz)
     start = round((frame.start_sample - first) / ratio)
     if frame.format == "dsss":
         view = view_dsss(samples, start, frame.carrier_hz, bool(frame.short_preamble))

@@ -159,8 +159,8 @@ def _head(
     fields = (original.fields if original else {}) | global_fields(datatype, sample_rate_hz)
     for key in ("dataset", "metadata_only", "trailing_bytes", "sha512", "offset"):
         fields.pop(f"core:{key}", None)
-    if kind and kind.channels > 1:
-        fields["core:num_channels"] = kind.channels
+    if (channels := kind.channels if kind else capture.antennas) > 1:
+        fields["core:num_channels"] = channels
     if bandwidth_hz:
         fields = with_channel(fields, bandwidth_hz)
     captures = original.entries("captures") if original else iter(())

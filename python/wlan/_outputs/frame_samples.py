@@ -122,6 +122,8 @@ class FrameSamplesWriter:
         time_s = None if capture.start_time_s is None else frame.time_s - lead / rate_hz
         segment = Segment(0, time_s, around.frequency_hz)
         fields = global_fields("cf32_le", rate_hz)
+        if capture.antennas > 1:
+            fields["core:num_channels"] = capture.antennas
         metadata = {
             "global": with_channel(fields, frame.bandwidth_hz, part_offset_hz(frame, rate_hz)),
             "captures": [{**capture_entry(segment), "core:global_index": start}],

@@ -26,15 +26,16 @@ def describe_content(frame: Frame) -> str:
     if frame.unsupported:
         return f"not decoded: {frame.unsupported}{_describe_unit(frame)}"
     words = [] if frame.fcs_ok else ["BAD FCS"]
+    streams = [f"{frame.streams} streams"] if (frame.streams or 1) > 1 else []
     header = mac.parse_mac(frame.mpdu)
     if header is None:
-        return "  ".join([*words, "no MAC header"]) + _describe_unit(frame)
+        return "  ".join([*words, "no MAC header", *streams]) + _describe_unit(frame)
     words.append(f"{header.subtype:14} {header.transmitter or '':17} > {header.receiver}")
     if header.ssid is not None:
         words.append(f'"{mac.printable(header.ssid)}"')
     if header.retry:
         words.append("retry")
-    return "  ".join(words) + _describe_unit(frame)
+    return "  ".join([*words, *streams]) + _describe_unit(frame)
 
 
 def _describe_unit(frame: Frame) -> str:

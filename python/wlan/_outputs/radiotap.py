@@ -15,8 +15,10 @@ if TYPE_CHECKING:
 # Radiotap's dB fields are unsigned, from a fixed reference of the writer's choice.
 REFERENCE_DBFS = -128
 
-_FLAGS, _RATE, _CHANNEL, _SIGNAL_DB, _NOISE_DB = 1, 2, 3, 12, 13
+_FLAGS, _RATE, _CHANNEL, _ANTENNA, _SIGNAL_DB, _NOISE_DB = 1, 2, 3, 11, 12, 13
 _MCS, _AMPDU, _VHT, _HE, _HE_MU, _NO_PSDU = 19, 20, 21, 23, 24, 26
+# Another word of present bits follows, and it begins radiotap's own fields anew.
+_ANOTHER_NAMESPACE = 1 << 31 | 1 << 29
 _ALIGNMENT = {_CHANNEL: 2, _AMPDU: 4, _VHT: 2, _HE: 2, _HE_MU: 2}
 _SHORT_PREAMBLE, _FCS_AT_END, _BAD_FCS = 0x02, 0x10, 0x40
 _CCK, _OFDM, _BAND_2_GHZ, _BAND_5_GHZ = 0x0020, 0x0040, 0x0080, 0x0100
@@ -30,11 +32,30 @@ _SOUNDING, _PSDU_NOT_CAPTURED = b"\x00", b"\x01"
 
 def radiotap_header(frame: Frame, ampdu_reference: int) -> bytes:
     """`ampdu_reference` is the number that the MPDUs of one aggregate share."""
-    present, body = 0, b""
-    for bit, value in sorted(_fields(frame, ampdu_reference).items()):
-        present |= 1 << bit
-        body += bytes(-len(body) % _ALIGNMENT.get(bit, 1)) + value
-    return struct.pack("<BxHI", 0, 8 + len(body), present) + body
+    namespaces = [_fields(frame, ampdu_reference), *_antennas(frame)]
+    words, body = [], b""
+    for fields in namespaces:
+        words.append(sum(1 << bit for bit in fields) | _ANOTHER_NAMESPACE)
+        for bit, value in sorted(fields.items()):
+            body += bytes(-len(body) % _ALIGNMENT.get(bit, 1)) + value
+    words[-1] &= ~_ANOTHER_NAMESPACE
+    return struct.pack(f"<BxH{len(words)}I", 0, 4 + 4 * len(words) + len(body), *words) + body
+
+
+def _antennas(frame: Frame) -> list[dict[int, bytes]]:
+    """A namespace for each after that of the whole frame, as Linux's drivers write them."""
+    if frame.antenna_power_dbfs is None or frame.antenna_snr_db is None:
+        return []
+    levels = zip(frame.antenna_power_dbfs.tolist(), frame.antenna_snr_db.tolist(), strict=True)
+    return [{_ANTENNA: bytes([number]), **_levels(*each)} for number, each in enumerate(levels)]
+
+
+def _levels(power_dbfs: float, snr_db: float) -> dict[int, bytes]:
+    if not (math.isfinite(power_dbfs) and math.isfinite(snr_db)):
+        return {}
+    signal_db = round(power_dbfs) - REFERENCE_DBFS
+    levels = {_SIGNAL_DB: signal_db, _NOISE_DB: signal_db - round(snr_db)}
+    return {bit: bytes([level]) for bit, level in levels.items() if 0 <= level <= 0xFF}
 
 
 def _fields(frame: Frame, ampdu_reference: int) -> dict[int, bytes]:
@@ -62,12 +83,7 @@ def _fields(frame: Frame, ampdu_reference: int) -> dict[int, bytes]:
             | _NARROW_CHANNEL.get(frame.bandwidth_hz, 0)
         )
         fields[_CHANNEL] = struct.pack("<HH", megahertz, flags)
-    if math.isfinite(frame.power_dbfs) and math.isfinite(frame.snr_db):
-        signal_db = round(frame.power_dbfs) - REFERENCE_DBFS
-        noise_db = signal_db - round(frame.snr_db)
-        for bit, level in ((_SIGNAL_DB, signal_db), (_NOISE_DB, noise_db)):
-            if 0 <= level <= 0xFF:
-                fields[bit] = bytes([level])
+    fields |= _levels(frame.power_dbfs, frame.snr_db)
     if frame.ampdu_index is not None:
         flags = _LAST_IS_KNOWN | (_IS_LAST if frame.ampdu_last else 0)
         fields[_AMPDU] = struct.pack("<IHxx", ampdu_reference & 0xFFFFFFFF, flags)

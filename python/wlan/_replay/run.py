@@ -26,6 +26,7 @@ class Run:
             sample_rate_hz=plan.sample_rate_hz,
             offsets_hz=plan.offsets_hz,
             channels_hz=plan.channels_hz,
+            antennas=plan.capture.antennas,
             _piece_from=start,
             **{**plan.options, "listen_for": plan.listen_for},
         )

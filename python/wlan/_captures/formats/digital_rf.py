@@ -14,9 +14,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..arrays import to_samples
-from ..capture import Capture, Samples, Segment, without_seamless
+from ..capture import Capture, CaptureError, Samples, Segment, without_seamless
 from ..libraries import damage_reported, library
-from ..request import Request
+from ..request import Request, listed
+from ..side_by_side import side_by_side
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -37,13 +38,25 @@ def channel_folders(path: Path) -> list[Path]:
 
 
 def read(folders: list[Path], request: Request) -> Capture:
-    from fractions import Fraction
-
     with _open(folders[0]) as reader:
         counts = {each: reader.get_properties(each.name)["num_subchannels"] for each in folders}
         choices = [(each, n) for each in folders for n in range(min(counts[each], 1 << 12))]
-        names = [each.name + (f":{n + 1}" if counts[each] > 1 else "") for each, n in choices]
-        folder, subchannel = choices[request.choose(names, "channel")]
+    if not choices:
+        raise CaptureError("its Digital RF properties are damaged: it has no subchannel")
+    names = [each.name + (f":{n + 1}" if counts[each] > 1 else "") for each, n in choices]
+    # Subchannels are sampled together. Channels may be different radios.
+    if len(folders) > 1 and not (request.select or request.expects_several):
+        raise CaptureError(
+            f"it has the channels {listed(names)}; choose one with --select, "
+            f"or take them for antennas with --antennas {len(names)}"
+        )
+    return side_by_side([_read_one(*choices[number]) for number in request.among(names)])
+
+
+def _read_one(folder: Path, subchannel: int) -> Capture:
+    from fractions import Fraction
+
+    with _open(folder) as reader:
         about = reader.get_properties(folder.name)
         rate = Fraction(int(about["sample_rate_numerator"]), int(about["sample_rate_denominator"]))
         files = sorted(folder.glob(_FILES))
@@ -64,6 +77,7 @@ def read(folders: list[Path], request: Request) -> Capture:
 class _Blocks:
     """Each of `blocks` is a run without a gap: its first sample since 1970, and its length."""
 
+    antennas = 1
     seekable = True
 
     def __init__(

@@ -38,7 +38,6 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, request: Request) -> Capture:
-    request.channel(1)
     if not _has_meta_header(source.head):
         return _read(source.path, _detached_header(source), request)
     if source.suffix == ".hdr":
@@ -124,6 +123,9 @@ def _read_header(file: IO[bytes], request: Request) -> _Header | None:
     is_complex = _value(fixed, "cplx").startswith(_TRUE) or item_bytes == kind.size
     if request.is_real or (kind.kind == "f" and not is_complex):
         kind = kind.as_real()
+    # A vector may as well be a stretch of one stream, so only the caller can call it antennas.
+    channels = item_bytes // kind.size if (request.antennas or 1) > 1 else 1
+    kind = kind._replace(channels=max(channels, 1), picked=request.channels(max(channels, 1)))
     extras = file.read(header_bytes - _FIXED_BYTES)
     if len(extras) < header_bytes - _FIXED_BYTES:
         return None

@@ -41,10 +41,12 @@ def read_npy(source: Source, request: Request) -> Capture:
     is_vector = lane_count(shape) == 1 and not dtype.names
     is_rows_of_two = lane_count(shape) == 2 == shape[0 if is_fortran else -1] and dtype.kind != "c"
     is_records = lane_count(shape) == 1 and is_pair(dtype) and dtype.names[0].lower() not in Q_NAMES
-    is_plain = is_vector or is_records or (is_rows_of_two and not dtype.names)
+    is_instants = dtype.kind == "c" and lane_count(shape) == shape[0 if is_fortran else -1]
+    is_plain = is_vector or is_records or is_instants or (is_rows_of_two and not dtype.names)
     if request.select or capture.storage.is_real or not is_plain:
         return capture
     kind = sample_type_of(dtype[0] if is_records else dtype)
+    kind = kind._replace(channels=lane_count(shape)) if is_instants else kind
     plain = binary_capture(name, source, request, kind, offset, math.prod(shape) * dtype.itemsize)
     return replace(capture, storage=plain.storage)
 

@@ -24,8 +24,10 @@ def type_in_name(path: Path) -> SampleType | None:
 
 
 def read(source: Source, request: Request) -> Capture:
-    if kind := request.kind or type_in_name(source.name):
-        return binary_capture(RAW, source, request, kind)
-    capture = binary_capture(RAW, source, request, sniff_sample_type(bytes_to_sniff(source)))
+    named = request.kind or type_in_name(source.name)
+    kind = named or sniff_sample_type(bytes_to_sniff(source))
+    capture = binary_capture(RAW, source, request, kind._replace(channels=request.antennas or 1))
+    if named:
+        return capture
     note = f"reading {capture.description} samples, judging by the data; --format overrides that"
     return replace(capture, notes=(note, _IQW_NOTE) if source.suffix == ".iqw" else (note,))

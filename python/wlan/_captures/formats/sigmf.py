@@ -143,7 +143,8 @@ def _sample_type(fields: dict[str, Any], request: Request) -> SampleType:
     kind = request.kind or (find_sample_type(datatype) if datatype[:1] in ("c", "r") else None)
     if kind is None:
         raise CaptureError(f"its SigMF datatype is {datatype[:40]}, not one such as cf32_le")
-    return as_requested(kind._replace(channels=int(fields.get("core:num_channels", 1))), request)
+    channels = int(fields.get("core:num_channels", request.antennas or 1))
+    return as_requested(kind._replace(channels=channels), request)
 
 
 def _extents(

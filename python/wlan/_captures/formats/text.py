@@ -78,7 +78,7 @@ class TextFile:
     def __init__(self, source: Source, layout: Layout, *, is_real: bool) -> None:
         self._path, self._encoding = source.path, encoding_of(source.head)
         self._open: Opener = source.open
-        self._layout, self.is_real = layout, is_real
+        self._layout, self.is_real, self.antennas = layout, is_real, len(layout.antennas)
 
     def chunks(self, start: int, stop: int | None) -> Iterator[Samples]:
         position, chunks = 0, self._rows()
@@ -102,38 +102,39 @@ class TextFile:
                     values, stray = self._parse_any(batch, stray)
                 with np.errstate(over="ignore"):
                     samples = np.array(values, np.complex64)
-                yield samples
+                yield samples if self.antennas == 1 else samples.reshape(-1, self.antennas)
         if stray:
             warn(f"{stray}; reading up to there")
 
     def _parse_plain(self, lines: list[str]) -> list[complex] | None:
         """The quick way, for lines that hold plain numbers and nothing else."""
         layout = self._layout
-        if layout.hex_digits or len(layout.columns) != 2:
+        if layout.hex_digits or len(layout.antennas[0]) != 2:
             return None
-        i, q = layout.columns
         rows = [line.split(layout.separator) for line in lines]
-        if set(map(len, rows)) != {layout.cell_count} or (i and re.search("[#%/]", "".join(lines))):
+        # A comment's mark spoils the first cell, which goes unnoticed unless that is read.
+        may_hide_comment = layout.antennas[0][0] and re.search("[#%/]", "".join(lines))
+        if set(map(len, rows)) != {layout.cell_count} or may_hide_comment:
             return None
         try:
-            return [complex(float(row[i]), float(row[q])) for row in rows]
+            return [complex(float(r[i]), float(r[q])) for r in rows for i, q in layout.antennas]
         except ValueError:
             return None
 
     def _parse_any(
         self, batch: list[tuple[int, str]], stray: str | None
     ) -> tuple[list[complex], str | None]:
-        values = []
+        values: list[complex] = []
         for number, line in batch:
             if not (cells := self._layout.cells(line)):
                 continue
-            value = self._layout.value(cells)
-            if value is None:
+            row = self._layout.values(cells)
+            if row is None:
                 stray = stray or f"line {number} is not a sample: {line.strip()[:60]!r}"
             elif stray:
                 raise CaptureError(f"{self._path}: {stray}")
             else:
-                values.append(value)
+                values += row
         return values, stray
 
 

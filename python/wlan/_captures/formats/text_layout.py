@@ -24,9 +24,11 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _PHASE = re.compile("phase|angle", re.I)
 _SMALL_INTEGER = re.compile(r"[-+]?\d{1,3}")
 
+Columns = tuple[int, ...]
+
 
 class Layout(NamedTuple):
-    """`columns` are those of I and Q, or the one of complex numbers or of real ones.
+    """Each of `antennas` has the columns of I and Q, or one of complex numbers or of real ones.
 
     With `hex_digits`, each value has that many, and a line holds one or two.
     """
@@ -34,7 +36,7 @@ class Layout(NamedTuple):
     separator: str | None
     lines_before: int
     cell_count: int
-    columns: tuple[int, ...]
+    antennas: tuple[Columns, ...]
     is_complex: bool = True
     hex_digits: int = 0
 
@@ -45,14 +47,19 @@ class Layout(NamedTuple):
         digits = re.sub(r"0[xX]|[,;]", "", "".join(cells))
         return [digits[at : at + self.hex_digits] for at in range(0, len(digits), self.hex_digits)]
 
-    def value(self, cells: list[str]) -> complex | None:
+    def values(self, cells: list[str]) -> list[complex] | None:
+        """One for each antenna."""
         if len(cells) != self.cell_count:
             return None
-        if self.is_complex and len(self.columns) == 1:
-            return real_or_complex(cells[self.columns[0]])
+        values = [self._value(cells, columns) for columns in self.antennas]
+        return None if None in values else values  # type: ignore[return-value]
+
+    def _value(self, cells: list[str], columns: Columns) -> complex | None:
+        if self.is_complex and len(columns) == 1:
+            return real_or_complex(cells[columns[0]])
         parts = [
             hex_number(cells[k], self.hex_digits) if self.hex_digits else real_number(cells[k])
-            for k in self.columns
+            for k in columns
         ]
         return None if None in parts else complex(*parts)  # type: ignore[arg-type]
 
@@ -69,7 +76,7 @@ class Survey(NamedTuple):
 def survey(lines: list[str], request: Request) -> Survey:
     found = Survey(layout) if (layout := _hex_layout(lines)) else _survey_table(lines, request)
     if found.layout.hex_digits:
-        request.channel(1)
+        request.channels(1)
     header = lines[: found.layout.lines_before]
     rows = [found.layout.cells(line) for line in header]
     # An instrument's header has many lines of a name and a number. One alone, that names nothing
@@ -98,7 +105,7 @@ def _hex_layout(lines: list[str]) -> Layout | None:
     count = 2 if is_joined else len(width)
     first = next(at for at in widths if widths[at] == width)
     digits = width[0] // 2 if is_joined else width[0]
-    return Layout(None, first, count, tuple(range(count)), count == 2, digits)
+    return Layout(None, first, count, (tuple(range(count)),), count == 2, digits)
 
 
 def _survey_table(lines: list[str], request: Request) -> Survey:
@@ -116,12 +123,14 @@ def _survey_table(lines: list[str], request: Request) -> Survey:
     if len(times) == len(shape.replace(_OTHER, "")):
         times = []
     choices = [k for k, kind in enumerate(shape) if kind != _OTHER and k not in times]
-    columns = _selected(request, names, shape) or _likeliest(choices, names, shape)
+    held = _selected(request, names, shape) or _likeliest(choices, names, shape, request)
+    antennas = tuple(held[number] for number in request.pick(len(held)))
+    columns = [k for each in antennas for k in each]
     if not request.select and any(_PHASE.match(names[k]) for k in columns):
         raise CaptureError(POLAR)
-    is_complex = len(columns) == 2 or shape[columns[0]] == _COMPLEX
+    is_complex = len(antennas[0]) == 2 or shape[columns[0]] == _COMPLEX
     _refuse_thousands([cells[k] for cells in table for k in columns])
-    layout = Layout(separator, first, len(shape), columns, is_complex)
+    layout = Layout(separator, first, len(shape), antennas, is_complex)
     rates = [rate_in(names[k], values[k]) for k in times if k not in columns]
     timed = [each for each in rates if each != (None, ())]
     return Survey(layout, bool(timed), *max(timed, key=lambda r: r[0] or 0, default=(None, ())))
@@ -157,21 +166,32 @@ def _headings(lines: list[str], separator: str | None, count: int) -> list[str]:
     return next(named, fitting[0] if fitting else [""] * count)
 
 
-def _selected(request: Request, names: list[str], shape: str) -> tuple[int, ...]:
+def _selected(request: Request, names: list[str], shape: str) -> list[Columns]:
+    """The columns of each antenna, as from the next two."""
     if not request.select:
-        return ()
+        return []
     numeric = [k for k, kind in enumerate(shape) if kind != _OTHER]
     known = {str(k + 1): k for k in numeric} | {names[k].lower(): k for k in numeric if names[k]}
     wanted = [name.strip().lower() for name in request.select.split(",")]
     if missing := [name for name in wanted if name not in known]:
         raise CaptureError(f"it has no column {missing[0]!r}, only {_described(numeric, names)}")
-    columns = tuple(known[name] for name in wanted)
-    if len(columns) > 1 and [shape[k] for k in columns] != [_REAL, _REAL]:
-        raise CaptureError("--select takes one column, or two real ones as I,Q")
-    return columns
+    columns = [known[name] for name in wanted]
+    if not (antennas := _in_turn(columns, shape, request)):
+        raise CaptureError("--select takes one column for each antenna, or two real ones as I,Q")
+    return antennas
 
 
-def _likeliest(choices: list[int], names: list[str], shape: str) -> tuple[int, ...]:
+def _in_turn(columns: list[int], shape: str, request: Request) -> list[Columns]:
+    """Each as an antenna, or each two real ones as its I and Q. Empty if they are neither."""
+    kinds = {shape[k] for k in columns}
+    is_each_real = kinds == {_REAL} and request.has_real_antennas
+    if len(columns) == 1 or kinds == {_COMPLEX} or is_each_real:
+        return [(k,) for k in columns]
+    is_paired = kinds == {_REAL} and len(columns) % 2 == 0
+    return list(zip(columns[::2], columns[1::2])) if is_paired else []
+
+
+def _likeliest(choices: list[int], names: list[str], shape: str, request: Request) -> list[Columns]:
     pairs = [
         (i, q)
         for i in choices
@@ -179,15 +199,21 @@ def _likeliest(choices: list[int], names: list[str], shape: str) -> tuple[int, .
         if (stem := _pair_name(names[i], I_NAMES)) is not None
         and stem == _pair_name(names[q], Q_NAMES)
     ]
-    found = [(k,) for k in choices if shape[k] == _COMPLEX] or pairs
-    if len(found) == 1:
-        return found[0]
-    if not found and len(choices) <= 2:
-        return tuple(choices)
-    example = ",".join(str(k + 1) for k in (found[0] if found else choices[-2:]))
+    complex_ones: list[Columns] = [(k,) for k in choices if shape[k] == _COMPLEX]
+    # Headings that repeat, as in I, Q, I, Q, pair only by their places.
+    if len({i for i, _ in pairs}) < len(pairs):
+        i_columns, q_columns = (sorted(set(side)) for side in zip(*pairs))
+        pairs = list(zip(i_columns, q_columns)) if len(i_columns) == len(q_columns) else pairs
+    found = complex_ones or list[Columns](pairs) or _in_turn(choices, shape, request)
+    # More than two real columns may be anything, so they are antennas only on the caller's word.
+    if complex_ones or len(found) == 1 or (found and request.expects_several):
+        return found
+    example = ",".join(str(k + 1) for k in (pairs[0] if pairs else choices[-2:]))
     raise CaptureError(
         f"its columns {_described(choices, names)} could each be the samples; "
-        f"{'' if found else 'head them I and Q, or '}choose with --select, as in --select {example}"
+        f"{'' if pairs else 'head them I and Q, or '}choose with --select, as in --select {example}"
+        + "; if they are two antennas' I and Q, give --antennas 2"
+        * (len(found) == 2)
     )
 
 
