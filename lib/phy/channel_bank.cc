@@ -109,7 +109,7 @@ channel_bank::wide_front_end::wide_front_end(const receiver_options& options,
             each.dsss_finder.emplace(options.input_rate_hz(), first);
     }
     if (options.receives_ofdm() && wide_receiver::tiles_in(options.rate_ratio()) > 1)
-        receiver.emplace(options, settings, samples[0]);
+        receiver.emplace(options, settings, samples);
 }
 
 channel_bank::channel_bank(const receiver_options& options,

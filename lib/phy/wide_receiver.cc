@@ -3,6 +3,7 @@
 #include "wide_receiver.h"
 
 #include "phy/frontend/step_clock.h"
+#include "phy/ofdm/antennas/aiming.h"
 #include "phy/ofdm/sync/long_training.h"
 
 #include <utility>
@@ -52,11 +53,12 @@ int wide_receiver::tiles_in(double ratio)
 
 wide_receiver::wide_receiver(const receiver_options& options,
                              const channel_settings& settings,
-                             const sample_window& input)
+                             const antenna_windows& input)
     : d_input(input),
       d_bandwidth_hz(options.bandwidth_hz),
       d_ratio(options.rate_ratio()),
-      d_cutter(input, d_ratio),
+      d_cutters(cutters_for(input, d_ratio)),
+      d_cut(input.antennas(), sample_window()),
       d_source(input, d_methods),
       d_decoder(settings, d_methods)
 {
@@ -74,9 +76,16 @@ int wide_receiver::locate(const frame_tag& tag, double part_hz)
 {
     if (!d_locator)
         d_locator.emplace(d_ratio);
-    return d_locator->tile_of(d_input, static_cast<double>(tag.start_sample) * d_ratio,
-                              tag.wide_layout[1], latest_training(tag), part_hz / d_bandwidth_hz,
-                              tag.cfo_hz / d_bandwidth_hz);
+    const double start = static_cast<double>(tag.start_sample) * d_ratio;
+    const field& training = tag.wide_layout[1];
+    const int latest = latest_training(tag);
+    if (tag.beams) {
+        const int end = training.offset_of(1) / training.channels() + latest * symbol_period;
+        d_beam.restart(std::llround(start));
+        d_input.extend(tag.first_beam(), std::llround(start + end * d_ratio), d_beam);
+    }
+    return d_locator->tile_of(tag.beams ? d_beam : d_input[0], start, training, latest,
+                              part_hz / d_bandwidth_hz, tag.cfo_hz / d_bandwidth_hz);
 }
 
 transmission wide_receiver::receive(wide_part part, double part_hz, double centre_hz)
@@ -86,6 +95,7 @@ transmission wide_receiver::receive(wide_part part, double part_hz, double centr
     if (std::abs(centre_hz) / d_bandwidth_hz + half_width(tag.wide_layout[1]) > d_ratio / 2) {
         d_decoder.grids.tag = std::move(tag);
         d_decoder.grids.symbols = part.symbols;
+        d_decoder.second_beam = part.second_beam;
         transmission header = d_decoder.decode(d_source);
         header.place(start, part_hz);
         return header;
@@ -102,31 +112,47 @@ transmission wide_receiver::receive(wide_part part, double part_hz, double centr
 transmission wide_receiver::receive_whole(frame_tag part, double centre_hz)
 {
     frame_tag& tag = d_decoder.grids.tag = widened(std::move(part));
-    const int tiles = tag.layout[0].tiles();
-    const sample_window& stream = stream_for(tag, centre_hz);
+    const antenna_windows& stream = stream_for(tag, centre_hz);
     step_clock::lap(step::channelizer);
 
-    tag.nco_hz = tag.cfo_hz = refined_cfo_hz(stream, tag, tiles);
-    const sample* const training = stream.at(tag.start_sample + tag.layout[0].offset);
-    const int count = 2 * tag.layout[0].fft_points();
-    tag.power = kernels().correlate(training, training, count).real() / static_cast<float>(count);
+    synchronize(stream, tag);
+
     d_source.turn_to(stream);
     if (he_decoder::takes(tag.layout))
         return d_he_decoder.decode(d_source, std::move(tag));
     d_methods.get<symbol_cutter>(tag.layout[0]).cut(d_source, tag, d_decoder.grids.symbols);
+    d_decoder.cut_second_beam(d_source);
     return d_decoder.decode(d_source);
 }
 
-const sample_window& wide_receiver::stream_for(const frame_tag& tag, double centre_hz)
+void wide_receiver::synchronize(const antenna_windows& stream, frame_tag& tag)
+{
+    const field& training = tag.layout[0];
+    if (tag.beams) {
+        const double part_noise = tag.beams->noise.through(tag.first_beam()) * training.tiles();
+        aim_beams(stream, tag, training.tiles(), d_beam);
+        tag.quiet_power *=
+            static_cast<float>(tag.beams->noise.through(tag.first_beam()) / part_noise);
+    }
+    const sample_window& samples = tag.beams ? d_beam : stream[0];
+    tag.nco_hz = tag.cfo_hz = refined_cfo_hz(samples, tag, training.tiles());
+    const sample* const first = samples.at(tag.start_sample + training.offset);
+    const int count = 2 * training.fft_points();
+    tag.power = kernels().correlate(first, first, count).real() / static_cast<float>(count);
+}
+
+const antenna_windows& wide_receiver::stream_for(const frame_tag& tag, double centre_hz)
 {
     const int tiles = tag.layout[0].tiles();
     const double offset = centre_hz / d_bandwidth_hz;
-    if (d_cutter.is_input(tiles, offset))
+    if (d_cutters[0].is_input(tiles, offset))
         return d_input;
-    d_cut.restart(tag.start_sample);
-    d_cutter.cut(tiles, offset,
-                 tag.start_sample + tag.header.duration_samples + tiles * frame_source::read_margin,
-                 d_cut);
+    const std::int64_t end =
+        tag.start_sample + tag.header.duration_samples + tiles * frame_source::read_margin;
+    for (int a = 0; a < d_cut.antennas(); ++a) {
+        d_cut[a].restart(tag.start_sample);
+        d_cutters[a].cut(tiles, offset, end, d_cut[a]);
+    }
     return d_cut;
 }
 

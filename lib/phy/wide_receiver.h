@@ -21,7 +21,7 @@ public:
     /// All three have to outlive it. `input` is conditioned.
     wide_receiver(const receiver_options& options,
                   const channel_settings& settings,
-                  const sample_window& input);
+                  const antenna_windows& input);
 
     /// Which part, from the lowest, the channel at `part_hz` is of the frame whose header is `tag`.
     int locate(const frame_tag& tag, double part_hz);
@@ -32,13 +32,15 @@ public:
 
 private:
     transmission receive_whole(frame_tag part, double centre_hz);
-    const sample_window& stream_for(const frame_tag& tag, double centre_hz);
+    void synchronize(const antenna_windows& stream, frame_tag& tag);
+    const antenna_windows& stream_for(const frame_tag& tag, double centre_hz);
 
-    const sample_window& d_input;
+    const antenna_windows& d_input;
     double d_bandwidth_hz, d_ratio;
     std::optional<wide_locator> d_locator;
-    band_cutter d_cutter;
-    sample_window d_cut;
+    std::deque<band_cutter> d_cutters;
+    antenna_windows d_cut;
+    sample_window d_beam; ///< a stretch of the first, with two antennas
     stage_methods d_methods;
     rotating_source d_source;
     frame_decoder d_decoder;

@@ -24,6 +24,7 @@ struct code_block {
     int coded_bits;   ///< as sent
     int step_bits;    ///< coded bits in the fewest symbols that can be added: one, or an STBC pair
     int initial_bits = 0; ///< coded bits before LDPC added any, unless those are whole steps
+    int encoders = 1; ///< of the convolutional code; each takes every second bit, and has a tail
 };
 
 /// A channel code. Its code bits are those that were sent and, for the convolutional code, those

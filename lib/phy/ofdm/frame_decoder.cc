@@ -20,6 +20,11 @@ transmission frame_decoder::decode(frame_source& source)
                                         " MHz is in the input; " + width_in_mhz(tag) +
                                         " Msps on its centre would hold it");
     transform(grids.symbols);
+    if (tag.beams) {
+        transform(second_beam);
+        noise_of_beams =
+            measure_beam_noise(grids.symbols.data(), second_beam.data(), second_beam.tiles());
+    }
     transmission result;
     result.tiles = grids.symbols.tiles();
     result.take_measures(decode_carriers(source, result));
@@ -30,6 +35,13 @@ transmission frame_decoder::decode(frame_source& source)
         step_clock::lap(step::retries);
     }
     return result;
+}
+
+void frame_decoder::cut_second_beam(frame_source& source)
+{
+    if (const frame_tag& tag = grids.tag; tag.beams)
+        d_methods.get<symbol_cutter>(tag.layout[0])
+            .cut_alike(source.second_beam(), tag, second_beam);
 }
 
 void frame_decoder::transform(grid<symbol>& symbols)
@@ -43,6 +55,15 @@ void frame_decoder::transform(grid<symbol>& symbols)
 
 frame frame_decoder::decode_carriers(frame_source& source, transmission& result)
 {
+    frame described =
+        grids.tag.beams ? decode_beams(source, result) : decode_antenna(source, result);
+    report(described, d_payload, d_settings.keep_bad, result.tally, result.frames);
+    step_clock::lap(step::output);
+    return described;
+}
+
+frame frame_decoder::decode_antenna(frame_source& source, transmission& result)
+{
     auto& [tag, received, symbols, weights, soft, errors] = grids;
     if (d_settings.retries)
         received = symbols;
@@ -53,22 +74,22 @@ frame frame_decoder::decode_carriers(frame_source& source, transmission& result)
     step_clock::lap(step::pilot_tracker);
     d_methods.get<soft_demapper>(tag.layout[0]).demap(tag, symbols, weights, soft);
     step_clock::lap(step::soft_demapper);
-    d_decoder.decode(tag, soft, d_payload);
+    d_decoder->decode(tag, soft, d_payload);
     step_clock::lap(step::decoder);
     frame described = describe(tag);
     step_clock::lap(step::output);
 
     errors.clear();
     if (d_settings.retries && !d_payload.all_good()) {
-        result.is_interfered |= retry(source);
+        spend([&](double& credit) {
+            result.is_interfered |= d_rescuer.rescue(source, grids, *d_decoder, d_payload, credit);
+        });
         // Estimates that rest on wrong bits are worse than the first ones.
         if (d_payload.any_good())
             described = describe(tag);
     }
     step_clock::lap(step::retries);
 
-    report(described, d_payload, d_settings.keep_bad, result.tally, result.frames);
-    step_clock::lap(step::output);
     return described;
 }
 
@@ -81,19 +102,18 @@ std::optional<sent_payload> frame_decoder::keep_payload()
         remove_weights(symbols, weights);
     if (errors.empty())
         errors = measure_errors(tag, symbols, weights);
-    return sent_payload(tag, soft, d_decoder, d_payload);
+    return sent_payload(tag, soft, *d_decoder, d_payload);
 }
 
-bool frame_decoder::retry(frame_source& source)
+void frame_decoder::spend(const std::function<void(double&)>& retry)
 {
     const int channels = grids.tag.layout[0].channels();
     double& left = d_budget.credit_at(grids.tag.start_sample / channels, d_settings);
     // A wide frame has more samples in the same time.
     double credit = d_settings.budgeted ? left * channels : std::numeric_limits<double>::infinity();
-    const bool is_interfered = d_rescuer.rescue(source, grids, d_decoder, d_payload, credit);
+    retry(credit);
     if (d_settings.budgeted)
         left = credit / channels;
-    return is_interfered;
 }
 
 } // namespace gr::wlan::phy

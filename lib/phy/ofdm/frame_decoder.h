@@ -5,6 +5,7 @@
 #include "phy/frontend/channel_settings.h"
 #include "phy/frontend/retry_budget.h"
 #include "phy/mac/transmission.h"
+#include "phy/ofdm/antennas/matrix_equalizer.h"
 #include "phy/ofdm/retry/replica.h"
 #include "phy/ofdm/retry/rescuer.h"
 
@@ -22,6 +23,14 @@ public:
     /// For the caller to fill with a frame's tag and the samples of its symbols.
     frame_grids grids;
 
+    // With two antennas: the same symbols through the second beam, and for the steps below, the
+    // noise of both.
+    grid<symbol> second_beam;
+    std::vector<beam_noise> noise_of_beams;
+
+    /// Fills `second_beam`, if the tag has one, just after the first has been cut.
+    void cut_second_beam(frame_source& source);
+
     /// A retry may read some of those again from `source`.
     transmission decode(frame_source& source);
 
@@ -36,13 +45,34 @@ public:
     std::optional<sent_payload> keep_payload();
 
 private:
-    bool retry(frame_source& source);
+    /// What two antennas need beside the rest.
+    struct pair_state {
+        beam_grids beams;
+        matrix_equalizer equalizer;
+        phy::redecoder redecoder;
+        // The best try so far, while another is made.
+        frame_grids grids;
+        std::unique_ptr<phy::decoder> decoder = std::make_unique<phy::decoder>();
+        psdu payload;
+    };
+
+    // Each sets d_payload from `grids`, and returns its record.
+    frame decode_antenna(frame_source& source, transmission& result);
+    frame decode_beams(frame_source& source, transmission& result);
+    frame decode_matrix();
+
+    std::vector<beam> other_beams(const placed_field& data) const;
+    void set_try_aside();
+
+    /// Calls `retry(credit)`, and settles that with the budget.
+    void spend(const std::function<void(double&)>& retry);
 
     const channel_settings& d_settings;
     stage_methods& d_methods;
-    decoder d_decoder;
+    std::unique_ptr<decoder> d_decoder = std::make_unique<decoder>();
     rescuer d_rescuer;
     psdu d_payload;
+    std::unique_ptr<pair_state> d_pair;
     retry_budget d_budget;
 };
 

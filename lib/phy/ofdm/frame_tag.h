@@ -4,6 +4,7 @@
 #include "frame_header.h"
 #include "grid.h"
 #include "layout.h"
+#include "phy/frontend/covariance.h"
 
 namespace gr::wlan::phy {
 
@@ -11,6 +12,24 @@ namespace gr::wlan::phy {
 struct window_shift {
     int symbol;
     int samples;
+};
+
+/// With two antennas, a frame is received through two beams. The first has the highest SINR, and
+/// stands for the antenna wherever a stage takes only one. The second holds the rest. Their noise
+/// is equal and independent, as far as the preamble tells.
+struct beam_pair {
+    std::array<beam, 2> weights;
+    covariance received, noise; ///< at the antennas, in the long training field
+    bool is_first_alone = false;
+
+    /// Puts another beam in the first one's place, with the same noise, and drops the second.
+    void narrow_to(const beam& other)
+    {
+        const auto scale =
+            static_cast<float>(std::sqrt(noise.through(weights[0]) / noise.through(other)));
+        weights[0] = { other[0] * scale, other[1] * scale };
+        is_first_alone = true;
+    }
 };
 
 /// What the stages have learnt about one frame so far. Each adds its part.
@@ -24,8 +43,9 @@ struct frame_tag {
     double cfo_hz = 0;
 
     // Symbol Timing
-    float timing_metric = 1; ///< the share of `power` that matches the long training field
-    float power = 1;         ///< mean power of the long training field, noise included
+    float timing_metric = 1;        ///< the share of `power` that matches the long training field
+    float power = 1;                ///< mean power of the long training field, noise included
+    std::optional<beam_pair> beams; ///< only the Receiver sets them
 
     // NCO
     double nco_hz = 0; ///< what was taken out of the samples, with phase 0 at start_sample
@@ -63,6 +83,10 @@ struct frame_tag {
 
     // Soft Demapper
     float evm_db = 0;
+
+    int antennas() const { return beams ? 2 : 1; }
+    beam first_beam() const { return beams ? beams->weights[0] : antenna_alone(0); }
+    bool has_second_beam() const { return beams && !beams->is_first_alone; }
 
     /// How much later than the layout says the window of `symbol` starts.
     int shift_at(int symbol) const

@@ -38,8 +38,13 @@ transmission he_decoder::decode(frame_source& source, frame_tag whole)
         add_unsupported(whole.header, "no user");
         d_users.push_back({ whole_band(result.tiles) });
     }
-    d_methods.get<symbol_cutter>(whole.layout[0]).cut(source, whole, d_spectra);
-    d_stages.transform(d_spectra);
+    symbol_cutter& cutter = d_methods.get<symbol_cutter>(whole.layout[0]);
+    d_spectra.resize(whole.antennas());
+    cutter.cut(source, whole, d_spectra[0]);
+    if (whole.beams)
+        cutter.cut_alike(source.second_beam(), whole, d_spectra[1]);
+    for (grid<symbol>& spectra : d_spectra)
+        d_stages.transform(spectra);
     result.tally.bad_header += make_units(whole);
     track_together(whole);
 
@@ -85,12 +90,18 @@ void he_decoder::measure_noise(frame_source& source, const frame_tag& whole)
 {
     const field& training = whole.layout[0];
     const int tiles = training.tiles();
-    symbol spectra[2 * most_channels];
-    for (int n = 0; n < 2; ++n)
-        take_window(source.read(whole, training.offset_of(n) - training.advance, training.window()),
-                    tiles, spectra + n * tiles);
-    transform_windows(spectra, tiles, 2);
-    d_noise = training_noise(spectra, tiles);
+    symbol spectra[most_antennas][2 * most_channels];
+    for (int b = 0; b < whole.antennas(); ++b) {
+        frame_source& beam = b == 0 ? source : source.second_beam();
+        for (int n = 0; n < 2; ++n)
+            take_window(
+                beam.read(whole, training.offset_of(n) - training.advance, training.window()),
+                tiles, spectra[b] + n * tiles);
+        transform_windows(spectra[b], tiles, 2);
+    }
+    d_noise = training_noise(spectra[0], tiles);
+    if (whole.beams)
+        d_beam_noise = measure_beam_noise(spectra[0], spectra[1], tiles);
 }
 
 int he_decoder::find_users(frame_source& source, frame_tag& whole)
@@ -124,22 +135,20 @@ int he_decoder::make_units(const frame_tag& whole)
 {
     const int channels = d_frame.channels;
     const field& last = whole.layout.back();
-    const band_edge edge(last, &d_spectra[d_spectra.symbols() - last.symbols],
+    const band_edge edge(last, &d_spectra[0][d_spectra[0].symbols() - last.symbols],
                          he_tiles_in_channel * std::max(d_noise[0], d_noise[channels - 1]));
     const auto count = static_cast<int>(d_users.size());
     d_units.clear();
     for (auto own = d_users.begin(); own != d_users.end();) {
         frame_tag tag = whole;
-        if (!he::specialize(d_frame, *own, whole.bandwidth_hz / channels, tag.layout, tag.header)) {
+        if (!he::specialize(d_frame, *own, whole.bandwidth_hz / channels, whole.antennas(),
+                            tag.layout, tag.header)) {
             own = d_users.erase(own);
             continue;
         }
         const field& part = tag.layout[0];
-        const int points = part.fft_points();
         for (int t = 0; t < part.tiles(); ++t) {
-            const int carrier = plan_of(part.carriers).middle + middle_of(t, part.tiles());
-            const float noise =
-                he_tiles_in_channel * d_noise.at((carrier + points / 2) * channels / points);
+            const float noise = he_tiles_in_channel * d_noise.at(channel_of(part, t));
             tag.known_noise.push_back(noise);
             if (!edge.is_clean())
                 for (float& power : tag.noise_shares.emplace_back(edge.power_on(part, t)).at)
@@ -151,6 +160,12 @@ int he_decoder::make_units(const frame_tag& whole)
     return count - static_cast<int>(d_users.size());
 }
 
+int he_decoder::channel_of(const field& unit, int tile) const
+{
+    const int carrier = plan_of(unit.carriers).middle + middle_of(tile, unit.tiles());
+    return (carrier + unit.fft_points() / 2) * d_frame.channels / unit.fft_points();
+}
+
 void he_decoder::track_together(frame_tag& whole)
 {
     std::vector<const frame_tag*> with_data;
@@ -159,9 +174,11 @@ void he_decoder::track_together(frame_tag& whole)
             with_data.push_back(&unit);
     if (with_data.size() < 2)
         return;
-    const float snr = d_tracker.fit(whole, with_data, d_spectra);
-    cancel_offset_ici(whole, whole.layout.back(), snr, d_spectra);
-    d_tracker.correct(d_spectra);
+    const float snr = d_tracker.fit(whole, with_data, d_spectra[0]);
+    for (grid<symbol>& spectra : d_spectra) {
+        cancel_offset_ici(whole, whole.layout.back(), snr, spectra);
+        d_tracker.correct(spectra);
+    }
     for (frame_tag& unit : d_units) {
         unit.is_tracked = true;
         unit.window_shifts.clear();
@@ -175,15 +192,23 @@ void he_decoder::cut_out(frame_tag unit)
     const field& training = tag.layout[0];
     const int tiles = training.tiles(), middle = plan_of(training.carriers).middle;
     const int points = training.fft_points();
-    grid<symbol>& symbols = d_stages.grids.symbols;
-    symbols.resize(symbol_count(tag.layout), 1, tiles);
-    for (int n = 0; n < symbols.symbols(); ++n) {
-        copy_around(middle, &d_spectra[n], d_spectra.tiles(), &symbols[n], tiles);
-        // The stages take a window's place for a slope about the unit's middle.
-        if (middle != 0)
-            turn_symbol(&symbols[n], tiles,
-                        phasor(two_pi * middle * (training.advance - tag.shift_at(n)) / points), 0);
+    for (int b = 0; b < tag.antennas(); ++b) {
+        grid<symbol>& symbols = b == 0 ? d_stages.grids.symbols : d_stages.second_beam;
+        symbols.resize(symbol_count(tag.layout), 1, tiles);
+        for (int n = 0; n < symbols.symbols(); ++n) {
+            copy_around(middle, &d_spectra[b][n], d_spectra[b].tiles(), &symbols[n], tiles);
+            // The stages take a window's place for a slope about the unit's middle.
+            if (middle != 0)
+                turn_symbol(&symbols[n], tiles,
+                            phasor(two_pi * middle * (training.advance - tag.shift_at(n)) / points),
+                            0);
+        }
     }
+    d_stages.noise_of_beams.clear();
+    for (int t = 0; tag.beams && t < tiles; ++t)
+        for (float& power :
+             d_stages.noise_of_beams.emplace_back(d_beam_noise.at(channel_of(training, t))).power)
+            power *= he_tiles_in_channel;
 }
 
 void he_decoder::describe(const he::user& own, const frame_tag& whole, frame& record) const
@@ -192,8 +217,12 @@ void he_decoder::describe(const he::user& own, const frame_tag& whole, frame& re
         return;
     he::describe(own, record);
     // As if the whole frame had this unit's power on each carrier.
-    record.snr_db += decibels(static_cast<float>(whole_band(d_frame.channels).tones) /
-                              static_cast<float>(own.unit.tones));
+    const float gain_db = decibels(static_cast<float>(whole_band(d_frame.channels).tones) /
+                                   static_cast<float>(own.unit.tones));
+    record.snr_db += gain_db;
+    if (record.antenna_snr_db)
+        for (float& snr_db : *record.antenna_snr_db)
+            snr_db += gain_db;
     record.cfo_hz += static_cast<float>(whole.residual_cfo_hz);
     record.clock_ppm += static_cast<float>(whole.clock_ppm);
     record.sig_b_symbols = d_frame.sig_b->symbols;

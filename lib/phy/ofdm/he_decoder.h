@@ -35,6 +35,7 @@ private:
     void track_together(frame_tag& whole);
     /// Fills the stages' grids.
     void cut_out(frame_tag unit);
+    int channel_of(const field& unit, int tile) const;
     void describe(const he::user& own, const frame_tag& whole, frame& record) const;
 
     stage_methods& d_methods;
@@ -46,9 +47,10 @@ private:
     // Of the frame that is being decoded.
     he::sig_a d_frame;
     std::vector<he::user> d_users;
-    std::vector<frame_tag> d_units; ///< a tag for each of those
-    tile_noise d_noise{};           ///< on a legacy carrier of each channel
-    grid<symbol> d_spectra;
+    std::vector<frame_tag> d_units;       ///< a tag for each of those
+    tile_noise d_noise{};                 ///< on a legacy carrier of each channel
+    std::vector<beam_noise> d_beam_noise; ///< the same, with two antennas
+    std::vector<grid<symbol>> d_spectra;  ///< for each beam
 };
 
 } // namespace gr::wlan::phy

@@ -10,7 +10,7 @@ namespace gr::wlan::phy {
 float field::pilot_sign(int number, int place, int stream) const
 {
     const tone_plan& tones = plan_of(carriers);
-    if (space_time_streams == 1 || tones.shares_pilots())
+    if (sent_streams() == 1 || tones.shares_pilots())
         return 1;
     const std::size_t sign = (place + number) % tones.pilots.size();
     return tones.stbc_pilot_signs[stream][sign] * tones.pilot_signs[sign];
@@ -30,20 +30,25 @@ field field::piece(int number) const
 int field::coded_bits_per_symbol() const
 {
     return static_cast<int>(plan_of(carriers).data.size() >> copies / 2) *
-           bits_per_carrier(modulation);
+           bits_per_carrier(modulation) * spatial_streams;
 }
 
 code_block field::block_for(int psdu_length) const
 {
     const int each = coded_bits_per_symbol();
     const int padding = last_bits > 0 ? space_time_streams * (each - last_bits) : 0;
-    return { code_rate, service_bits + 8 * psdu_length + pad_bits, symbols * each - padding,
-             space_time_streams * each, initial_bits };
+    return { code_rate,
+             service_bits + 8 * psdu_length + pad_bits,
+             symbols * each - padding,
+             space_time_streams * each,
+             initial_bits,
+             encoders };
 }
 
 bool field::holds(int psdu_length) const
 {
-    return service_bits + 8 * std::int64_t{ psdu_length } + pad_bits + tail_bits_of(code) <=
+    return service_bits + 8 * std::int64_t{ psdu_length } + pad_bits +
+               encoders * tail_bits_of(code) <=
            std::int64_t{ symbols } * data_bits_per_symbol();
 }
 

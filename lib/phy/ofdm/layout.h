@@ -31,6 +31,8 @@ struct field {
     code_kind code = code_kind::bcc;
     int pad_bits = 0; ///< that the code takes after the PSDU, and before any tail
 
+    int spatial_streams = 1; ///< of a data field; 2 only without STBC
+    int encoders = 1;        ///< of the convolutional code, which take the bits in turn
     // The rest is HE's.
     int copies = 1; ///< 2 is dual carrier modulation (DCM): the upper half repeats the lower
     /// The coded bits in the last symbol, or in each of the last pair, if padding follows them.
@@ -47,7 +49,10 @@ struct field {
     bool has_bits() const { return kind == field_kind::header || kind == field_kind::data; }
     /// The one whose symbols are all alike, and need no prefix between them.
     bool is_legacy_training() const { return kind == field_kind::long_training && prefix == 0; }
-    /// Those of one symbol in a grid.
+    /// Those of a data field that have a channel of their own.
+    int sent_streams() const { return space_time_streams * spatial_streams; }
+
+    /// Those of one stream's symbol in a grid.
     int tiles() const { return shape_of(carriers).tiles; }
     int channels() const { return shape_of(carriers).channels; }
     int fft_points() const { return fft_size * shape_of(carriers).fft_tiles; }
@@ -66,8 +71,11 @@ struct field {
     }
     /// One of its runs, as a field with no gaps.
     field piece(int number) const;
-    /// In a soft_grid.
-    int rows_per_symbol() const { return has_bits() ? tiles() * bits_per_carrier(modulation) : 0; }
+    /// In a soft_grid, where a second stream's follow the first's.
+    int rows_per_symbol() const
+    {
+        return has_bits() ? spatial_streams * tiles() * bits_per_carrier(modulation) : 0;
+    }
 
     /// Calls `visit(place in the plan, tone, value sent)` for each pilot of symbol `number`.
     template <typename visitor>

@@ -26,13 +26,15 @@ ofdm_receiver::ofdm_receiver(const channel_settings& settings,
     : d_settings(settings),
       d_tally(tally),
       d_samples(samples),
-      d_source(d_samples[0], d_methods),
+      d_source(d_samples, d_methods),
       d_preambles(tally),
       d_framer(frequency_hz, tally),
       d_decoder(settings, d_methods),
       d_scanned(floor_to(samples.end() - max_timing_error, detector_grid))
 {
-    d_detector.change_to(make_method<packet_detector>(""));
+    if (samples.antennas() > 1)
+        d_pair.emplace(samples, [this](auto& heard, auto& tag) { return locate(heard, tag); });
+    set_method(stage_name<packet_detector>(), "");
     d_framer.tiles_in_input = tiles_in_input;
 }
 
@@ -59,21 +61,21 @@ void ofdm_receiver::find_preambles()
     const std::int64_t end = floor_to(d_samples.end() - look_ahead, detector_grid);
     if (end <= d_scanned)
         return;
-    d_detector.scan(d_samples[0], d_scanned, static_cast<int>(end - d_scanned), d_candidates,
-                    nullptr);
+    const auto count = static_cast<int>(end - d_scanned);
+    d_detector.scan(d_samples[0], d_scanned, count, d_candidates, nullptr);
+    if (d_pair)
+        d_pair->scan(d_scanned, count, d_candidates);
     d_scanned = end;
     step_clock::lap(step::packet_detector);
     for (const candidate& found : d_candidates) {
-        if (!listening.holds(found.start_sample))
+        if (!listening.holds(found.start_sample) || (d_pair && d_pair->has_confirmed(found)))
             continue;
         ++d_tally.candidates;
         frame_tag tag;
         tag.start_sample = found.start_sample;
         tag.bandwidth_hz = d_settings.bandwidth_hz;
         tag.detection_metric = found.metric;
-        d_methods.get<cfo_estimator>().estimate(d_samples[0], tag);
-        step_clock::lap(step::cfo_estimator);
-        if (d_preambles.confirm(d_methods.get<symbol_timing>(), d_samples[0], tag)) {
+        if (d_pair ? d_pair->locate(tag) : locate(d_samples[0], tag)) {
             tag.nco_hz = tag.cfo_hz;
             d_framer.add(std::move(tag));
         }
@@ -81,11 +83,19 @@ void ofdm_receiver::find_preambles()
     }
 }
 
+bool ofdm_receiver::locate(const sample_window& samples, frame_tag& tag)
+{
+    d_methods.get<cfo_estimator>().estimate(samples, tag);
+    step_clock::lap(step::cfo_estimator);
+    return d_preambles.confirm(d_methods.get<symbol_timing>(), samples, tag);
+}
+
 ofdm_transmission ofdm_receiver::decode()
 {
     frame_tag& tag = d_decoder.grids.tag;
     if (d_settings.retries)
-        tag.quiet_power = power_meter{ d_samples, antenna_alone(0) }.quiet_before(tag.start_sample);
+        tag.quiet_power = power_meter{ d_samples, tag.first_beam() }.quiet_before(tag.start_sample);
+    d_decoder.cut_second_beam(d_source);
     if (!d_framer.waits_for_wide(tag))
         return { d_decoder.decode(d_source), nullptr };
     if (tag.wide_layout[0].channels() == 1) {
@@ -95,18 +105,23 @@ ofdm_transmission ofdm_receiver::decode()
 
     ofdm_transmission part;
     part.start_sample = tag.start_sample;
+    part.heard_through = tag.first_beam();
     part.snr_db = snr_db_of(tag);
     part.duration_s = tag.header.duration_samples / tag.bandwidth_hz;
     part.tally.unsupported = part.tally.frames = 1; // as which it competes with other channels
-    part.wide = std::make_unique<wide_part>(wide_part{ std::move(tag), d_decoder.grids.symbols });
+    part.wide = std::make_unique<wide_part>(
+        wide_part{ std::move(tag), d_decoder.grids.symbols, d_decoder.second_beam });
     return part;
 }
 
 void ofdm_receiver::set_method(const std::string& stage, const std::string& method)
 {
     d_methods.set(stage, method);
-    if (stage == stage_name<packet_detector>())
-        d_detector.change_to(make_method<packet_detector>(method));
+    if (stage != stage_name<packet_detector>())
+        return;
+    d_detector.change_to(make_method<packet_detector>(method));
+    if (d_pair)
+        d_pair->detector.change_to(make_method<packet_detector>(method));
 }
 
 } // namespace gr::wlan::phy

@@ -4,7 +4,7 @@
 #include "he_decoder.h"
 #include "phy/frontend/antennas.h"
 #include "phy/frontend/listening.h"
-#include "phy/ofdm/sync/detector_handover.h"
+#include "phy/ofdm/antennas/pair_sync.h"
 #include "phy/ofdm/sync/framer.h"
 #include "phy/ofdm/sync/preamble_filter.h"
 #include "phy/ofdm/sync/rotating_source.h"
@@ -15,6 +15,7 @@ namespace gr::wlan::phy {
 struct wide_part {
     frame_tag tag;
     grid<symbol> symbols; ///< the samples up to the header's end
+    grid<symbol> second_beam;
 };
 
 struct ofdm_transmission : transmission {
@@ -58,6 +59,7 @@ public:
 private:
     std::int64_t settled() const { return d_scanned - max_timing_error; }
     void find_preambles();
+    bool locate(const sample_window& samples, frame_tag& tag);
     ofdm_transmission decode();
 
     const channel_settings& d_settings;
@@ -65,6 +67,7 @@ private:
     const antenna_windows& d_samples;
     stage_methods d_methods;
     detector_handover d_detector;
+    std::optional<pair_sync> d_pair; ///< with two antennas
     rotating_source d_source;
     preamble_filter d_preambles;
     framer d_framer;

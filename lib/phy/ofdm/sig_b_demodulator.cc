@@ -25,34 +25,42 @@ void sig_b_demodulator::run(frame_source& source,
                             const he::sig_b_shape& shape,
                             he::sig_b_reader& reader)
 {
-    const int channels = whole.layout[0].channels();
+    const int channels = whole.layout[0].channels(), contents = std::min(channels, 2);
     frame_tag tag = whole;
     tag.bandwidth_hz /= channels;
-    tag.layout = { legacy_training(),
-                   make_field(field_kind::header, 2, long_field_end, carrier_plan::non_ht),
-                   he::sig_b_field(shape) };
-    d_spectra.resize(symbol_count(tag.layout), 1, channels);
-    for_each_field(tag.layout, [&](const field& part, int first) {
-        for (int n = 0; n < part.symbols; ++n)
-            take_window(source.read(whole, (part.offset_of(n) - part.advance) * channels,
-                                    fft_size * channels),
-                        channels, &d_spectra[first + n]);
-    });
-    transform_windows(d_spectra.data(), channels, d_spectra.symbols());
-
-    tag.layout.erase(tag.layout.begin() + 1);
+    const frame_layout sent{
+        legacy_training(), make_field(field_kind::header, 2, long_field_end, carrier_plan::non_ht),
+        he::sig_b_field(shape)
+    };
+    tag.layout = { sent[0], sent[2] };
     tag.layout[0].carriers = carrier_plan::he_signal;
-    const field& part = tag.layout[1];
-    for (int content = 0; content < std::min(channels, 2); ++content) {
-        demodulate(tag, content, shape);
-        std::swap(d_sum, d_soft);
-        for (int channel = content + 2; channel < channels; channel += 2) {
+
+    d_spectra.resize(symbol_count(sent), 1, channels);
+    for (int b = 0; b < whole.antennas(); ++b) {
+        frame_source& beam = b == 0 ? source : source.second_beam();
+        for_each_field(sent, [&](const field& part, int first) {
+            for (int n = 0; n < part.symbols; ++n)
+                take_window(beam.read(whole, (part.offset_of(n) - part.advance) * channels,
+                                      fft_size * channels),
+                            channels, &d_spectra[first + n]);
+        });
+        transform_windows(d_spectra.data(), channels, d_spectra.symbols());
+        for (int channel = 0; channel < channels; ++channel) {
             demodulate(tag, channel, shape);
-            for (std::size_t row = 0; row < d_sum.size(); ++row)
+            soft_grid& sum = d_sums[channel % 2];
+            if (b == 0 && channel < contents) {
+                std::swap(sum, d_soft);
+                continue;
+            }
+            for (std::size_t row = 0; row < sum.size(); ++row)
                 for (int i = 0; i < fft_size; ++i)
-                    d_sum[row][i] += d_soft[row][i];
+                    sum[row][i] += d_soft[row][i];
         }
-        const std::vector<std::int8_t>& bits = d_reader.read(part, d_sum.data());
+    }
+
+    const field& part = sent[2];
+    for (int content = 0; content < contents; ++content) {
+        const std::vector<std::int8_t>& bits = d_reader.read(part, d_sums[content].data());
         reader.code_bits[content].assign(bits.begin(),
                                          bits.begin() + part.symbols * code_bits_per_symbol(part));
     }

@@ -9,8 +9,8 @@
 
 namespace gr::wlan::phy {
 
-/// From an HE MU frame's samples to the code bits of HE-SIG-B. Each channel of it goes through the
-/// default stages as a frame of its own, and those with the same content are added up.
+/// From an HE MU frame's samples to the code bits of HE-SIG-B. Each channel and beam of it goes
+/// through the default stages as a frame of its own, and those with the same content are added up.
 class sig_b_demodulator
 {
 public:
@@ -30,7 +30,8 @@ private:
     std::unique_ptr<soft_demapper> d_demapper;
     grid<symbol> d_spectra, d_symbols;
     grid<carrier_values> d_weights;
-    soft_grid d_soft, d_sum;
+    soft_grid d_soft;
+    std::array<soft_grid, 2> d_sums; ///< for each content channel
     code_bit_reader d_reader;
 };
 

@@ -92,6 +92,9 @@ public:
     /// Up to a symbol and its prefix, which lie `offset` after the frame's start; valid until the
     /// next call.
     virtual const sample* read(const frame_tag& tag, int offset, int count) = 0;
+
+    /// The same through the second beam, for a tag that has one.
+    virtual frame_source& second_beam() { return *this; }
 };
 
 /// The part of the Framer that has methods: where each FFT window goes.
@@ -101,6 +104,9 @@ public:
     /// Fills `symbols` with the samples of every symbol in tag.layout, and sets window_shifts.
     /// A wide symbol's samples are dealt out to its tiles in turn.
     virtual void cut(frame_source& source, frame_tag& tag, grid<symbol>& symbols) = 0;
+
+    /// Cuts the frame that was cut last in just the same way, from its second beam.
+    virtual void cut_alike(frame_source& source, const frame_tag& tag, grid<symbol>& symbols) = 0;
 };
 
 class fft : public stage

@@ -46,6 +46,7 @@ tone_plan make_plan(carrier_plan which)
     if (tiles == 1) {
         plan.interleaver_columns = plan.dcm_columns = is_legacy ? 16 : 13;
         plan.tone_distance = 4;
+        plan.interleaver_rotation = 11;
         pilots = { -21, -7, 7, 21 };
         plan.pilot_signs = { 1, 1, 1, -1 };
         plan.stbc_pilot_signs = { { { 1, 1, -1, -1 }, { 1, -1, -1, 1 } } };
@@ -53,6 +54,7 @@ tone_plan make_plan(carrier_plan which)
     } else if (tiles == 2) {
         plan.interleaver_columns = 18;
         plan.tone_distance = 6;
+        plan.interleaver_rotation = 29;
         pilots = { -53, -25, -11, 11, 25, 53 };
         plan.pilot_signs = { 1, 1, 1, -1, -1, 1 };
         plan.stbc_pilot_signs = { { { 1, 1, -1, -1, -1, -1 }, { 1, 1, 1, -1, 1, 1 } } };
@@ -60,6 +62,7 @@ tone_plan make_plan(carrier_plan which)
     } else {
         plan.interleaver_columns = 26;
         plan.tone_distance = 9;
+        plan.interleaver_rotation = 58;
         pilots = { -103, -75, -39, -11, 11, 39, 75, 103 };
         plan.pilot_signs = { 1, 1, 1, -1, -1, 1, 1, 1 };
         rotations = { 1, -1, -1, -1 };

@@ -76,10 +76,12 @@ constexpr int most_pilots = 16;
 /// 802.11ax-2021, 27.3.12). Their numbers count from the middle of its tiles.
 struct tone_plan {
     const char* name;
-    int interleaver_columns; ///< of the convolutional code
-    int tone_distance;       ///< between the carriers that take an LDPC word's bits in turn
-    int dcm_columns, dcm_tone_distance; ///< the same two, where half the carriers repeat the rest
-    int middle;                         ///< as the whole symbol counts; 0 but for a small unit
+    int interleaver_columns;  ///< of the convolutional code
+    int tone_distance;        ///< between the carriers that take an LDPC word's bits in turn
+    int interleaver_rotation; ///< a second stream's bits lie twice this many carriers lower
+    int dcm_columns, dcm_tone_distance,
+        dcm_rotation; ///< the same, where half the carriers repeat the rest
+    int middle;       ///< as the whole symbol counts; 0 but for a small unit
     std::vector<tile_plan> tiles;
     std::vector<tone> used, data, pilots; ///< ascending
     std::vector<float> pilot_signs;       ///< in a field's first symbol, before the polarity

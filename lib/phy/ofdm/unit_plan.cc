@@ -27,6 +27,9 @@ constexpr const char* he_training_signs[3][3] = {
 
 constexpr int he_edges[] = { 122, 244, 500 };
 
+/// For the units that have an interleaver, without DCM and with it (Table 27-35).
+constexpr int rotations[][2] = { { 2, 2 }, { 11, 2 }, { 29, 11 }, { 58, 29 } };
+
 struct unit_kind {
     int interleaver_columns, dcm_columns, tone_distance, dcm_tone_distance;
     /// By width, the lowest carrier of each unit that starts below the centre. The rest mirror
@@ -120,6 +123,10 @@ tone_plan make_unit_plan(const resource_unit& unit)
     plan.dcm_columns = kind.dcm_columns;
     plan.tone_distance = kind.tone_distance;
     plan.dcm_tone_distance = kind.dcm_tone_distance;
+    if (const std::size_t size = &kind - &kind_of(unit_sizes[0]); size < std::size(rotations)) {
+        plan.interleaver_rotation = rotations[size][0];
+        plan.dcm_rotation = rotations[size][1];
+    }
     plan.middle = (carriers.front().first + carriers.back().first) / 2;
     plan.pilots_rotate = true;
     plan.make_tiles(shape_of(plan_for(unit)).tiles);

@@ -26,9 +26,15 @@ public:
                 double& cost) override;
 
 private:
+    void decode_one(const std::int8_t* soft, int bits, std::uint8_t* out);
+    void decode_two(const std::int8_t* soft, std::uint8_t* out);
+
     code_block d_block{};
     viterbi d_viterbi;
     list_viterbi d_list;
+    // Of one of two encoders.
+    std::vector<std::int8_t> d_own_soft;
+    bytes d_own_bits;
 };
 
 } // namespace gr::wlan::phy

@@ -111,6 +111,22 @@ stream_symbols::stream_symbols(const field& data, int number, const symbol* symb
         });
 }
 
+void spread_over_streams(const field& data, const symbol* points, grid<symbol>& sent)
+{
+    const int tiles = data.tiles();
+    sent.resize(data.symbols, data.sent_streams(), tiles);
+    if (data.space_time_streams == 1) {
+        std::copy_n(points, data.symbols * data.spatial_streams * tiles, sent.data());
+        return;
+    }
+    for (int n = 0; n < data.symbols; n += 2) {
+        const stream_symbols pair(data, n, points + n * tiles);
+        for (int m = 0; m < 2; ++m)
+            for (int stream = 0; stream < 2; ++stream)
+                std::copy_n(pair.sent[stream][m].begin(), tiles, &sent[n + m] + stream * tiles);
+    }
+}
+
 void stream_symbols::pass_through(const channel_estimate& channel, symbol* received) const
 {
     for (int n = 0; n < channel.streams; ++n)

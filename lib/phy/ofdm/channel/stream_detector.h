@@ -34,4 +34,8 @@ struct stream_symbols {
     std::array<std::array<wide_symbol, 2>, 2> sent;
 };
 
+/// From a data field's `points`, as [symbol][spatial stream][tile], to what each space-time stream
+/// sends.
+void spread_over_streams(const field& data, const symbol* points, grid<symbol>& sent);
+
 } // namespace gr::wlan::phy

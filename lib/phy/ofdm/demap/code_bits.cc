@@ -14,14 +14,15 @@ namespace {
 
 constexpr int plans = carrier_plan_count, modulations = constellations.size();
 constexpr int rates = static_cast<int>(code_rate::five_sixths) + 1;
-constexpr int table_count = plans * modulations * rates;
+constexpr int table_count = plans * 2 * modulations * rates;
 constexpr int overrun = viterbi::overrun;
 
-/// The place of bit `bit` on data carrier `number`.
-std::uint16_t place_of(const field& part, int number, int bit)
+/// The place of a stream's bit `bit` on data carrier `number`.
+std::uint16_t place_of(const field& part, int stream, int number, int bit)
 {
     const tone& carrier = plan_of(part.carriers).data[number];
-    return (carrier.tile * bits_per_carrier(part.modulation) + bit) * fft_size + carrier.index;
+    const int tile = stream * part.tiles() + carrier.tile;
+    return (tile * bits_per_carrier(part.modulation) + bit) * fft_size + carrier.index;
 }
 
 /// The data carrier that takes point `k`. With DCM, that is the lower copy.
@@ -34,18 +35,36 @@ int carrier_for(const field& part, int k)
                              part.copies == 1 ? tones.tone_distance : tones.dcm_tone_distance);
 }
 
-std::vector<std::uint16_t> make_places(const field& part)
+/// The place of bit `k` of those that one stream sends in a symbol.
+std::uint16_t place_in_stream(const field& part, int stream, int k)
 {
     const tone_plan& tones = plan_of(part.carriers);
-    const int bits = bits_per_carrier(part.modulation), size = part.coded_bits_per_symbol();
-    const int columns = part.copies == 1 ? tones.interleaver_columns : tones.dcm_columns;
+    const int bits = bits_per_carrier(part.modulation);
+    if (part.code == code_kind::bcc) {
+        const int size = part.coded_bits_per_symbol() / part.spatial_streams;
+        const int columns = part.copies == 1 ? tones.interleaver_columns : tones.dcm_columns;
+        const int rotation = part.copies == 1 ? tones.interleaver_rotation : tones.dcm_rotation;
+        k = (interleaved_place(k, size, columns, bits) + size - 2 * stream * rotation * bits) %
+            size;
+    }
+    return place_of(part, stream, carrier_for(part, k / bits), k % bits);
+}
+
+/// The stream parser gives the streams an axis's bits in turn, and takes the encoders in turn
+/// (IEEE 802.11-2020, 21.3.10.6). Two encoders' code bits are listed a step of each at a time.
+std::vector<std::uint16_t> make_places(const field& part)
+{
+    const int run = std::max(bits_per_carrier(part.modulation) / 2, 1);
+    const int streams = part.spatial_streams, encoders = part.encoders;
     std::vector<std::uint16_t> places(code_bits_per_symbol(part) + fft_size);
-    for (int n = 0, k = 0; k < size; ++n) {
-        if (part.code == code_kind::bcc && !is_sent(part.code_rate, n))
+    std::array<int, 2> taken{};
+    for (int n = 0; taken[0] + taken[1] < part.coded_bits_per_symbol(); ++n) {
+        const int encoder = n / 2 % encoders;
+        if (part.code == code_kind::bcc && !is_sent(part.code_rate, n / (2 * encoders) * 2 + n % 2))
             continue;
-        const int j = part.code == code_kind::bcc ? interleaved_place(k, size, columns, bits) : k;
-        places[n] = place_of(part, carrier_for(part, j / bits), j % bits);
-        ++k;
+        const int k = taken[encoder]++;
+        places[n] = place_in_stream(part, k / run % streams,
+                                    (k / (run * streams) * encoders + encoder) * run + k % run);
     }
     return places;
 }
@@ -54,13 +73,15 @@ std::vector<std::uint16_t> make_places(const field& part)
 /// 16-QAM's exchange the two bits of each axis.
 std::vector<bit_copy> make_copies(const field& part)
 {
-    const int bits = bits_per_carrier(part.modulation), half = part.coded_bits_per_symbol() / bits;
+    const int bits = bits_per_carrier(part.modulation),
+              half = part.coded_bits_per_symbol() / (bits * part.spatial_streams);
     std::vector<bit_copy> copies;
-    for (int k = 0; k < half; ++k)
-        for (int bit = 0, lower = carrier_for(part, k); bit < bits; ++bit)
-            copies.push_back({ place_of(part, lower, bit),
-                               place_of(part, lower + half, bits == 4 ? bit ^ 1 : bit),
-                               bits == 1 ? (k + half) % 2 != 0 : bits == 2 && bit == 1 });
+    for (int stream = 0; stream < part.spatial_streams; ++stream)
+        for (int k = 0; k < half; ++k)
+            for (int bit = 0, lower = carrier_for(part, k); bit < bits; ++bit)
+                copies.push_back({ place_of(part, stream, lower, bit),
+                                   place_of(part, stream, lower + half, bits == 4 ? bit ^ 1 : bit),
+                                   bits == 1 ? (k + half) % 2 != 0 : bits == 2 && bit == 1 });
     return copies;
 }
 
@@ -68,7 +89,8 @@ std::vector<bit_copy> make_copies(const field& part)
 int table_index(const field& part)
 {
     const int kind =
-        static_cast<int>(part.carriers) * modulations + static_cast<int>(part.modulation);
+        (static_cast<int>(part.carriers) * 2 + part.spatial_streams - 1) * modulations +
+        static_cast<int>(part.modulation);
     // No rate is 0, and LDPC's places are the same for all.
     return kind * rates + (part.code == code_kind::bcc ? static_cast<int>(part.code_rate) : 0);
 }
@@ -82,7 +104,8 @@ float sampled_mean(
     const int bits = bits_per_carrier(part.modulation), count = std::min(part.symbols, most);
     const tone_plan& tones = plan_of(part.carriers);
     float total = 0;
-    for (const tile_plan& tile : tones.tiles) {
+    for (int t = 0; t < part.spatial_streams * part.tiles(); ++t) {
+        const tile_plan& tile = tones.tiles[t % part.tiles()];
         std::array<float, fft_size> sums{};
         for (int n = 0; n < count; ++n) {
             const carrier_values* const rows =
@@ -94,7 +117,8 @@ float sampled_mean(
         total += sum_over(tile.data_mask, [&](int i) { return sums[i]; });
         soft += bits;
     }
-    return total / static_cast<float>(count * (bits - first_bit) * tones.data.size());
+    return total / static_cast<float>(count * (bits - first_bit) * part.spatial_streams *
+                                      tones.data.size());
 }
 
 /// What a field's ratios are multiplied by to become small integers.

@@ -9,9 +9,9 @@ namespace gr::wlan::phy {
 int code_bits_per_symbol(const field& part);
 
 /// Where each code bit of one symbol is sent, as row * 64 + carrier index in the symbol's rows of a
-/// soft_grid. That undoes the interleaver and the puncturing, or LDPC's tone mapping; a punctured
-/// bit has place 0, which no carrier plan uses. A symbol's odd bit, which the code leaves
-/// over, comes last. Zeros pad the list for the kernels.
+/// soft_grid. That undoes the stream parser, the interleaver and the puncturing, or LDPC's tone
+/// mapping; a punctured bit has place 0, which no carrier plan uses. A symbol's odd bit, which the
+/// code leaves over, comes last. Zeros pad the list for the kernels.
 const std::vector<std::uint16_t>& code_bit_places(const field& part);
 
 /// How many of those symbol `number` holds. HE fills the rest of its last with padding.

@@ -55,9 +55,10 @@ float measure_evm_db(const frame_tag& tag,
         return 0;
 
     const tone_plan& tones = plan_of(last->carriers);
-    const int count = std::min(last->symbols, 16 / last->tiles());
+    const int tiles = last->spatial_streams * last->tiles();
+    const int count = std::clamp(16 / tiles, 1, last->symbols);
     float total = 0;
-    for (int t = 0; t < last->tiles(); ++t) {
+    for (int t = 0; t < tiles; ++t) {
         std::array<float, fft_size> errors{};
         for (int n = 0; n < count; ++n) {
             const int row = start + (2 * n + 1) * last->symbols / (2 * count);
@@ -70,9 +71,11 @@ float measure_evm_db(const frame_tag& tag,
                 errors[i] += re * re + im * im;
             }
         }
-        total += sum_over(tones.tiles[t].data_mask, [&](int i) { return errors[i]; });
+        total +=
+            sum_over(tones.tiles[t % last->tiles()].data_mask, [&](int i) { return errors[i]; });
     }
-    return decibels(std::min(1e9F, total / static_cast<float>(count * tones.data.size())));
+    return decibels(std::min(
+        1e9F, total / static_cast<float>(count * last->spatial_streams * tones.data.size())));
 }
 
 } // namespace gr::wlan::phy

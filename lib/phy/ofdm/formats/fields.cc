@@ -105,6 +105,16 @@ void add_data(const field& data, frame_tag& tag)
     tag.header.duration_samples = layout_end(layout) / data.tiles();
 }
 
+std::optional<std::string> stream_obstacle(int spatial_streams, bool stbc, int antennas)
+{
+    if (spatial_streams == 1 || (spatial_streams == antennas && !stbc))
+        return std::nullopt;
+    const std::string streams = std::to_string(spatial_streams) + " spatial streams";
+    if (spatial_streams > most_antennas)
+        return streams;
+    return streams + (stbc ? " with STBC" : ", which need two antennas");
+}
+
 const coding_scheme& scheme_of(int mcs) { return schemes.at(mcs); }
 
 frame_layout& add_training(carrier_plan carriers, int streams, bool short_gi, frame_tag& tag)

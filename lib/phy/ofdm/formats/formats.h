@@ -92,6 +92,9 @@ void add_data(const field& data, frame_tag& tag);
 
 constexpr const char* sounding_reason = "sounding with no payload";
 
+/// Why a payload in so many spatial streams is not decoded, if it is not.
+std::optional<std::string> stream_obstacle(int spatial_streams, bool stbc, int antennas);
+
 /// For one stream: MCS 0 to 7 of all, 8 and 9 from VHT on, and 10 and 11 of HE (19.5 and 21.5).
 const coding_scheme& scheme_of(int mcs);
 

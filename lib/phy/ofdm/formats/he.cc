@@ -138,7 +138,8 @@ bool add_payload(frame_tag& tag)
         header.duration_samples -= (header.duration_samples - end) % symbol_period;
     }
     frame_layout own = fields;
-    if (frame.user && !he::specialize(frame, *frame.user, tag.bandwidth_hz, own, header))
+    if (frame.user &&
+        !he::specialize(frame, *frame.user, tag.bandwidth_hz, tag.antennas(), own, header))
         return false;
     if (frame.channels > most_channels) {
         header.rate_mbps.reset();

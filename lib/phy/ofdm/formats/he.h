@@ -54,6 +54,7 @@ frame_layout shared_fields(const sig_a& frame, int duration);
 bool specialize(const sig_a& frame,
                 const user& wanted,
                 double channel_hz,
+                int antennas,
                 frame_layout& fields,
                 frame_header& header);
 

@@ -19,12 +19,16 @@ int segment_carriers(const user& own)
 }
 
 /// Why the payload is not decoded, if it is not.
-std::optional<std::string> obstacle(const sig_a& frame, const user& own, int streams)
+std::optional<std::string> obstacle(const sig_a& frame, const user& own, int streams, int antennas)
 {
     if (own.sharers > 1)
         return "MU-MIMO for " + std::to_string(own.sharers) + " stations";
-    if (streams > 1 && !frame.stbc)
-        return std::to_string(streams) + " spatial streams";
+    if (!frame.stbc && streams > 1) {
+        if (auto reason = stream_obstacle(streams, false, antennas))
+            return reason;
+        if (frame.ltf_symbols < streams)
+            return "fewer training symbols than streams";
+    }
     if (frame.stbc && (own.space_time_streams != 2 || own.dcm || frame.ltf_symbols < 2))
         return "STBC that the standard does not define";
     const bool needs_ldpc = own.mcs > highest_bcc_mcs || own.unit.tones > largest_bcc_unit;
@@ -37,7 +41,8 @@ std::optional<std::string> obstacle(const sig_a& frame, const user& own, int str
 int fill(const sig_a& frame, const user& own, field& data)
 {
     const int step = data.space_time_streams, each = data.coded_bits_per_symbol();
-    const int segment = segment_carriers(own) * bits_per_carrier(data.modulation);
+    const int segment =
+        segment_carriers(own) * bits_per_carrier(data.modulation) * data.spatial_streams;
     data.last_bits = frame.padding_factor < 4 ? frame.padding_factor * segment : 0;
 
     // LDPC's extra segment holds parity alone.
@@ -99,6 +104,7 @@ frame_layout shared_fields(const sig_a& frame, int duration)
 bool specialize(const sig_a& frame,
                 const user& wanted,
                 double channel_hz,
+                int antennas,
                 frame_layout& fields,
                 frame_header& header)
 {
@@ -117,7 +123,7 @@ bool specialize(const sig_a& frame,
     }
     if (!header.unsupported)
         header.unsupported =
-            fields.size() == 1 ? sounding_reason : obstacle(frame, wanted, streams);
+            fields.size() == 1 ? sounding_reason : obstacle(frame, wanted, streams, antennas);
     if (header.unsupported) {
         fields = { fields[0].piece(0) };
         fields[0].space_time_streams = wanted.sharers > 1
@@ -127,6 +133,8 @@ bool specialize(const sig_a& frame,
     }
 
     field& data = fields[1];
+    data.spatial_streams = streams;
+    data.space_time_streams /= streams;
     data.modulation = scheme_of(wanted.mcs).modulation;
     data.code_rate = scheme_of(wanted.mcs).code_rate;
     data.code = wanted.ldpc ? code_kind::ldpc : code_kind::bcc;

@@ -39,11 +39,23 @@ constexpr float fewest_carriers = 8;
 /// The estimate's own error is 0.5, so a carrier with this SNR holds a signal.
 constexpr float occupied_snr = 2;
 
+/// From this timing metric up, an SNR of 2 dB, noise alone does not damage a header.
+constexpr float unexplained_metric = 0.6F;
+/// An antenna whose power is less than this over its noise gives random bits, which may pass.
+constexpr double least_antenna_rise = 1.6;
+
 const field& header_symbols()
 {
     static const field part = make_field(field_kind::header, header_reader::most_symbols,
                                          long_field_end, carrier_plan::non_ht);
     return part;
+}
+
+void cut_from(
+    frame_source& source, const frame_tag& tag, const field& part, int number, symbol& carriers)
+{
+    kernels().split(source.read(tag, part.offset_of(number) - part.advance, fft_size), carriers);
+    kernels().fft(&carriers, 1);
 }
 
 void turn_back(symbol& carriers, sample phase)
@@ -85,10 +97,33 @@ bool is_narrow(const symbol& gain, float noise)
 
 header_reader::outcome header_reader::read(frame_source& source, frame_tag& tag, bool has_long_span)
 {
-    const auto outcome_of = [](bool is_read) { return is_read ? outcome::read : outcome::damaged; };
     d_source = &source;
+    outcome result = read_once(tag, has_long_span);
+    if (!tag.beams || tag.timing_metric < unexplained_metric)
+        return result;
+
+    // One antenna may be clipped, or have had a step in its gain.
+    const beam_pair both = *tag.beams;
+    for (int a = 0; a < most_antennas && result == outcome::damaged; ++a) {
+        if (both.received.power[a] < least_antenna_rise * both.noise.power[a])
+            continue;
+        tag.layout.clear();
+        tag.wide_layout.clear();
+        tag.header = {};
+        tag.beams->narrow_to(antenna_alone(a));
+        result = read_once(tag, has_long_span);
+        tag.beams = both;
+    }
+    return result;
+}
+
+header_reader::outcome header_reader::read_once(frame_tag& tag, bool has_long_span)
+{
+    const auto outcome_of = [](bool is_read) { return is_read ? outcome::read : outcome::damaged; };
     d_tag = &tag;
     d_equalized = 0;
+    if (tag.has_second_beam())
+        aim_combiner();
     if (!equalize_signal(tag))
         return outcome::damaged;
     d_signal = decode(0, { modulation::bpsk }, signal_bits);
@@ -114,6 +149,25 @@ header_reader::outcome header_reader::read(frame_source& source, frame_tag& tag,
             if (const verdict result = read_format(*this, tag); result != verdict::other_format)
                 return outcome_of(result == verdict::read);
     return outcome::read;
+}
+
+void header_reader::aim_combiner()
+{
+    static const field training = legacy_training();
+    symbol first[2], second[2];
+    for (int n = 0; n < 2; ++n) {
+        cut_from(*d_source, *d_tag, training, n, first[n]);
+        cut_from(d_source->second_beam(), *d_tag, training, n, second[n]);
+    }
+    d_beam_noise = measure_beam_noise(first, second, 1)[0];
+    for (int n = 0; n < 2; ++n)
+        remove_leak(d_beam_noise, first[n], second[n]);
+    const bool is_weak = d_tag->timing_metric < strong_metric;
+    d_combiner.aim(estimate_channel(first, training, { d_beam_noise.power[0] }, is_weak),
+                   estimate_channel(second, training, { d_beam_noise.power[1] }, is_weak),
+                   plan_of(training.carriers));
+    for (const int i : he_outer_carriers)
+        d_combiner.copy_weights(std::clamp(i, centre - legacy_edge, centre + legacy_edge), i);
 }
 
 /// Estimates the channel, and fails if that is no frame's.
@@ -295,9 +349,13 @@ float header_reader::contradicted_share(std::uint64_t signal) const
 
 void header_reader::cut(const field& part, int number, symbol& carriers) const
 {
-    kernels().split(d_source->read(*d_tag, part.offset_of(number) - part.advance, fft_size),
-                    carriers);
-    kernels().fft(&carriers, 1);
+    cut_from(*d_source, *d_tag, part, number, carriers);
+    if (!d_tag->has_second_beam())
+        return;
+    symbol second;
+    cut_from(d_source->second_beam(), *d_tag, part, number, second);
+    remove_leak(d_beam_noise, carriers, second);
+    d_combiner.apply(0, carriers, second, carriers);
 }
 
 sample header_reader::pilot_sum(int number) const

@@ -3,6 +3,7 @@
 
 #include "formats.h"
 #include "phy/coding/bcc/viterbi.h"
+#include "phy/ofdm/antennas/combining.h"
 #include "phy/ofdm/demap/code_bits.h"
 #include "phy/ofdm/stages.h"
 
@@ -32,6 +33,8 @@ private:
     decode(int first, std::initializer_list<modulation> modulations, int bits) override;
     std::uint64_t decode_sig_a(bool is_repeated) override;
 
+    outcome read_once(frame_tag& tag, bool has_long_span);
+    void aim_combiner();
     bool equalize_signal(const frame_tag& tag);
     void cut(const field& part, int number, symbol& carriers) const;
     const symbol& equalized(int number);
@@ -59,6 +62,9 @@ private:
     float d_noise = 0;
     bool d_is_weak = false;
     std::uint64_t d_signal = 0;
+
+    beam_noise d_beam_noise{}; ///< with a second beam
+    carrier_combiner d_combiner;
 
     code_bit_reader d_reader;
     viterbi d_viterbi;

@@ -68,12 +68,13 @@ carrier_plan carriers_of(std::uint64_t bits)
     return ht_sig::is_40_mhz.is_set(bits) ? carrier_plan::ht_40 : carrier_plan::ht;
 }
 
-/// The data field that follows `before`, for `length` bytes in one stream.
-field data_after(const frame_layout& before, std::uint64_t bits, int length)
+/// The data field that follows `before`, for `length` bytes in one or two spatial streams.
+field data_after(const frame_layout& before, std::uint64_t bits, int length, int spatial = 1)
 {
     field data = next_field(before, field_kind::data, ht_sig::short_gi.is_set(bits),
                             extension_symbols(bits));
     data.first_pilot = 3;
+    data.spatial_streams = spatial;
     data.space_time_streams = ht_sig::stbc.is_set(bits) ? 2 : 1;
     data.code = ht_sig::ldpc.is_set(bits) ? code_kind::ldpc : code_kind::bcc;
     return fitted(data, scheme_of(ht_sig::mcs.of(bits) % 8), length);
@@ -90,8 +91,10 @@ bool add_mixed_format(std::uint64_t bits, frame_tag& tag)
     const bool is_duplicate = header.mcs == duplicate_mcs;
     if (streams > std::min(2 * spatial, most_streams) || (is_duplicate && streams > 1))
         add_unsupported(header, "STBC that the standard does not define");
-    else if (spatial > 1 && header.psdu_length > 0)
-        add_unsupported(header, std::to_string(spatial) + " spatial streams");
+    else if (header.mcs > duplicate_mcs && header.psdu_length > 0)
+        add_unsupported(header, std::to_string(spatial) + " spatial streams of unequal modulation");
+    else if (header.psdu_length > 0)
+        header.unsupported = stream_obstacle(spatial, streams > spatial, tag.antennas());
     if (header.unsupported)
         return true;
 
@@ -100,7 +103,7 @@ bool add_mixed_format(std::uint64_t bits, frame_tag& tag)
     if (header.psdu_length == 0)
         add_unsupported(header, sounding_reason);
     else
-        add_data(data_after(layout, bits, header.psdu_length), tag);
+        add_data(data_after(layout, bits, header.psdu_length, spatial), tag);
     return header.duration_samples <= longest_frame;
 }
 

@@ -27,6 +27,8 @@ constexpr bit_field reserved[] = { { 17, 3 }, { 19, 2 }, { 21, 2 } };
 
 constexpr std::array plans{ carrier_plan::vht, carrier_plan::vht_40, carrier_plan::vht_80 };
 constexpr int highest_mcs = 9;
+/// In a symbol: 600 Mb/s with the short guard interval (21.5).
+constexpr int most_bits_for_encoder = 2160;
 
 /// The data field's symbols, from the duration that SIGNAL gave (21.3.20). 0 in a sounding frame.
 int data_symbols(std::uint64_t bits, int duration)
@@ -57,9 +59,12 @@ bool add_payload(std::uint64_t bits, int symbols, frame_layout& layout, frame_ta
     data.code_rate = scheme_of(sig_a::mcs.of(bits)).code_rate;
     data.code = sig_a::ldpc.is_set(bits) ? code_kind::ldpc : code_kind::bcc;
 
+    data.spatial_streams = tag.header.streams.value();
+    if (data.code == code_kind::bcc && data.data_bits_per_symbol() > most_bits_for_encoder)
+        data.encoders = 2;
     const int extra = sig_a::ldpc.is_set(bits) ? step * sig_a::ldpc_extra_symbol.of(bits) : 0;
     const int room = (data.symbols - extra) * data.data_bits_per_symbol() - service_bits -
-                     tail_bits_of(data.code);
+                     data.encoders * tail_bits_of(data.code);
     tag.header.psdu_length = room / 8;
     data.pad_bits = room % 8;
     add_data(data, tag);
@@ -95,8 +100,9 @@ bool read_sig_a(std::uint64_t bits, frame_tag& tag)
     const int symbols = data_symbols(bits, header.duration_samples);
     if (symbols < 0 || (sig_a::stbc.is_set(bits) && streams % 2 != 0))
         return false;
-    if (symbols > 0 && spatial > 1)
-        add_unsupported(header, std::to_string(spatial) + " spatial streams");
+    if (const auto obstacle = stream_obstacle(spatial, streams > spatial, tag.antennas());
+        symbols > 0 && obstacle)
+        add_unsupported(header, *obstacle);
     else if (symbols > 0 && (mcs > highest_mcs || (mcs == highest_mcs && width == 0)))
         add_unsupported(header, "an MCS that the standard does not define at this width");
     if (header.unsupported)

@@ -69,6 +69,11 @@ public:
             d_earlier = std::clamp(d_earlier + static_cast<int>(std::lround(late)), -valid, valid);
     }
 
+    void cut_alike(frame_source& source, const frame_tag& tag, grid<symbol>& symbols) override
+    {
+        d_fixed->cut_alike(source, tag, symbols);
+    }
+
 private:
     std::unique_ptr<symbol_cutter> d_fixed = make_fixed_cutter();
     int d_earlier = 0;

@@ -2,7 +2,7 @@
 
 #include "he_replica.h"
 
-#include "phy/ofdm/channel/stream_detector.h"
+#include "phy/ofdm/tiles.h"
 #include "symbol_train.h"
 
 #include <cstring>
@@ -34,7 +34,8 @@ private:
     {
         const field &training = payloads[0].layout[0], &data = payloads[0].layout[1];
         channels = frame.channels;
-        streams = data.space_time_streams;
+        for (const sent_payload& payload : payloads)
+            streams = std::max(streams, payload.layout[1].sent_streams());
         d_tiles = channels * he_tiles_in_channel;
         add_headers();
 
@@ -146,17 +147,14 @@ private:
 
         wide_symbol sent;
         for (int n = 0; n < training.symbols; ++n)
-            for (int stream = 0; stream < streams; ++stream) {
+            for (int stream = 0; stream < data.sent_streams(); ++stream) {
                 make_training(training.piece(0), stream, n % frame.ltf_symbols, sent.data());
                 put_all(1 + n, stream, sent.data());
             }
-        const symbol_grid& points = payload.modulate(remodulator);
-        for (int n = 0; n < data.symbols; n += streams) {
-            const stream_symbols each(data, n, &points[n * data.tiles()]);
-            for (int k = 0; k < streams * streams; ++k)
-                put_all(1 + training.symbols + n + k / streams, k % streams,
-                        each.sent[k % streams][k / streams].data());
-        }
+        const grid<symbol> points = payload.modulate(remodulator);
+        for (int n = 0; n < data.symbols; ++n)
+            for (int stream = 0; stream < points.streams(); ++stream)
+                put_all(1 + training.symbols + n, stream, &points[n] + stream * data.tiles());
         return static_cast<int>(tones.used.size());
     }
 

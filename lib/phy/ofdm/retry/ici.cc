@@ -86,14 +86,15 @@ bool cancel_offset_ici(const frame_tag& tag, const field& data, float snr, grid<
     if (!(snr * square * static_cast<float>(pi * pi / 3) > harmless_spill))
         return false;
 
-    const field& training = tag.layout[0];
-    const int symbols = training.piece(0).symbols;
-    for (int row = 0; symbols > 1 && row < training.symbols; ++row) {
-        const double turns = (row % symbols - (symbols - 1) / 2.0) *
-                             (training.window() + training.prefix) / data.fft_points();
-        turn_symbol(&received[row], data.tiles(), phasor(-two_pi * turns * common),
-                    -two_pi * turns * tag.clock_ppm * 1e-6);
-    }
+    for_each_training(tag.layout, [&](const trained_span& span) {
+        const placed_field& training = span.training;
+        for (int n = 0; span.data && training.symbols > 1 && n < training.symbols; ++n) {
+            const double turns = (n - (training.symbols - 1) / 2.0) *
+                                 (training.window() + training.prefix) / data.fft_points();
+            turn_symbol(&received[training.first_symbol + n], data.tiles(),
+                        phasor(-two_pi * turns * common), -two_pi * turns * tag.clock_ppm * 1e-6);
+        }
+    });
 
     std::vector<float> spilling(size + 2 * offset_reach);
     for (int row = 0; row < received.symbols(); ++row)

@@ -136,10 +136,22 @@ void refitter::refit_phase(frame_tag& tag,
                            symbol* symbols,
                            const carrier_values* weights)
 {
+    fit_phase_to_points(tag, data, sent, symbols, weights, d_fit);
+    turn_symbols(symbols, data.tiles(), data.symbols, d_fit.corrections.data(),
+                 d_fit.slopes.data());
+}
+
+void fit_phase_to_points(frame_tag& tag,
+                         const field& data,
+                         const symbol_grid& sent,
+                         const symbol* symbols,
+                         const carrier_values* weights,
+                         phase_fit& fit)
+{
     // The carriers are summed in four bands, of one or more quarters of a tile.
     constexpr int bands = 4, quarter = fft_size / bands;
     const int tiles = data.tiles();
-    d_fit.views.assign(data.symbols, {});
+    fit.views.assign(data.symbols, {});
     for (int n = 0; n < data.symbols * tiles; ++n) {
         per_carrier re, im;
         for (int i = 0; i < fft_size; ++i) {
@@ -153,7 +165,7 @@ void refitter::refit_phase(frame_tag& tag,
             for (int q = 0; q < bands; ++q)
                 sums[q] += sample(re[q * quarter + i], im[q * quarter + i]);
         for (int q = 0; q < bands; ++q)
-            d_fit.views[n / tiles][(n % tiles * bands + q) / tiles] += sums[q];
+            fit.views[n / tiles][(n % tiles * bands + q) / tiles] += sums[q];
     }
 
     phase_fit::setting given{};
@@ -171,10 +183,9 @@ void refitter::refit_phase(frame_tag& tag,
     }
     for (int b = 0; b < bands; ++b)
         given.carriers[b] /= given.snr[b] + 1e-9F;
-    d_fit.run(given);
-    turn_symbols(symbols, tiles, data.symbols, d_fit.corrections.data(), d_fit.slopes.data());
-    tag.residual_cfo_hz += d_fit.turn / given.spacing * tag.bandwidth_hz / two_pi;
-    tag.clock_ppm += d_fit.clock * 1e6;
+    fit.run(given);
+    tag.residual_cfo_hz += fit.turn / given.spacing * tag.bandwidth_hz / two_pi;
+    tag.clock_ppm += fit.clock * 1e6;
 }
 
 } // namespace gr::wlan::phy

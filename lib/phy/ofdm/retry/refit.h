@@ -6,6 +6,15 @@
 
 namespace gr::wlan::phy {
 
+/// Runs `fit` with every carrier of a data field as a pilot, and adds the offsets that it finds to
+/// the tag's. The arguments are as for refitter::run.
+void fit_phase_to_points(frame_tag& tag,
+                         const field& data,
+                         const symbol_grid& sent,
+                         const symbol* symbols,
+                         const carrier_values* weights,
+                         phase_fit& fit);
+
 /// Estimates the phase, the clock, the channel and the noise again, with every carrier of the data
 /// field as a pilot. Decoded bits are mostly right even when the FCS fails.
 class refitter

@@ -58,9 +58,11 @@ const symbol_grid& remodulator::run(const field& data, const bytes& code_bits, c
     const int bits = bits_per_carrier(data.modulation), axis_bits = (bits + 1) / 2;
     const int size = places_in_symbol(data);
     const float step = level_step(data.modulation);
-    std::array<std::uint8_t, std::size_t{ most_tiles * most_bits_per_carrier + 1 } * fft_size> rows;
-    std::fill_n(rows.begin(), (data.tiles() * bits + 1) * fft_size, 0);
-    d_symbols.resize(static_cast<std::size_t>(data.symbols) * data.tiles());
+    std::array<std::uint8_t, std::size_t{ 2 * most_tiles * most_bits_per_carrier + 1 } * fft_size>
+        rows;
+    std::fill_n(rows.begin(), (data.rows_per_symbol() + 1) * fft_size, 0);
+    const int tiles = data.spatial_streams * data.tiles();
+    d_symbols.resize(static_cast<std::size_t>(data.symbols) * tiles);
     const std::uint8_t* code = code_bits.data();
     auto pad = padding.begin();
     for (int n = 0; n < data.symbols; ++n) {
@@ -73,17 +75,20 @@ const symbol_grid& remodulator::run(const field& data, const bytes& code_bits, c
         if (data.copies == 2)
             for (const auto [first, second, is_inverted] : dcm_copies(data))
                 rows[second] = (rows[first] != 0) != is_inverted ? 1 : 0;
-        symbol* const sent = &d_symbols[n * data.tiles()];
-        for (int t = 0; t < data.tiles(); ++t) {
-            const carrier_values& mask = plan_of(data.carriers).tiles[t].data_mask;
+        symbol* const sent = &d_symbols[n * tiles];
+        for (int t = 0; t < tiles; ++t) {
+            const carrier_values& mask = plan_of(data.carriers).tiles[t % data.tiles()].data_mask;
             const std::uint8_t* const own = &rows[t * bits * fft_size];
             set_axis(own, axis_bits, step, mask, sent[t].re);
             set_axis(own + axis_bits * fft_size, axis_bits, bits > 1 ? step : 0, mask, sent[t].im);
             if (data.modulation == modulation::qbpsk)
                 std::swap(sent[t].re, sent[t].im);
         }
-        data.for_each_pilot(n, [&](int /*place*/, tone pilot, float value) {
+        data.for_each_pilot(n, [&](int place, tone pilot, float value) {
             sent[pilot.tile].re[pilot.index] = value;
+            for (int stream = 0; data.spatial_streams == 2 && stream < 2; ++stream)
+                sent[stream * data.tiles() + pilot.tile].re[pilot.index] =
+                    value * data.pilot_sign(n, place, stream);
         });
     }
     return d_symbols;

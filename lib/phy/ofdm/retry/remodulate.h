@@ -12,7 +12,8 @@ bytes padding_bits(const field& data, const carrier_values* soft);
 class remodulator
 {
 public:
-    /// The result, tile by tile, is valid until the next call. `padding` is from padding_bits().
+    /// The result, as [symbol][spatial stream][tile], is valid until the next call. `padding` is
+    /// from padding_bits().
     const symbol_grid& run(const field& data, const bytes& code_bits, const bytes& padding = {});
 
 private:

@@ -29,7 +29,7 @@ private:
     {
         const placed_field data = data_field(d_payload.layout).value();
         channels = data.channels();
-        streams = data.space_time_streams;
+        streams = data.sent_streams();
         add_legacy_training(gain_for(carrier_plan::non_ht));
         add_header(0, header_bits[0], signal_bits, { modulation::bpsk });
         if (steered_from > 0) {
@@ -38,13 +38,10 @@ private:
             add_steered_preamble();
         }
 
-        const symbol_grid& points = d_payload.modulate(remodulator);
-        for (int n = 0; n < data.symbols; n += streams) {
-            const stream_symbols each(data, n, &points[n * data.tiles()]);
-            for (int m = 0; m < streams; ++m)
-                add(data, n + m, each.sent[0][m].data(), each.sent[streams - 1][m].data(),
-                    gain_for(data.carriers));
-        }
+        const grid<symbol> sent = d_payload.modulate(remodulator);
+        for (int n = 0; n < data.symbols; ++n)
+            add(data, n, &sent[n], &sent[n] + (streams - 1) * data.tiles(),
+                gain_for(data.carriers));
     }
 
     void add_header(int first,
@@ -121,12 +118,14 @@ sent_payload::sent_payload(frame_tag& tag,
     }
 }
 
-const symbol_grid& sent_payload::modulate(phy::remodulator& remodulator)
+grid<symbol> sent_payload::modulate(phy::remodulator& remodulator)
 {
     const placed_field data = data_field(layout).value();
     if (data.code == code_kind::bcc)
         bcc::encode(data.block_for(psdu_length), bits, bits);
-    return remodulator.run(data, bits, padding);
+    grid<symbol> sent;
+    spread_over_streams(data, remodulator.run(data, bits, padding).data(), sent);
+    return sent;
 }
 
 std::unique_ptr<replica>

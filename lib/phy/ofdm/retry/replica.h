@@ -15,8 +15,8 @@ struct sent_payload {
     /// layout.
     sent_payload(frame_tag& tag, const soft_grid& soft, decoder& last, const psdu& payload);
 
-    /// The data field's symbols, from one stream. This can be asked once.
-    const symbol_grid& modulate(phy::remodulator& remodulator);
+    /// The data field's symbols from each space-time stream. This can be asked once.
+    grid<symbol> modulate(phy::remodulator& remodulator);
 
     frame_layout layout;
     int psdu_length;

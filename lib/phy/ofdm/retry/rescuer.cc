@@ -4,7 +4,6 @@
 
 #include "gain_step.h"
 #include "ici.h"
-#include "phy/coding/scrambler.h"
 #include "phy/ofdm/default_methods.h"
 #include "phy/ofdm/demap/evm.h"
 #include "phy/ofdm/tiles.h"
@@ -15,12 +14,6 @@
 namespace gr::wlan::phy {
 namespace {
 
-/// Below its rate no code works, and the convolutional one needs this share of the rest,
-constexpr float bcc_margin = 0.2F;
-/// unless the PSDU has no more than these bytes, and so may be lucky.
-constexpr int lucky_length = 100;
-/// LDPC comes so near its rate that better estimates can make up for this much of it.
-constexpr float ldpc_shortfall = 0.1F;
 /// Smoothing, or a truer measure of the noise, may give a frame this share of what it needs.
 constexpr float most_gained = 0.2F;
 /// So many pilots tell the noise within 20%, and these symbols as well as matters.
@@ -32,29 +25,8 @@ constexpr float drift_ratio = 1.3F;
 constexpr float sure_ratio = 60;
 /// and soft bits keep three levels for weights that are this many times under the others.
 constexpr float widest_tile_ratio = 8;
-/// An LDPC word that fails is still mostly right, so rounds of estimating again go on helping.
-constexpr int bcc_rounds = 2, ldpc_rounds = 6;
-/// If fewer bytes than one in so many change, another round would see the same again.
-constexpr int bytes_per_change = 100;
-/// The work of a whole pass over a frame, and of looking for its next-best paths, in decodings.
-constexpr double pass_cost = 3, repair_cost = 2;
-/// That of finding a gain step to the sample, in steps of a trellis.
+/// The work of finding a gain step to the sample, in steps of a trellis.
 constexpr double gain_step_cost = 3e4;
-
-/// The information in the soft bits, over what this code needs.
-float chance_of(const frame_grids& grids, const placed_field& data)
-{
-    const code_block block = data.block_for(grids.tag.header.psdu_length);
-    const float information = information_per_bit(data, &grids.soft[data.first_row]);
-    // Shortening and repeating lower an LDPC code's rate.
-    if (data.code == code_kind::ldpc)
-        return information * static_cast<float>(block.coded_bits) /
-               ((1 - ldpc_shortfall) * static_cast<float>(block.payload_bits));
-    const auto k = static_cast<float>(data.code_rate);
-    const float rate = k / (k + 1);
-    const float margin = grids.tag.header.psdu_length > lucky_length ? bcc_margin : 0;
-    return information / (rate + margin * (1 - rate));
-}
 
 /// Raises the weights if the pilots show less noise than the preamble did, which a burst may
 /// have hit. Ratios that are too small ruin an LDPC decoder. Returns whether it did.
@@ -127,49 +99,6 @@ float mean_weight(const frame_grids& grids, const placed_field& data)
     return sum / static_cast<float>(tones.used.size());
 }
 
-/// Takes `next`, but keeps every MPDU of `payload` that was good.
-void merge(psdu& payload, const psdu& next)
-{
-    bytes data = next.data;
-    bool any_kept = false;
-    for (const mpdu_span& span : payload.mpdus)
-        if (span.fcs_ok) {
-            const int first = std::max(span.offset - delimiter_bytes, 0);
-            std::copy_n(&payload.data[first], span.offset + span.length - first, &data[first]);
-            any_kept = true;
-        }
-    const std::vector<mpdu_span> before = payload.mpdus;
-    std::swap(payload.data, data);
-    if (next.padding_start)
-        payload.padding_start = next.padding_start;
-    payload.split();
-    // A wrong delimiter in the new bits must not hide an MPDU that we had.
-    const auto found_again = [&](const mpdu_span& old) {
-        return !old.fcs_ok ||
-               std::any_of(payload.mpdus.begin(), payload.mpdus.end(), [&](const mpdu_span& now) {
-                   return now.fcs_ok && now.offset == old.offset;
-               });
-    };
-    if (!std::all_of(before.begin(), before.end(), found_again)) {
-        std::swap(payload.data, data);
-        payload.mpdus = before;
-    }
-    if (!any_kept)
-        payload.scrambler_seed = next.scrambler_seed;
-}
-
-/// Tries the next-best decodings for each bad MPDU, and returns the work that it took.
-double repair(decoder& last, psdu& payload)
-{
-    double cost = repair_cost * last.code().cost();
-    for (mpdu_span& span : payload.mpdus)
-        if (!span.fcs_ok)
-            span.fcs_ok = last.code().repair(last.code_bits().data(), payload.scrambler_seed,
-                                             service_bytes + span.offset, span.length,
-                                             &payload.data[span.offset], cost);
-    return cost;
-}
-
 } // namespace
 
 rescuer::rescuer()
@@ -187,7 +116,8 @@ bool rescuer::rescue(
     if (credit <= 0 || !data)
         return false;
     const std::vector<mpdu_span> before = payload.mpdus;
-    if (remove_gain_step(source, grids)) {
+    // No source has the samples of two beams that were combined carrier by carrier.
+    if (!grids.tag.has_second_beam() && remove_gain_step(source, grids)) {
         decode_again(grids, last, payload, credit);
         credit -= gain_step_cost * data->tiles() * data->tiles();
     }
@@ -211,11 +141,7 @@ bool rescuer::rescue(
     if (!payload.all_good())
         improve(grids, *data, last, payload, credit);
 
-    for (mpdu_span& span : payload.mpdus)
-        span.rescued =
-            span.fcs_ok && std::none_of(before.begin(), before.end(), [&](const mpdu_span& old) {
-                return old.fcs_ok && old.offset == span.offset;
-            });
+    mark_rescued(before, payload);
     return noise == finding::narrow;
 }
 
@@ -283,25 +209,11 @@ bool rescuer::re_estimate(
     frame_grids& grids, const placed_field& data, decoder& last, psdu& payload, double& credit)
 {
     const int first = data.first_symbol;
-    for (int round = 0;
-         round < (data.code == code_kind::ldpc ? ldpc_rounds : bcc_rounds) && credit > 0; ++round) {
-        const bytes bits = last.scrambled();
-        last.code().encode_again(bits, d_code_bits);
-        const bytes padding = padding_bits(data, &grids.soft[data.first_row]);
-        d_refitter.run(grids.tag, data, d_remodulator.run(data, d_code_bits, padding),
-                       &grids.symbols[first], &grids.weights[first]);
-        decode_again(grids, last, payload, credit);
-        if (payload.all_good())
-            return true;
-        int changed = 0;
-        for (std::size_t i = 0; i < bits.size(); ++i)
-            changed += bits[i] != last.scrambled()[i] ? 1 : 0;
-        if (bytes_per_change * changed < static_cast<int>(bits.size()))
-            break;
-    }
-    if (credit > 0)
-        credit -= repair(last, payload);
-    return payload.all_good();
+    const auto refit = [&](const symbol_grid& points) {
+        d_refitter.run(grids.tag, data, points, &grids.symbols[first], &grids.weights[first]);
+        d_demapper->demap(grids.tag, grids.symbols, grids.weights, grids.soft);
+    };
+    return d_redecoder.iterate(refit, grids, last, payload, credit);
 }
 
 void rescuer::equalize_again(frame_grids& grids, bool follow)
@@ -314,9 +226,7 @@ void rescuer::equalize_again(frame_grids& grids, bool follow)
 void rescuer::decode_again(frame_grids& grids, decoder& last, psdu& payload, double& credit)
 {
     d_demapper->demap(grids.tag, grids.symbols, grids.weights, grids.soft);
-    last.decode_again(grids.tag, grids.soft, d_next);
-    merge(payload, d_next);
-    credit -= pass_cost * last.code().cost();
+    d_redecoder.decode(grids, last, payload, credit);
 }
 
 } // namespace gr::wlan::phy

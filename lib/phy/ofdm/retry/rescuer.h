@@ -3,24 +3,13 @@
 
 #include "errors.h"
 #include "local_noise.h"
-#include "phy/ofdm/decoder.h"
 #include "phy/ofdm/stages.h"
+#include "redecoder.h"
 #include "refit.h"
-#include "remodulate.h"
 
 #include <memory>
 
 namespace gr::wlan::phy {
-
-/// One frame as it passes through the stages.
-struct frame_grids {
-    frame_tag tag;
-    grid<symbol> received; ///< straight from the FFT
-    grid<symbol> symbols;
-    grid<carrier_values> weights;
-    soft_grid soft;
-    std::vector<replica::error> errors; ///< from a retry, before its weights hide them
-};
 
 /// Retries a frame whose FCS failed.
 class rescuer
@@ -47,9 +36,7 @@ private:
     std::unique_ptr<equalizer> d_steady, d_moving;
     std::unique_ptr<pilot_tracker> d_tracker;
     std::unique_ptr<soft_demapper> d_demapper;
-    psdu d_next;
-    bytes d_code_bits;
-    remodulator d_remodulator;
+    redecoder d_redecoder;
     refitter d_refitter;
     local_noise d_noise;
     grid<carrier_values> d_plain_weights;

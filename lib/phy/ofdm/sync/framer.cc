@@ -19,6 +19,8 @@ constexpr float drowning_ratio = 2.5F;
 /// Among echoes, this share of a frame's own data can pass for a long training field. A true one
 /// that is so weak cannot be read until that frame has been subtracted.
 constexpr float chance_share = 0.5F;
+/// It is this clean only if its beam nulls that frame, and can then be read at once.
+constexpr float nulled_metric = 0.7F;
 /// A preamble so soon after another is its echo, unless it has a header of its own.
 constexpr int longest_echo = symbol_period;
 /// At any one time. That bounds the work for each sample.
@@ -27,11 +29,21 @@ constexpr int most_frames = 2;
 /// On 52 of 64 carriers, neighbouring paths overlap, and the timing metric counts some power twice.
 float signal_power(const frame_tag& tag) { return tag.power * tag.timing_metric * 52 / fft_size; }
 
+/// All but the preamble's own signal, and so also what its beam nulls.
+float other_power(const frame_tag& tag)
+{
+    if (!tag.beams)
+        return tag.power - signal_power(tag);
+    const covariance& received = tag.beams->received;
+    return static_cast<float>(received.power[received.nearest_antenna(tag.beams->weights[0])]) -
+           signal_power(tag);
+}
+
 /// An HE MU frame may leave a channel all but empty after its header.
 bool has_ended(const frame_tag& frame, const frame_tag& preamble)
 {
     return frame.header.he_format != "mu" &&
-           preamble.power - signal_power(preamble) < ended_share * signal_power(frame);
+           other_power(preamble) < ended_share * signal_power(frame);
 }
 
 /// An aggregate may have whole MPDUs before that.
@@ -93,7 +105,7 @@ bool framer::hides(const frame_tag& frame, const frame_tag& preamble) const
 bool framer::read_header(frame_source& source, frame_tag& preamble, bool has_long_span)
 {
     const auto explains_it = [&](const frame_tag& frame) {
-        return hides(frame, preamble) &&
+        return hides(frame, preamble) && preamble.timing_metric < nulled_metric &&
                signal_power(preamble) < chance_share * signal_power(frame);
     };
     if (std::any_of(d_open.begin(), d_open.end(), explains_it))

@@ -47,7 +47,7 @@ void prefix_combiner::combine(const field& part, symbol* symbols)
 {
     // The samples are dealt out, so each tile is like a legacy symbol of 20 MHz.
     const int prefix = part.prefix / part.tiles();
-    const int first = long_prefix - prefix, inside = long_prefix - part.advance / part.tiles();
+    const int first = long_prefix - prefix;
     places product_re{}, product_im{}, energy{};
     for (const copies& x : d_noted)
         for (int j = 0; j < long_prefix; ++j) {
@@ -72,10 +72,19 @@ void prefix_combiner::combine(const field& part, symbol* symbols)
     std::nth_element(&sorted[first], &sorted[rank], sorted.data() + long_prefix);
     // The cleanest places stand for the noise. Their rank puts them about a tenth under its mean.
     constexpr float equal_share = 0.5F, raised_share = 0.55F;
-    places share{};
     for (int j = first; j < long_prefix; ++j)
-        share[j] =
+        d_shares[j] =
             unlike[j] > 0 ? std::min(equal_share, raised_share * sorted[rank] / unlike[j]) : 0;
+    d_turn = turn;
+    combine_alike(part, symbols);
+}
+
+void prefix_combiner::combine_alike(const field& part, symbol* symbols)
+{
+    const int first = long_prefix - part.prefix / part.tiles();
+    const int inside = long_prefix - part.advance / part.tiles();
+    const places share = d_shares;
+    const sample turn = d_turn;
 
     for (const copies& x : d_noted) {
         symbol& window = *symbols++;

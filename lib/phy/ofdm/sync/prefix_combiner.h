@@ -16,6 +16,9 @@ public:
     /// `symbols` are the windows that were noted since the last call.
     void combine(const field& part, symbol* symbols);
 
+    /// With the shares that the last call found, or a null between two beams would not hold.
+    void combine_alike(const field& part, symbol* symbols);
+
     static bool suits(const field& part)
     {
         return part.symbols * part.tiles() >= fewest_symbols &&
@@ -37,6 +40,8 @@ private:
     void note_tiles(frame_source& source, const frame_tag& tag, int start);
 
     std::vector<copies> d_noted;
+    places d_shares{}; ///< of the other copy
+    sample d_turn;     ///< from the early copy to the late one
 };
 
 } // namespace gr::wlan::phy

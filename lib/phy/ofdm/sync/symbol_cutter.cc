@@ -48,10 +48,27 @@ public:
     {
         symbols.resize(symbol_count(tag.layout), 1, tag.layout[0].tiles());
         tag.window_shifts.clear();
-        if (is_resource_unit(tag.layout[0].carriers))
-            cut_by_prefixes(source, tag, symbols);
-        else
+        if (!is_resource_unit(tag.layout[0].carriers)) {
             cut_by_pilots(source, tag, symbols);
+            return;
+        }
+        // HE's pilots depend on its units, and may have no training.
+        if (d_tracking)
+            follow_prefixes(source, tag);
+        cut_he_training(source, tag, symbols);
+        if (const field& data = tag.layout.back(); data.kind == field_kind::data)
+            cut_in_place(source, tag, data, tag.layout[0].symbols, false, symbols);
+    }
+
+    void cut_alike(frame_source& source, const frame_tag& tag, grid<symbol>& symbols) override
+    {
+        symbols.resize(symbol_count(tag.layout), 1, tag.layout[0].tiles());
+        for_each_field(tag.layout, [&](const field& part, int first) {
+            if (is_resource_unit(part.carriers) && part.kind == field_kind::long_training)
+                cut_he_training(source, tag, symbols);
+            else
+                cut_in_place(source, tag, part, first, true, symbols);
+        });
     }
 
 private:
@@ -65,8 +82,7 @@ private:
         for_each_field(tag.layout, [&](const field& part, int first) {
             if (part.kind == field_kind::long_training)
                 training = &symbols[first];
-            const bool combines =
-                d_combining && prefix_combiner::suits(part) && !allows_for_early_paths(part);
+            const bool combines = combines_prefix(part);
             const bool may_be_early = d_tracking && part.kind == field_kind::data &&
                                       part.carriers != carrier_plan::non_ht &&
                                       !allows_for_early_paths(part);
@@ -88,11 +104,16 @@ private:
         });
     }
 
-    /// For HE, whose pilots depend on its units, and may have no training.
-    void cut_by_prefixes(frame_source& source, frame_tag& tag, grid<symbol>& symbols)
+    bool combines_prefix(const field& part) const
     {
-        if (d_tracking)
-            follow_prefixes(source, tag);
+        // HE's shortest guard interval has only 0.1 dB to give.
+        return d_combining && prefix_combiner::suits(part) &&
+               (is_resource_unit(part.carriers) ? part.prefix > long_prefix * part.channels()
+                                                : !allows_for_early_paths(part));
+    }
+
+    void cut_he_training(frame_source& source, const frame_tag& tag, grid<symbol>& symbols)
+    {
         const field &training = tag.layout.front(), &data = tag.layout.back();
         for (int n = 0; n < training.symbols; ++n) {
             // A midamble moves with the data, but is turned back. A short symbol is repeated.
@@ -106,15 +127,23 @@ private:
                 std::rotate_copy(in, in + (-shift - floor_to(-shift, size)), in + size, out);
             take_window(d_period.data(), training.tiles(), &symbols[n]);
         }
-        if (data.kind != field_kind::data)
-            return;
-        // The shortest guard interval has only 0.1 dB to give.
-        const bool combines = d_combining && prefix_combiner::suits(data) &&
-                              data.prefix > long_prefix * data.channels();
-        for (int n = 0, row = training.symbols; n < data.symbols; ++n, ++row)
-            take(source, tag, data, data.offset_of(n) + tag.shift_at(row), combines, &symbols[row]);
-        if (combines)
-            d_combiner.combine(data, &symbols[training.symbols]);
+    }
+
+    /// With the window shifts that the tag has.
+    void cut_in_place(frame_source& source,
+                      const frame_tag& tag,
+                      const field& part,
+                      int first,
+                      bool is_second_beam,
+                      grid<symbol>& symbols)
+    {
+        const bool combines = combines_prefix(part);
+        for (int n = 0, row = first; n < part.symbols; ++n, ++row)
+            take(source, tag, part, part.offset_of(n) + tag.shift_at(row), combines, &symbols[row]);
+        if (combines && is_second_beam)
+            d_combiner.combine_alike(part, &symbols[first]);
+        else if (combines)
+            d_combiner.combine(part, &symbols[first]);
     }
 
     /// The window for a symbol whose prefix ends at `offset`.
@@ -148,12 +177,12 @@ private:
                           int late,
                           int shift)
     {
-        // With STBC, the first training symbol shows the streams' sum, and the second their
+        // With two streams, the first training symbol shows their sum, and the second their
         // difference.
-        const int tiles = part.tiles(), rows = symbols_checked + part.space_time_streams;
+        const int tiles = part.tiles(), rows = symbols_checked + part.sent_streams();
         symbol spectra[(symbols_checked + 2) * most_channels];
         symbol* const shown = std::copy(next - symbols_checked * tiles, next, spectra);
-        std::copy_n(training, part.space_time_streams * tiles, shown);
+        std::copy_n(training, part.sent_streams() * tiles, shown);
         transform_windows(spectra, tiles, rows);
 
         const tone_plan& tones = plan_of(part.carriers);

@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "beam_grids.h"
+
+#include <algorithm>
+
+namespace gr::wlan::phy {
+namespace {
+
+/// The combination that holds none of the frame has the noise and the channel estimate's error. A
+/// symbol in which it has this many times the noise holds something else.
+constexpr float jammed_excess = 4;
+
+/// Each antenna as a sum of the two beams.
+std::array<beam, most_antennas> inverse_of(const std::array<beam, 2>& weights)
+{
+    using wide = std::complex<double>;
+    const wide a = weights[0][0], b = weights[0][1], c = weights[1][0], d = weights[1][1];
+    const wide determinant = a * d - b * c;
+    const wide share = determinant == 0.0 ? 0 : std::conj(determinant) / std::norm(determinant);
+    return { { { sample(d * share), sample(-b * share) },
+               { sample(-c * share), sample(a * share) } } };
+}
+
+float noise_through(const beam& weights, const beam_noise& noise)
+{
+    return power_of(weights[0] * std::sqrt(noise.power[0])) +
+           power_of(weights[1] * std::sqrt(noise.power[1]));
+}
+
+} // namespace
+
+void beam_grids::take(frame_tag& tag,
+                      grid<symbol>& first,
+                      grid<symbol>& second,
+                      std::vector<beam_noise> noise)
+{
+    const int tiles = tag.layout[0].tiles();
+    first.expect_shape(symbol_count(tag.layout), tiles);
+    second.expect_shape(first.symbols(), tiles);
+    std::swap(carriers[0], first);
+    std::swap(carriers[1], second);
+    d_noise = std::move(noise);
+
+    d_antennas.assign(tiles, inverse_of(tag.beams.value().weights));
+    for (int t = 0; t < tiles; ++t) {
+        for (int n = 0; n < carriers[0].symbols(); ++n)
+            remove_leak(d_noise[t], (&carriers[0][n])[t], (&carriers[1][n])[t]);
+        for (beam& antenna : d_antennas[t])
+            antenna[1] += antenna[0] * d_noise[t].leak;
+        if (!tag.known_noise.empty())
+            tag.known_noise[t] = d_noise[t].power[0];
+    }
+    for_each_training(tag.layout, [&](const trained_span& span) {
+        if (!span.is_midamble)
+            d_training = span.training;
+    });
+    estimate(tag);
+    tag.noise_power = d_recorded.noise_power;
+}
+
+channel_pair beam_grids::channel_from(const placed_field& training) const
+{
+    channel_pair both;
+    for (int b = 0; b < 2; ++b) {
+        tile_noise noise{};
+        for (int t = 0; t < training.tiles(); ++t)
+            noise[t] = d_noise[t].power[b];
+        both[b] = estimate_channel(&carriers[b][training.first_symbol], training, noise, true);
+    }
+    return both;
+}
+
+void beam_grids::estimate(const frame_tag& tag)
+{
+    d_channel = channel_from(d_training);
+    record_matrix(tag);
+}
+
+void beam_grids::record_matrix(const frame_tag& tag)
+{
+    const tone_plan& tones = plan_of(d_training.carriers);
+    const std::size_t size = tones.used.size();
+    const int streams = d_channel[0].streams;
+    d_matrix.assign(most_antennas,
+                    { static_cast<std::size_t>(streams), std::vector<sample>(size) });
+    d_combined_snr = 0;
+    for (const int b : { 1, 0 }) {
+        const symbol* const training = &carriers[b][d_training.first_symbol];
+        // Where the sender forbids smoothing, it does the detector no harm, but the record obeys.
+        if (d_training.is_legacy_training() || tag.header.smoothing)
+            record_channel(d_recorded, d_channel[b], training, d_training);
+        else
+            record_channel(d_recorded,
+                           estimate_channel(training, d_training, d_channel[b].noise, false),
+                           training, d_training);
+        for (int stream = 0; stream < streams; ++stream) {
+            const std::vector<sample>& gains = stream == 0 ? d_recorded.csi : d_recorded.second_csi;
+            for (int a = 0; a < most_antennas; ++a)
+                for (std::size_t k = 0; k < size; ++k)
+                    d_matrix[a][stream][k] += gains[k] * d_antennas[tones.used[k].tile][a][b];
+            d_combined_snr +=
+                energy_of(gains.data(), size) / static_cast<float>(size) / d_recorded.noise_power;
+        }
+    }
+
+    for (int a = 0; a < most_antennas; ++a) {
+        float signal = 0, noise = 0;
+        for (const std::vector<sample>& gains : d_matrix[a])
+            signal += energy_of(gains.data(), size) / static_cast<float>(size);
+        for (int t = 0; t < d_training.tiles(); ++t)
+            noise += noise_through(d_antennas[t][a], d_noise[t]);
+        d_antenna_noise[a] = std::max(
+            noise / static_cast<float>(d_training.tiles() * d_training.fft_points()), 1e-37F);
+        d_snr[a] = signal / d_antenna_noise[a];
+        d_power[a] = static_cast<float>(tag.beams.value().received.power[a]);
+    }
+}
+
+void beam_grids::describe(frame& record) const
+{
+    record.csi = d_matrix[0][0];
+    record.csi_matrix = d_matrix;
+    record.snr_db = decibels(d_combined_snr);
+    record.power_dbfs = decibels(d_power[better_antenna()]);
+    record.antenna_snr_db = { decibels(d_snr[0]), decibels(d_snr[1]) };
+    record.antenna_power_dbfs = { decibels(d_power[0]), decibels(d_power[1]) };
+}
+
+/// The fields before the last training tell only the noise, which is the first beam's.
+void beam_grids::combine(grid<symbol>& out)
+{
+    const int tiles = carriers[0].tiles(), first = d_training.first_symbol;
+    d_combiner.aim(d_channel[0], d_channel[1], plan_of(d_training.carriers));
+    out.resize_as(carriers[0]);
+    std::copy_n(carriers[0].data(), first * tiles, out.data());
+    for (int row = first * tiles; row < out.symbols() * tiles; ++row)
+        d_combiner.apply(row % tiles, carriers[0].data()[row], carriers[1].data()[row],
+                         out.data()[row]);
+}
+
+void beam_grids::form(const beam& weights, frame_tag& tag, grid<symbol>& out) const
+{
+    beam_pair& beams = tag.beams.value();
+    beams.narrow_to(weights);
+    const beam& scaled = beams.weights[0];
+    tag.power = static_cast<float>(beams.received.through(scaled));
+    out.resize_as(carriers[0]);
+    for (int t = 0; t < out.tiles(); ++t) {
+        const auto& [first, second] = d_antennas[t];
+        const beam of_grids{ scaled[0] * first[0] + scaled[1] * second[0],
+                             scaled[0] * first[1] + scaled[1] * second[1] };
+        const symbol factors[] = { uniform_symbol(of_grids[0]), uniform_symbol(of_grids[1]) };
+        for (int n = 0; n < out.symbols(); ++n)
+            kernels().mix((&carriers[0][n])[t], factors[0], (&carriers[1][n])[t], factors[1],
+                          (&out[n])[t]);
+        if (!tag.known_noise.empty())
+            tag.known_noise[t] = std::max(noise_through(of_grids, d_noise[t]), 1e-35F);
+    }
+}
+
+float beam_grids::capacity_of(int antenna, int most) const
+{
+    const std::size_t size = d_matrix[antenna][0].size();
+    // The noise lies on all of the FFT's carriers, and the signal only on those that are used.
+    const float per_noise = static_cast<float>(d_training.fft_points()) /
+                            (static_cast<float>(size) * d_antenna_noise[antenna]);
+    float bits = 0;
+    for (std::size_t k = 0; k < size; ++k) {
+        float power = 0;
+        for (const std::vector<sample>& gains : d_matrix[antenna])
+            power += power_of(gains[k]);
+        bits += std::min(std::log2(1 + power * per_noise), static_cast<float>(most));
+    }
+    return bits / static_cast<float>(size);
+}
+
+/// A sidelobe canceller: what the antennas have in common with the combination that holds none of
+/// the frame is the interferer, and points to it on every carrier.
+std::optional<beam> beam_grids::late_null(const placed_field& data) const
+{
+    const kernel_set& simd = kernels();
+    const tone_plan& tones = plan_of(data.carriers);
+    covariance directions;
+    for (int t = 0; t < data.tiles(); ++t) {
+        const auto [first_noise, second_noise] = d_noise[t].power;
+        symbol blocking[] = { uniform_symbol(0), uniform_symbol(0) };
+        for (const int i : tones.tiles[t].used) {
+            const sample a = d_channel[0].gain[0][t].get(i), b = d_channel[1].gain[0][t].get(i);
+            const float snr = power_of(a) / first_noise + power_of(b) / second_noise + 1e-9F;
+            const float scale = 1 / (std::sqrt(snr * first_noise) * std::sqrt(second_noise));
+            blocking[0].set(i, b * scale);
+            blocking[1].set(i, -a * scale);
+        }
+
+        symbol sums[] = { uniform_symbol(0), uniform_symbol(0) }, rest;
+        const auto limit = jammed_excess * static_cast<float>(tones.tiles[t].used.size());
+        for (int row = data.first_symbol; row < data.first_symbol + data.symbols; ++row) {
+            const symbol* const seen[] = { &carriers[0][row] + t, &carriers[1][row] + t };
+            simd.mix(*seen[0], blocking[0], *seen[1], blocking[1], rest);
+            if (simd.inner_product(&rest, &rest, 1).real() > limit)
+                for (int b = 0; b < 2; ++b)
+                    simd.add_products(seen[b], &rest, 1, 1, &sums[b]);
+        }
+        for (const int i : tones.tiles[t].used) {
+            const auto at = [&](const beam& antenna) {
+                return std::complex<double>(antenna[0] * sums[0].get(i) +
+                                            antenna[1] * sums[1].get(i));
+            };
+            const std::complex<double> x = at(d_antennas[t][0]), y = at(d_antennas[t][1]);
+            directions.power[0] += std::norm(x);
+            directions.power[1] += std::norm(y);
+            directions.cross += x * std::conj(y);
+        }
+    }
+    if (!(directions.power[0] + directions.power[1] > 0))
+        return std::nullopt;
+    return principal_beams(directions, { { d_antenna_noise[0], d_antenna_noise[1] }, 0 })[1];
+}
+
+} // namespace gr::wlan::phy
