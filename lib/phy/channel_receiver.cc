@@ -40,7 +40,7 @@ channel_receiver::channel_receiver(const receiver_options& options,
     if (options.receives_ofdm())
         d_ofdm.emplace(settings, d_samples, frequency_hz, wide_receiver::tiles_in(d_ratio), tally);
     if (options.allows("dsss"))
-        d_dsss.emplace(settings, d_samples[0], tally, frequency_hz, offset_hz.value_or(0));
+        d_dsss.emplace(settings, d_samples, tally, frequency_hz, offset_hz.value_or(0));
     for (const auto& [stage, method] : options.methods)
         set_method(stage, method);
     set_origin(history.epoch());

@@ -17,6 +17,11 @@ struct channel {
     float energy = 0; ///< of the taps
     float noise = 0;  ///< the power of all that they do not explain
 
+    float snr_db() const
+    {
+        return decibels(energy / 2) - decibels(noise / chip_stream::noise_gain());
+    }
+
     /// The first path that is strong, in chips from the first tap.
     double first_path() const;
     /// The response to a Barker symbol. As a matched filter, it is a rake with a finger on each

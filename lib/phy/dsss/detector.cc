@@ -139,7 +139,8 @@ std::optional<detector::peak> detector::notice(const sample* in)
         }
         if (largest > best.power && largest > peak_threshold / barker_samples * sum) {
             const float* const at = std::find(powers, powers + barker_samples, largest);
-            best = { offset, static_cast<int>(at - powers), largest };
+            best = { offset, static_cast<int>(at - powers), largest,
+                     largest * barker_samples / sum };
         }
     }
     return best.power > 0 ? std::optional(best) : std::nullopt;

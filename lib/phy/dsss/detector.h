@@ -37,6 +37,7 @@ public:
         int offset = 0; ///< in steps of 5 MHz, from 0 to 3
         int delay = 0;
         float power = 0;
+        float contrast = 0; ///< over the mean of all delays
     };
 
     static std::optional<peak> notice(const sample* in);

@@ -19,7 +19,7 @@ std::int64_t next_window(std::int64_t sample) { return ceil_to(sample, detector:
 } // namespace
 
 dsss_receiver::dsss_receiver(const channel_settings& settings,
-                             const sample_window& samples,
+                             const antenna_windows& samples,
                              counts& tally,
                              std::optional<double> frequency_hz,
                              double offset_hz)
@@ -66,33 +66,32 @@ bool dsss_receiver::examine_window(std::vector<std::int64_t>& unread)
     if (held <= 0 || (d_stream_end && d_window >= *d_stream_end))
         return false;
     timeline.pass(d_window);
-    std::optional<detector::peak> peak;
+    bool is_noticed = false;
     if (!is_wanted()) {
         d_floor = std::max(d_floor, d_window);
     } else if (listening.holds(d_window)) {
         if (held < detector::window)
             return false;
-        peak = detector::notice(d_samples.at(d_window));
+        is_noticed = d_reader.notice(d_window);
     } else if (held < latest_notice) {
         return false;
     }
-    if (peak && held < detector::look_ahead)
+    if (is_noticed && held < detector::look_ahead)
         return false;
-    if (peak && d_syncs.empty())
-        d_syncs = d_detector.acquire(d_samples, d_window, *peak);
-    if (!d_syncs.empty() && held < flush_samples)
+    const bool has_sync = is_noticed && d_reader.acquire();
+    if (has_sync && held < flush_samples)
         return false;
+
     using outcome = frame_reader::outcome;
-    const outcome read = d_syncs.empty()
-                             ? outcome::no_frame
-                             : d_reader.read_header(d_syncs, senders(), d_settings.retries);
-    if (read == outcome::no_frame && !d_syncs.empty() && d_reader.is_well_trained())
+    const std::int64_t trained_at = has_sync ? d_reader.sync_sample() : 0;
+    const outcome read =
+        has_sync ? d_reader.read_header(senders(), d_settings.retries) : outcome::no_frame;
+    if (read == outcome::no_frame && has_sync && d_reader.frame().is_well_trained())
         unread.push_back(earliest_start());
     if (read == outcome::no_frame)
         d_window += detector::interval;
     else
-        accept(read, d_syncs.front().first_sample);
-    d_syncs.clear();
+        accept(read, trained_at);
     return true;
 }
 
@@ -105,9 +104,9 @@ void dsss_receiver::accept(frame_reader::outcome read, std::int64_t trained_at)
 {
     ++d_tally.candidates;
     ++d_tally.preambles;
-    if (d_reader.described().start_sample < earliest_start()) {
+    if (d_reader.frame().described().start_sample < earliest_start()) {
         ++d_tally.overlapped;
-        move_to(d_reader.payload_sample());
+        move_to(d_reader.frame().payload_sample());
         return;
     }
     // A gap in SYNC does no harm, if the training lies after it.
@@ -117,7 +116,7 @@ void dsss_receiver::accept(frame_reader::outcome read, std::int64_t trained_at)
 
 bool dsss_receiver::complete_frame(std::vector<transmission>& found)
 {
-    const std::int64_t end = d_reader.end_sample();
+    const std::int64_t end = d_reader.frame().end_sample();
     bool is_good = false;
     if (timeline.has_mark_by(end - slack)) {
         ++d_tally.gap;
@@ -130,7 +129,9 @@ bool dsss_receiver::complete_frame(std::vector<transmission>& found)
     }
     // A frame that has failed may hold the one that drowned it.
     const bool has_header = d_read == frame_reader::outcome::header;
-    move_to(is_good ? end : has_header ? d_reader.payload_sample() : d_reader.header_sample());
+    move_to(is_good      ? end
+            : has_header ? d_reader.frame().payload_sample()
+                         : d_reader.frame().header_sample());
     d_read = frame_reader::outcome::no_frame;
     return true;
 }
@@ -138,16 +139,19 @@ bool dsss_receiver::complete_frame(std::vector<transmission>& found)
 transmission dsss_receiver::decode()
 {
     const bool has_header = d_read == frame_reader::outcome::header;
-    if (has_header && !d_reader.described().unsupported) {
+    if (has_header && !d_reader.frame().described().unsupported) {
         double unmetered = d_settings.retries ? 1 : 0;
-        const std::int64_t start = d_reader.described().start_sample;
+        const std::int64_t start = d_reader.frame().described().start_sample;
         d_reader.read_payload(
-            d_settings.budgeted ? d_budget.credit_at(start, d_settings) : unmetered, d_payload);
+            senders(), d_settings.budgeted ? d_budget.credit_at(start, d_settings) : unmetered,
+            d_payload);
     }
-    frame record = d_reader.described();
+    frame record = d_reader.frame().described();
+    const float beam_power_dbfs = record.power_dbfs;
+    d_reader.describe(record);
     record.time_s = timeline.time_s(record.start_sample, sample_rate_hz);
     transmission heard;
-    const double carrier_hz = d_reader.carrier_hz(senders());
+    const double carrier_hz = d_reader.frame().carrier_hz(senders());
     heard.offset_hz = senders().channel_of(carrier_hz);
     const double moved_hz = heard.offset_hz - d_offset_hz;
     record.cfo_hz = static_cast<float>(carrier_hz - moved_hz);
@@ -157,7 +161,7 @@ transmission dsss_receiver::decode()
     heard.start_sample = record.start_sample;
     heard.snr_db = record.snr_db;
     heard.cfo_hz = record.cfo_hz;
-    heard.dsss_signal_db = d_reader.signal_db();
+    heard.dsss_signal_db = d_reader.frame().signal_db();
     if (has_header) {
         heard.duration_s = record.duration_s;
         report(record, d_payload, d_settings.keep_bad, heard.tally, heard.frames);
@@ -167,8 +171,9 @@ transmission dsss_receiver::decode()
         heard.tally.bad_header = 1;
     }
     if (heard.tally.good > 0 && d_settings.retries) {
-        heard.replica = d_reader.make_replica();
-        heard.power = std::pow(10.0F, record.power_dbfs / 10);
+        heard.replica = d_reader.frame().make_replica();
+        heard.power = std::pow(10.0F, beam_power_dbfs / 10);
+        heard.heard_through = d_reader.weights();
     }
     return heard;
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "frame_reader.h"
+#include "antenna_reader.h"
 #include "phy/frontend/channel_settings.h"
 #include "phy/frontend/listening.h"
 #include "phy/frontend/retry_budget.h"
@@ -25,7 +25,7 @@ public:
     /// The first three have to outlive it. `tally` counts the frames that are cut short.
     /// `offset_hz` is the channel's centre less the input's.
     dsss_receiver(const channel_settings& settings,
-                  const sample_window& samples,
+                  const antenna_windows& samples,
                   counts& tally,
                   std::optional<double> frequency_hz,
                   double offset_hz);
@@ -70,12 +70,10 @@ private:
     raster senders() const { return { d_offset_hz, timeline.frequency_hz() }; }
 
     const channel_settings& d_settings;
-    const sample_window& d_samples;
+    const antenna_windows& d_samples;
     counts& d_tally;
     double d_offset_hz;
-    detector d_detector;
-    std::vector<training> d_syncs; ///< of a window whose header is still to come
-    frame_reader d_reader;
+    antenna_reader d_reader;
     psdu d_payload;
     retry_budget d_budget;
     std::int64_t d_window; ///< the detector's next, or the one that found the present frame

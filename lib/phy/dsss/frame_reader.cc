@@ -75,7 +75,7 @@ field_start frame_reader::read_preamble(const delimiter& found)
 frame_reader::outcome
 frame_reader::read_header(const std::vector<training>& choices, const raster& senders, bool retries)
 {
-    const training& sync = train(choices, senders);
+    d_sync = train(choices, senders);
     const delimiter found = find_delimiter();
     if (found.kind == nullptr)
         return outcome::no_frame;
@@ -97,7 +97,7 @@ frame_reader::read_header(const std::vector<training>& choices, const raster& se
     d_header = parsed.value_or(plcp_header{});
     d_demodulator.refit(d_first_chip);
     d_demodulator.measure_errors(d_first_chip);
-    describe(sync);
+    describe();
     d_frame.rescued = is_rescued;
     if (parsed)
         return outcome::header;
@@ -105,7 +105,7 @@ frame_reader::read_header(const std::vector<training>& choices, const raster& se
     return found.wrong_bits == 0 ? outcome::bad_header : outcome::no_frame;
 }
 
-void frame_reader::describe(const training& sync)
+void frame_reader::describe()
 {
     const channel& response = d_demodulator.response;
     // From a chip's middle to its start, which pulses that are sampled coarsely move a little.
@@ -122,9 +122,8 @@ void frame_reader::describe(const training& sync)
     d_frame.rate_mbps = d_header.rate_mbps;
     d_frame.length = d_header.length;
     d_frame.unsupported = d_header.unsupported;
-    d_frame.snr_db =
-        decibels(response.energy / 2) - decibels(response.noise / chip_stream::noise_gain());
-    d_frame.power_dbfs = decibels(sync.power);
+    d_frame.snr_db = response.snr_db();
+    d_frame.power_dbfs = decibels(d_sync.power);
     d_signal_db = d_frame.power_dbfs + decibels(response.energy / 2);
     d_frame.evm_db = d_field.evm_db;
 

@@ -39,6 +39,8 @@ public:
 
     /// What has been read so far. It lacks what depends on the channel and the time.
     const frame& described() const { return d_frame; }
+    const training& trained_on() const { return d_sync; }
+
     /// From the stream's centre.
     double carrier_hz(const raster& senders) const
     {
@@ -73,10 +75,11 @@ private:
     const training& train(const std::vector<training>& choices, const raster& senders);
     delimiter find_delimiter();
     field_start read_preamble(const delimiter& found);
-    void describe(const training& sync);
+    void describe();
 
     demodulator d_demodulator;
     rescuer d_rescuer;
+    training d_sync{};
     field d_field;
     preamble d_kind = long_preamble;
     int d_first_chip = 0;
