@@ -25,6 +25,18 @@ parameters:
   option_labels: [One path, 'BRAN A: office, 50 ns', 'BRAN B: open office, 100 ns',
                   'BRAN C: large space, 150 ns', 'BRAN E: large space, 250 ns', Rural LOS,
                   Urban approaching LOS, Street crossing NLOS, Highway LOS, Highway NLOS]
+- id: inputs
+  label: Inputs
+  dtype: int
+  default: '1'
+  options: ['1', '2']
+  hide: part
+- id: outputs
+  label: Outputs
+  dtype: int
+  default: '1'
+  options: ['1', '2']
+  hide: part
 - id: sample_rate_hz
   label: Sample Rate (Hz)
   dtype: real
@@ -47,16 +59,18 @@ parameters:
   hide: part
 
 inputs:
-- {domain: stream, dtype: complex}
+- {domain: stream, dtype: complex, multiplicity: '${ inputs }'}
 
 outputs:
-- {domain: stream, dtype: complex}
+- {domain: stream, dtype: complex, multiplicity: '${ outputs }'}
 
 asserts:
 - ${ sample_rate_hz > 0 }
 - ${ abs(cfo_hz) <= sample_rate_hz / 2 }
 - ${ abs(clock_ppm) <= 1000 }
 - ${ seed >= 0 }
+- ${ inputs in (1, 2) }
+- ${ outputs in (1, 2) }
 
 templates:
   imports: from gnuradio import wlan
@@ -69,7 +83,9 @@ templates:
         sample_rate_hz=${sample_rate_hz},
         signal_power_dbfs=${signal_power_dbfs},
         redraw_tag=${redraw_tag},
-        seed=${seed})
+        seed=${seed},
+        inputs=${inputs},
+        outputs=${outputs})
   callbacks:
   - set_snr_db(${snr_db})
   - set_cfo_hz(${cfo_hz})
@@ -85,7 +101,9 @@ documentation: |-
 
   Model: the indoor (ETSI BRAN) paths are Rayleigh and still. The vehicular ones, meant for 802.11p at 10 Msps, fade within a frame.
 
-  Redraw Tag: each tag of this name draws new paths, so each of the Transmitter's bursts meets another channel. Leave it empty to keep one.
+  Inputs, Outputs: transmit chains and receive antennas. They share the offsets, and each output has its own noise. With a model, each pair of an input and an output fades by itself. With one path, the first output is the inputs' sum and the second is j times their difference, which two streams pass at no cost.
+
+  Redraw Tag: each tag of this name on the first input draws new paths, so each of the Transmitter's bursts meets another channel. Leave it empty to keep one.
 
   Tags do not pass, since a clock offset changes a burst's length.
 

@@ -10,11 +10,14 @@ parameters:
   default: '6'
   options: ['6', '9', '12', '18', '24', '36', '48', '54', '1', '2', '5.5', '11',
             mcs0, mcs1, mcs2, mcs3, mcs4, mcs5, mcs6, mcs7,
+            mcs8, mcs9, mcs10, mcs11, mcs12, mcs13, mcs14, mcs15,
             vht0, vht1, vht2, vht3, vht4, vht5, vht6, vht7, vht8, vht9,
             he0, he1, he2, he3, he4, he5, he6, he7, he8, he9, he10, he11, er0, er1, er2]
   option_labels: [6 Mb/s, 9 Mb/s, 12 Mb/s, 18 Mb/s, 24 Mb/s, 36 Mb/s, 48 Mb/s, 54 Mb/s,
                   DSSS 1 Mb/s, DSSS 2 Mb/s, DSSS 5.5 Mb/s, DSSS 11 Mb/s,
                   HT MCS 0, HT MCS 1, HT MCS 2, HT MCS 3, HT MCS 4, HT MCS 5, HT MCS 6, HT MCS 7,
+                  HT MCS 8, HT MCS 9, HT MCS 10, HT MCS 11,
+                  HT MCS 12, HT MCS 13, HT MCS 14, HT MCS 15,
                   VHT MCS 0, VHT MCS 1, VHT MCS 2, VHT MCS 3, VHT MCS 4,
                   VHT MCS 5, VHT MCS 6, VHT MCS 7, VHT MCS 8, VHT MCS 9,
                   HE MCS 0, HE MCS 1, HE MCS 2, HE MCS 3, HE MCS 4, HE MCS 5,
@@ -27,6 +30,18 @@ parameters:
   options: ['20', '40', '80']
   option_labels: [20 MHz, 40 MHz, 80 MHz]
   hide: ${ 'part' if width_mhz == 20 else 'none' }
+- id: chains
+  label: Chains
+  dtype: int
+  default: '1'
+  options: ['1', '2']
+  hide: ${ 'part' if chains == 1 else 'none' }
+- id: streams
+  label: VHT/HE Streams
+  dtype: int
+  default: '1'
+  options: ['1', '2']
+  hide: ${ 'part' if streams == 1 else 'none' }
 - id: short_gi
   label: Guard Interval
   dtype: bool
@@ -100,14 +115,18 @@ inputs:
 - {domain: message, id: frames}
 
 outputs:
-- {domain: stream, dtype: complex}
+- {domain: stream, dtype: complex, multiplicity: '${ chains }'}
 
 asserts:
-- ${ rate in ['6', '9', '12', '18', '24', '36', '48', '54', '1', '2', '5.5', '11'] + ['mcs%d' % n for n in range(8)] + ['vht%d' % n for n in range(10)] + ['he%d' % n for n in range(12)] + ['er0', 'er1', 'er2'] }
+- ${ rate in ['6', '9', '12', '18', '24', '36', '48', '54', '1', '2', '5.5', '11'] + ['mcs%d' % n for n in range(16)] + ['vht%d' % n for n in range(10)] + ['he%d' % n for n in range(12)] + ['er0', 'er1', 'er2'] }
 - ${ width_mhz in (20, 40, 80) }
 - ${ not (rate.startswith('mcs') and width_mhz == 80) }
 - ${ not (rate == 'vht9' and width_mhz == 20) }
 - ${ width_mhz == 20 or rate not in ['1', '2', '5.5', '11', 'er0', 'er1', 'er2'] }
+- ${ chains in (1, 2) }
+- ${ streams in (1, 2) }
+- ${ chains == 2 or streams != 2 }
+- ${ chains == 2 or rate not in ['mcs%d' % n for n in range(8, 16)] }
 - ${ guard_ns in (800, 1600, 3200) }
 - ${ 0 <= bss_color <= 63 }
 - ${ power_dbfs <= 0 }
@@ -129,9 +148,12 @@ templates:
         short_preamble=${short_preamble},
         guard_ns=${guard_ns},
         dcm=${dcm},
-        bss_color=${bss_color})
+        bss_color=${bss_color},
+        chains=${chains},
+        streams=${streams})
   callbacks:
   - set_rate(${rate})
+  - set_streams(${streams})
   - set_short_gi(${short_gi})
   - set_ldpc(${ldpc})
   - set_stbc(${stbc})
@@ -146,15 +168,19 @@ documentation: |-
 
   Width: also the sample rate in Msps. HT has 20 and 40 MHz, and VHT MCS 9 has 40 and 80. HE ER, for extended range, has 20. A non-HT frame is copied onto each 20 MHz.
 
+  Chains: the outputs, one for each transmit antenna. Two streams need both, STBC uses both, and any other frame leaves the second silent.
+
+  VHT/HE Streams: the spatial streams of those rates, except HE ER. HT has two from MCS 8 on.
+
   Guard Interval: for HT and VHT frames. HE has its own.
 
   HE DCM: sends each point on two carriers. It applies at MCS 0, 1, 3 and 4, and not with STBC.
 
-  Code, STBC: from HT on. HE always uses LDPC above 20 MHz, and at MCS 10 and 11. With STBC the output is the sum of the two chains.
+  Code, STBC: from HT on. HE always uses LDPC above 20 MHz, and at MCS 10 and 11. STBC applies to frames of one stream, and a single output is the sum of its two chains.
 
   DSSS Preamble: for 802.11b, which needs the width at 20 MHz. 1 Mb/s always has the long one.
 
-  Power: the frame's mean. OFDM peaks 10 to 12 dB above it, so stay below -12 dBFS for a radio.
+  Power: the frame's mean, of both chains together. OFDM peaks 10 to 12 dB above it, so stay below -12 dBFS for a radio.
 
   Padding: silence before and after the frame, within the burst.
 

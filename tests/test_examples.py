@@ -22,6 +22,7 @@ TESTED = {
     "live_soapy",
     "live_uhd",
     "loopback",
+    "loopback_2x2",
     "detectors",
 }
 
@@ -153,6 +154,23 @@ def test_the_loopback_follows_its_controls_and_shows_the_loss(tmp_path):
         assert tap.frames(tap.store.num_messages() + 2)[-1].cfo_hz == pytest.approx(-2e5, abs=1e3)
         top.set_snr_db(0)
         assert run_until(lambda: loss.data()[-1] > 10)
+
+
+def test_the_2x2_loopback_carries_two_streams_in_each_format(tmp_path):
+    top, loss = compile_example("loopback_2x2", tmp_path)(), blocks.vector_sink_f()
+    top.connect(top.loss, loss)
+    with Tap(top, top.receiver) as tap:
+
+        def latest():
+            frame = tap.frames(max(tap.store.num_messages(), 1))[-1]
+            return frame.format, frame.mcs, frame.streams, frame.fcs_ok
+
+        assert latest() == ("ht", 12, 2, True)
+        assert run_until(lambda: loss.data()[-1:] == [0])
+        top.set_model("bran_a")
+        for format in ("vht", "he"):
+            top.set_rate(f"{format}4")
+            assert run_until(lambda format=format: latest() == (format, 4, 2, True))
 
 
 def test_live_through_soapy(tmp_path, replay_modules):

@@ -91,6 +91,9 @@ def test_the_drop_downs_list_every_method_and_preset():
         ("wlan_receiver", {"bandwidth_hz": "0"}, "bandwidth_hz"),
         ("wlan_receiver", {"listen_for": "ofdm", "sample_rate_hz": "12e6"}, "sample_rate_hz"),
         ("wlan_dsss_receiver", {"sample_rate_hz": "10e6"}, "sample_rate_hz"),
+        ("wlan_transmitter", {"rate": "mcs8"}, "chains"),
+        ("wlan_transmitter", {"rate": "he0", "streams": "2"}, "chains"),
+        ("wlan_channel", {"outputs": "3"}, "outputs"),
         ("wlan_frame_filter", {"formats": "b"}, "formats"),
         ("wlan_equalizer", {"method": "best"}, "method"),
         ("wlan_csi_sink", {"path": "a.csv"}, "path"),
@@ -115,17 +118,26 @@ def test_grc_takes_taps_as_numbers_or_as_pairs(platform, prefix, taps):
 def test_generator_transmitter_and_channel_reach_the_receiver_at_every_rate(rate):
     width_mhz = 40 if rate == "vht9" else 20
     generator = wlan.frame_generator(count=4, interval_s=1e-3)
-    transmitter = wlan.transmitter(rate, width_mhz=width_mhz)
+    count = 2 if rate in [f"mcs{mcs}" for mcs in range(8, 16)] else 1
+    transmitter = wlan.transmitter(rate, width_mhz=width_mhz, chains=count)
     snr_db = 40 if rate in ("he10", "he11") else 30
-    channel = wlan.channel(snr_db, cfo_hz=1e5, clock_ppm=20, sample_rate_hz=1e6 * width_mhz)
-    receiver = wlan.receiver(sample_rate_hz=1e6 * width_mhz)
+    channel = wlan.channel(
+        snr_db,
+        cfo_hz=1e5,
+        clock_ppm=20,
+        sample_rate_hz=1e6 * width_mhz,
+        inputs=count,
+        outputs=count,
+    )
+    receiver = wlan.receiver(sample_rate_hz=1e6 * width_mhz, antennas=count)
     frames = frames_from(transmitter, channel, receiver, fed_by=generator)
     assert [wlan.parse_mac(frame.mpdu).sequence for frame in frames] == [0, 1, 2, 3]
     names = {"ht": "mcs{0.mcs}", "vht": "vht{0.mcs}", "non-ht": "{0.rate_mbps:g}"}
     names["dsss"] = names["non-ht"]
     names["he"] = "er{0.mcs}" if frames[0].he_format == "er-su" else "he{0.mcs}"
     assert {names[frame.format].format(frame) for frame in frames} == {rate}
-    assert np.mean([frame.snr_db for frame in frames]) == pytest.approx(snr_db, abs=1.5)
+    snrs_db = [frame.snr_db if count == 1 else frame.antenna_snr_db for frame in frames]
+    assert np.mean(snrs_db) == pytest.approx(snr_db, abs=1.5)
 
 
 @pytest.mark.parametrize(

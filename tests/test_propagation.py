@@ -74,8 +74,55 @@ def test_the_phase_does_not_jump_when_the_carrier_offset_changes():
     assert set(np.round(steps_hz, -2)) == {100e3, -50e3}
 
 
+def test_without_a_model_two_inputs_reach_both_antennas_on_orthogonal_gains():
+    gains = propagate(np.eye(2), outputs=2)
+    np.testing.assert_array_equal(abs(gains), np.ones((2, 2)))
+    np.testing.assert_array_equal(gains @ gains.conj().T, 2 * np.eye(2))
+
+
+@pytest.mark.parametrize("model", ["bran_a", "highway_nlos"])
+def test_the_four_paths_and_the_two_noises_are_independent_and_of_full_power(model):
+    link = Link(model=model, inputs=2, outputs=2)
+    link.push(np.zeros((2, 32)))
+    responses = []
+    for _ in range(600):
+        link.redraw()
+        responses.append(np.vstack([link.push(np.outer(one, np.eye(1, 64))) for one in np.eye(2)]))
+    paths = np.hstack(responses)
+    np.testing.assert_allclose(paths @ paths.conj().T / 600, np.eye(4), atol=0.12)
+    noise = propagate(np.zeros((2, 50_000)), snr_db=10, outputs=2)
+    np.testing.assert_allclose(np.cov(noise), 0.1 * np.eye(2), atol=0.002)
+
+
+def test_the_antennas_share_the_carrier_and_the_clock():
+    sent = white_noise(np.random.default_rng(3), 2000).reshape(2, -1)
+    offsets = {"cfo_hz": 1e5, "clock_ppm": 800, "delay_samples": 0.3}
+    each = [propagate(row, **offsets) for row in propagate(sent, outputs=2)]
+    np.testing.assert_allclose(propagate(sent, outputs=2, **offsets), each, atol=1e-5)
+
+
+@pytest.mark.parametrize("model", [None, "bran_b", "highway_los"])
+def test_more_antennas_change_nothing_at_the_first_in_any_chunks(model):
+    rng = np.random.default_rng(2)
+    sent = np.array([white_noise(rng, 3000), np.zeros(3000)])
+    conditions = {"model": model, "snr_db": 10, "cfo_hz": 1e5, "clock_ppm": -900, "seed": 3}
+    link = Link(inputs=2, outputs=2, **conditions)
+    cuts = np.sort([0, 1, 2, *rng.integers(0, 3000, 30)])
+    heard = np.hstack([*map(link.push, np.split(sent, cuts, axis=1)), link.finish()])
+    np.testing.assert_allclose(heard, propagate(sent, outputs=2, **conditions), atol=1e-5)
+    np.testing.assert_allclose(heard[0], propagate(sent[0], **conditions), atol=1e-5)
+
+
 @pytest.mark.parametrize(
-    "condition", [{"model": "x"}, {"clock_ppm": 1e6}, {"delay_samples": -1}, {"signal_power": 0}]
+    "condition",
+    [
+        {"model": "x"},
+        {"clock_ppm": 1e6},
+        {"delay_samples": -1},
+        {"signal_power": 0},
+        {"inputs": 3},
+        {"outputs": 0},
+    ],
 )
 def test_an_impossible_condition_is_named(condition):
     with pytest.raises(ValueError, match=next(iter(condition))):

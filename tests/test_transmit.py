@@ -219,7 +219,7 @@ def test_a_frame_for_one_chain_leaves_the_second_silent(options):
         (b"x", {"mcs": 7, "streams": 2}, "two at 8 to 15, not 2 at 7"),
         (b"x", {"mcs": 8, "streams": 1}, "two at 8 to 15, not 1 at 8"),
         (b"x", {"mcs": 8, "stbc": True}, "STBC goes with one stream"),
-        (b"x", {"mcs": 8, "chains": 1}, "one for each stream, not 1"),
+        (b"x", {"mcs": 8, "chains": 1}, "need chains=2"),
         (b"x", {"chains": 3}, "chains is 1 or 2"),
         (b"x", {"streams": 2}, "two streams: give mcs"),
         (b"x", {"mcs": 0, "format": "vht", "streams": 3}, "streams is 1 or 2"),

@@ -68,3 +68,24 @@ class Pending:
         out[:count] = self._samples[:count]
         self._samples = self._samples[count:]
         return count
+
+
+class PendingRows:
+    """The same for outputs that keep in step."""
+
+    def __init__(self, outputs: int) -> None:
+        self._rows = [Pending() for _ in range(outputs)]
+
+    def __len__(self) -> int:
+        return len(self._rows[0])
+
+    def add(self, rows: NDArray[Any]) -> None:
+        """For one output, its samples will do."""
+        for pending, row in zip(self._rows, np.atleast_2d(rows), strict=True):
+            pending.add(row)
+
+    def move_to(self, outs: Buffers) -> int:
+        count = min(len(self), *map(len, outs))
+        for pending, out in zip(self._rows, outs, strict=True):
+            pending.move_to(out[:count])
+        return count

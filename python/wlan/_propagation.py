@@ -18,6 +18,9 @@ MODELS: dict[str, dict[str, list[float]]] = json.loads(
     Path(__file__).with_name("channel_models.json").read_text()
 )
 MAX_CLOCK_PPM = 1000
+#: The gains without a model, as [output][input]. Each keeps the power, and the rows are orthogonal,
+#: so every antenna hears both chains and yet two streams can be told apart at no cost.
+MIXING = np.array([[1, 1], [1j, -1j]], np.complex64)
 
 _REACH = 16  # samples on each side that the interpolator reads
 _KAISER_BETA = 6.2  # errors stay 60 dB down as far out as HT's outermost carrier
@@ -141,14 +144,19 @@ class _Multipath:
 class Link:
     """A radio link for a stream. What comes out does not depend on how the input is chunked.
 
+    Two inputs or two outputs are the rows of an array. They share the carrier and the clock. Each
+    pair of an input and an output fades by itself, and each output has its own noise.
+
     Args:
         snr_db: `signal_power` over the noise in the whole sampled band. None adds no noise.
         cfo_hz: How far the sender's carrier lies above the receiver's.
         clock_ppm: How much faster the sender's sample clock runs than the receiver's.
         delay_samples: Delay of the first path, which need not be whole.
         model: A name in `MODELS`, or None for one path. Fading keeps the mean power.
-        signal_power: The input's power during a frame.
+        signal_power: The input's power during a frame, of both inputs together.
         seed: The same seed gives the same noise and paths.
+        inputs: 1 or 2 transmit chains.
+        outputs: 1 or 2 receive antennas.
     """
 
     def __init__(
@@ -162,7 +170,11 @@ class Link:
         sample_rate_hz: float = 20e6,
         signal_power: float = 1,
         seed: int = 0,
+        inputs: int = 1,
+        outputs: int = 1,
     ) -> None:
+        if inputs not in (1, 2) or outputs not in (1, 2):
+            raise ValueError(f"inputs and outputs are each 1 or 2, not {inputs!r} and {outputs!r}")
         if not delay_samples >= 0:
             raise ValueError(f"delay_samples cannot be negative: {delay_samples}")
         if not (sample_rate_hz > 0 and signal_power > 0):
@@ -170,9 +182,14 @@ class Link:
         self.snr_db = snr_db
         self._sample_rate_hz = sample_rate_hz
         self._signal_power = signal_power
-        self._noise_rng = np.random.default_rng([seed, 0])
-        self._path_rng = np.random.default_rng([seed, 1])
-        self._resampler = _Resampler(delay_samples)
+        # A generator for each, so that adding an antenna changes nothing at the first.
+        self._noise_rngs = [np.random.default_rng([seed, 2 * o]) for o in range(outputs)]
+        self._path_rngs = {
+            (o, i): np.random.default_rng([seed, 1 + 4 * o + 2 * i])
+            for o in range(outputs)
+            for i in range(inputs)
+        }
+        self._resamplers = [_Resampler(delay_samples) for _ in range(inputs)]
         self._carrier_turns = _Ramp(0, 0)
         self._produced = 0
         self.set_model(model)
@@ -185,43 +202,64 @@ class Link:
     def set_clock_ppm(self, clock_ppm: float) -> None:
         if not abs(clock_ppm) <= MAX_CLOCK_PPM:
             raise ValueError(f"clock_ppm is within ±{MAX_CLOCK_PPM}, not {clock_ppm}")
-        self._resampler.set_clock_ppm(clock_ppm)
+        for resampler in self._resamplers:
+            resampler.set_clock_ppm(clock_ppm)
 
     def set_model(self, model: str | None) -> None:
         if model is not None and model not in MODELS:
             raise ValueError(f"model is one of {', '.join(MODELS)}, not {model!r}")
-        self._multipath = _Multipath(model, self._sample_rate_hz, self._path_rng) if model else None
+        self._multipaths = {
+            ends: _Multipath(model, self._sample_rate_hz, rng)
+            for ends, rng in self._path_rngs.items()
+            if model
+        }
 
     def redraw(self) -> None:
         """Draws new paths from the model, as if the radios had been moved."""
-        if self._multipath:
-            self._multipath.redraw()
+        for multipath in self._multipaths.values():
+            multipath.redraw()
 
     def push(self, samples: ArrayLike) -> Samples:
         """Returns what arrives. The last few samples wait for the next call, or for `finish`."""
-        arrived = self._resampler.push(np.asarray(samples, np.complex64))
-        return self._receive(self._multipath.push(arrived) if self._multipath else arrived)
+        rows = np.atleast_2d(np.asarray(samples, np.complex64))
+        if rows.shape[:-1] != (len(self._resamplers),):
+            raise ValueError(
+                f"the samples' shape is {rows.shape}, but inputs is {len(self._resamplers)}"
+            )
+        pairs = zip(self._resamplers, rows, strict=True)
+        return self._receive([resampler.push(row) for resampler, row in pairs])
 
     def finish(self) -> Samples:
         """Returns the end of the signal, with its last echo."""
-        arrived = self._resampler.push(np.zeros(_REACH, np.complex64))
-        if self._multipath:
-            silence = np.zeros(_REACH + self._multipath.spread, np.complex64)
-            arrived = self._multipath.push(np.concatenate([arrived, silence]))
-        return self._receive(arrived)
+        echo = _REACH + self._multipaths[0, 0].spread if self._multipaths else 0
+        ends = [resampler.push(np.zeros(_REACH, np.complex64)) for resampler in self._resamplers]
+        return self._receive([np.pad(end, (0, echo)) for end in ends])
 
-    def _receive(self, samples: Samples) -> Samples:
-        turns = self._carrier_turns.at(self._produced + np.arange(len(samples)))
-        self._produced += len(samples)
+    def _receive(self, sent: list[Samples]) -> Samples:
+        heard = np.array([self._at_antenna(o, sent) for o in range(len(self._noise_rngs))])
+        count = heard.shape[1]
+        turns = self._carrier_turns.at(self._produced + np.arange(count))
+        self._produced += count
         if turns.any():
-            samples *= np.exp(2j * np.pi * turns)
+            heard *= np.exp(2j * np.pi * turns)
         if self.snr_db is not None:
             amplitude = math.sqrt(self._signal_power) * 10 ** (-self.snr_db / 20)
-            samples += amplitude * white_noise(self._noise_rng, len(samples))
-        return samples
+            for row, rng in zip(heard, self._noise_rngs, strict=True):
+                row += amplitude * white_noise(rng, count)
+        return heard if len(heard) > 1 else heard.ravel()
+
+    def _at_antenna(self, output: int, sent: list[Samples]) -> Samples:
+        parts = [
+            self._multipaths[output, i].push(row) if self._multipaths else MIXING[output, i] * row
+            for i, row in enumerate(sent)
+        ]
+        return sum(parts[1:], start=parts[0])
 
 
 def propagate(samples: ArrayLike, **conditions: Any) -> Samples:
-    """Sends `samples` over a `Link` with these `conditions`, and returns all that arrives."""
-    link = Link(**conditions)
-    return np.concatenate([link.push(samples), link.finish()])
+    """Sends `samples` over a `Link` with these `conditions`, and returns all that arrives.
+
+    The link has an input for each row.
+    """
+    link = Link(**{"inputs": len(np.atleast_2d(samples)), **conditions})
+    return np.concatenate([link.push(samples), link.finish()], axis=-1)

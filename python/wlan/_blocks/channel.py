@@ -8,7 +8,7 @@ import pmt
 from gnuradio import gr
 
 from .._lifetime import KeptAlive
-from .._ports import Buffers, Pending
+from .._ports import Buffers, PendingRows
 from .._propagation import Link
 from .transmitter import DEFAULT_POWER_DBFS
 
@@ -19,14 +19,20 @@ class channel(KeptAlive, gr.basic_block):
     Tags do not pass, since a clock offset changes a burst's length. As in any filter, the last few
     samples of a stream stay inside.
 
+    Two inputs or outputs share the offsets. With a model, each pair of an input and an output fades
+    by itself. Without one, the first output is the inputs' sum, and the second is j times their
+    difference. Each output has its own noise.
+
     Args:
         snr_db: `signal_power_dbfs` over the noise in the whole sampled band.
         cfo_hz: How far the sender's carrier lies above the receiver's.
         clock_ppm: How much faster the sender's sample clock runs than the receiver's.
         model: "awgn" for one path, or the name of an indoor or vehicular model.
-        signal_power_dbfs: The input's mean power during a frame.
-        redraw_tag: Each tag with this key draws new paths from the model.
+        signal_power_dbfs: The input's mean power during a frame, of both inputs together.
+        redraw_tag: Each tag with this key on the first input draws new paths from the model.
         seed: The same seed gives the same noise and paths.
+        inputs: 1 or 2 transmit chains.
+        outputs: 1 or 2 receive antennas.
     """
 
     def __init__(
@@ -40,20 +46,26 @@ class channel(KeptAlive, gr.basic_block):
         signal_power_dbfs: float = DEFAULT_POWER_DBFS,
         redraw_tag: str = "packet_len",
         seed: int = 0,
+        inputs: int = 1,
+        outputs: int = 1,
     ) -> None:
-        gr.basic_block.__init__(self, "WLAN Channel", [np.complex64], [np.complex64])
-        self.set_tag_propagation_policy(gr.TPP_DONT)
-        self._link = Link(
+        link = Link(
             snr_db=snr_db,
             cfo_hz=cfo_hz,
             clock_ppm=clock_ppm,
             sample_rate_hz=sample_rate_hz,
             signal_power=10 ** (signal_power_dbfs / 10),
             seed=seed,
+            inputs=inputs,
+            outputs=outputs,
         )
+        ports = [np.complex64]
+        gr.basic_block.__init__(self, "WLAN Channel", ports * inputs, ports * outputs)
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+        self._link = link
         self._link_lock = threading.Lock()
         self._redraw_tag = pmt.intern(redraw_tag)
-        self._arrived = Pending()
+        self._arrived = PendingRows(outputs)
         self.set_model(model)
 
     def set_snr_db(self, snr_db: float) -> None:
@@ -72,17 +84,18 @@ class channel(KeptAlive, gr.basic_block):
             self._link.set_model(None if model == "awgn" else model)
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [0 if self._arrived else 1]
+        return [0 if self._arrived else 1] * ninputs
 
     def general_work(self, input_items: Buffers, output_items: Buffers) -> int:
         if not self._arrived:
-            samples = input_items[0]
-            tags = self.get_tags_in_window(0, 0, len(samples), self._redraw_tag)
+            count = min(map(len, input_items))
+            rows = np.array([samples[:count] for samples in input_items])
+            tags = self.get_tags_in_window(0, 0, count, self._redraw_tag)
             cuts = sorted(tag.offset - self.nitems_read(0) for tag in tags)
             with self._link_lock:
-                for index, piece in enumerate(np.split(samples, cuts)):
+                for index, piece in enumerate(np.split(rows, cuts, axis=1)):
                     if index > 0:
                         self._link.redraw()
                     self._arrived.add(self._link.push(piece))
-            self.consume_each(len(samples))
-        return self._arrived.move_to(output_items[0])
+            self.consume_each(count)
+        return self._arrived.move_to(output_items)

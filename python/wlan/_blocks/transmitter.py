@@ -10,7 +10,7 @@ import pmt
 from gnuradio import gr
 
 from .._cpp_blocks import set_held
-from .._ports import Buffers, Pending, pdu_bytes
+from .._ports import Buffers, PendingRows, pdu_bytes
 from .._transmit import dsss, transmit
 from .._transmit.modes import DCM_MCS, MCS_MODES, NON_HT_MODES
 from .._transmit.mpdus import with_fcs
@@ -21,7 +21,7 @@ MAX_WAITING_PDUS = 8192
 
 _RATES: dict[str, dict[str, Any]] = {
     **{str(rate): {"rate_mbps": rate} for rate in (*dsss.RATES_MBPS, *NON_HT_MODES)},
-    **{f"mcs{mcs}": {"mcs": mcs} for mcs in MCS_MODES["ht"]},
+    **{f"mcs{mcs}": {"mcs": mcs} for mcs in range(2 * len(MCS_MODES["ht"]))},
     **{f"vht{mcs}": {"mcs": mcs, "format": "vht"} for mcs in MCS_MODES["vht"]},
     **{f"he{mcs}": {"mcs": mcs, "format": "he"} for mcs in MCS_MODES["he"]},
     **{f"er{mcs}": {"mcs": mcs, "format": "he", "extended_range_tones": 242} for mcs in range(3)},
@@ -35,7 +35,7 @@ class transmitter(PduReader, gr.sync_block):
     counted in `dropped`.
 
     Args:
-        rate: 6, 9, 12, 18, 24, 36, 48 or 54 (Mb/s in a 20 MHz channel), "mcs0" to "mcs7" for HT,
+        rate: 6, 9, 12, 18, 24, 36, 48 or 54 (Mb/s in a 20 MHz channel), "mcs0" to "mcs15" for HT,
             "vht0" to "vht9", "he0" to "he11", "er0" to "er2" for HE with extended range,
             or 1, 2, 5.5 or 11 for DSSS.
         short_gi: Use the short guard interval in HT and VHT frames.
@@ -45,11 +45,15 @@ class transmitter(PduReader, gr.sync_block):
         length_tag: The tag's key, as given to the radio's sink.
         width_mhz: 20, 40 or 80, which is also the sample rate. A non-HT frame is duplicated.
         ldpc: Use the LDPC code from HT on. HE has it anyway above 20 MHz, and at MCS 10 and 11.
-        stbc: Use the space-time block code in them, and send the sum of its two chains.
+        stbc: Use the space-time block code in frames of one stream. One output has the sum of
+            its two chains.
         short_preamble: Use the short preamble in DSSS frames of 2 Mb/s or more.
         guard_ns: HE's guard interval: 800, 1600 or 3200.
         dcm: Use HE's dual carrier modulation, at MCS 0, 1, 3 and 4 and without STBC.
         bss_color: HE's, from 0 to 63.
+        chains: 1 or 2 outputs. A frame that needs only one leaves the second silent.
+        streams: 1 or 2 spatial streams for the "vht" and "he" rates. HT has two from "mcs8" on.
+            Two streams need two chains.
     """
 
     def __init__(
@@ -68,11 +72,16 @@ class transmitter(PduReader, gr.sync_block):
         guard_ns: int = 800,
         dcm: bool = False,
         bss_color: int = 0,
+        chains: int = 1,
+        streams: int = 1,
     ) -> None:
-        gr.sync_block.__init__(self, "WLAN Transmitter", None, [np.complex64])
+        if chains not in (1, 2):
+            raise ValueError(f"chains is 1 or 2, not {chains!r}")
+        gr.sync_block.__init__(self, "WLAN Transmitter", None, [np.complex64] * chains)
         if padding_samples < 0:
             raise ValueError(f"padding_samples cannot be negative: {padding_samples}")
-        self._width_mhz = width_mhz
+        self._width_mhz, self._chains = width_mhz, chains
+        self.set_streams(streams)
         self._options: dict[str, Any] = {"short_gi": short_gi, "ldpc": ldpc, "stbc": stbc}
         self.set_short_preamble(short_preamble)
         transmit(b"x", mcs=0, format="he", guard_ns=guard_ns, bss_color=bss_color)  # checks them
@@ -86,7 +95,7 @@ class transmitter(PduReader, gr.sync_block):
         self._length_tag = pmt.intern(length_tag)
         self._scrambler_seeds = itertools.cycle(range(1, 128))
         self._waiting: deque[Any] = deque()
-        self._burst = Pending()
+        self._burst = PendingRows(chains)
         self._open_port()
 
     def set_rate(self, rate: int | str) -> None:
@@ -95,6 +104,10 @@ class transmitter(PduReader, gr.sync_block):
             raise ValueError(f"rate is one of {', '.join(_RATES)}, not {rate!r}")
         transmit(b"x", **self._arguments(_RATES[name]))  # refuses a rate at a wrong width
         self._mode = _RATES[name]
+
+    def set_streams(self, streams: int) -> None:
+        transmit(b"x", mcs=0, format="vht", streams=streams, chains=self._chains)  # checks it
+        self._streams = streams
 
     def set_short_gi(self, short_gi: bool) -> None:
         self._options["short_gi"] = short_gi
@@ -122,7 +135,7 @@ class transmitter(PduReader, gr.sync_block):
             except ValueError as error:
                 self._drop(str(error))
         self._tell_feeders()
-        return self._burst.move_to(output_items[0])
+        return self._burst.move_to(output_items)
 
     def stop(self) -> bool:
         super().stop()
@@ -148,17 +161,22 @@ class transmitter(PduReader, gr.sync_block):
 
     def _arguments(self, mode: dict[str, Any]) -> dict[str, Any]:
         """For `transmit`, with those of the options that this rate has."""
-        arguments = {"width_mhz": self._width_mhz, **mode}
+        arguments = {"width_mhz": self._width_mhz, "chains": self._chains, **mode}
         if "mcs" not in mode:
             is_short = self._short_preamble and mode["rate_mbps"] in dsss.RATES_MBPS[1:]
             return {**arguments, "short_preamble": is_short}
+        mcs = mode["mcs"]
+        if "format" not in mode:
+            streams = 1 + mcs // len(MCS_MODES["ht"])
+        else:
+            streams = 1 if "extended_range_tones" in mode else self._streams
+        stbc = self._options["stbc"] and streams == 1
+        arguments |= {"streams": streams, "stbc": stbc}
         if mode.get("format") != "he":
-            return arguments | self._options
-        mcs, stbc = mode["mcs"], self._options["stbc"]
+            return self._options | arguments
         return {
             **arguments,
             **self._he_options,
-            "stbc": stbc,
             "ldpc": self._options["ldpc"] or mcs > 9 or self._width_mhz > 20,
             "dcm": self._dcm and mcs in DCM_MCS and not stbc,
         }
@@ -169,6 +187,9 @@ class transmitter(PduReader, gr.sync_block):
             scrambler_seed=next(self._scrambler_seeds),
             **self._arguments(self._mode),
         )
-        burst = np.pad(self._amplitude * frame, self._padding_samples)
-        self.add_item_tag(0, self.nitems_written(0), self._length_tag, pmt.from_long(len(burst)))
+        padding = (0, 0), (self._padding_samples, self._padding_samples)
+        burst = np.pad(self._amplitude * np.atleast_2d(frame), padding)
+        length = pmt.from_long(burst.shape[1])
+        for chain in range(self._chains):
+            self.add_item_tag(chain, self.nitems_written(chain), self._length_tag, length)
         self._burst.add(burst)

@@ -79,8 +79,10 @@ def transmit(
         raise ValueError("only HE frames have the options from guard_ns on: give format='he'")
     streams = _streams_for(streams, mcs, format)
     chains = streams if chains is None else chains
-    if chains not in range(streams, 3):
-        raise ValueError(f"chains is 1 or 2, and at least one for each stream, not {chains!r}")
+    if chains not in (1, 2):
+        raise ValueError(f"chains is 1 or 2, not {chains!r}")
+    if chains < streams:
+        raise ValueError("two streams, as HT has from MCS 8 on, need chains=2")
     is_list = _is_list(psdu)
     is_dsss = format == "dsss" or (format is None and rate_mbps in dsss.RATES_MBPS)
     if short_preamble and not is_dsss:
