@@ -173,16 +173,29 @@ def test_the_meter_agrees_with_the_formulas_for_noise(size):
 )
 def test_the_status_line(energy, clipped, ending):
     now = Totals(
-        2, {"good": 50, "bad_fcs": 8}, Levels(1000, energy, clipped), Arrivals(overflows=1)
+        2, {"good": 50, "bad_fcs": 8}, (Levels(1000, energy, clipped),), Arrivals(overflows=1)
     )
     line = status_line(Totals(), now, 5.18e9)
     assert line.startswith("5180 MHz | 25 frames/s | 4 bad/s")
     assert line.endswith(ending)
 
 
+@pytest.mark.parametrize(
+    ("second", "ending"),
+    [
+        (Levels(1000, 5, 0), "-67, -20 dBFS | 0.00% clipped | overflows: 0"),
+        (Levels(1000, 5, 10), "1.00% clipped | overflows: 0 | lower --gain"),
+        (Levels(1000, 1e-3, 0), "-67, -57 dBFS | 0.00% clipped | overflows: 0 | raise --gain"),
+    ],
+)
+def test_the_status_line_shows_both_levels_and_the_advice_follows_the_louder(second, ending):
+    now = Totals(1, {}, (Levels(1000, 1e-4, 0), second))
+    assert status_line(Totals(), now, 5.18e9).endswith(ending)
+
+
 @pytest.mark.parametrize("width", [40, 60, 79])
 def test_a_narrow_status_line_keeps_the_loss_and_the_advice(width):
-    now = Totals(1, {"good": 12345}, Levels(1000, 500, 100), Arrivals(1, 4), dropped=12345)
+    now = Totals(1, {"good": 12345}, (Levels(1000, 500, 100),), Arrivals(1, 4), dropped=12345)
     line = status_line(Totals(), now, 5.18e9, width)
     assert len(line) <= width
     assert "25% of samples arrive" in line

@@ -10,6 +10,8 @@
 
 struct profile {
     std::string banner; ///< written to standard error on opening
+    std::string model;
+    size_t channels = 2;
     std::vector<std::string> antennas = { "RX", "RX2" };
     std::vector<std::string> gain_stages = { "LNA" };
     std::vector<std::string> stream_args;
@@ -21,14 +23,19 @@ struct profile {
     bool has_clock = false;
     bool clock_restarts = false; ///< with each stream
     bool reports_overflows = true;
-    bool keeps_buffers = false;   ///< so a new stream begins with what the last one left
-    bool gain_needs_band = false; ///< a retune to another band spoils the gain
+    bool keeps_buffers = false;       ///< so a new stream begins with what the last one left
+    bool gain_needs_band = false;     ///< a retune to another band spoils the gain
+    bool shares_tuner = false;        ///< so that tuning one channel tunes both
+    bool pair_lacks_metadata = false; ///< two channels come without time or overflows
+    bool pair_needs_start_time = false;
+    double fastest_pair_sps = INFINITY;
 };
 
 inline profile pluto()
 {
     profile radio;
     radio.banner = "[INFO] Opening PlutoSDR #0 usb:1.2.5...";
+    radio.channels = 1;
     radio.antennas = { "A_BALANCED" };
     radio.gain_stages = { "PGA" };
     radio.filters = { { 1e6, 1e6 }, { 5e6, 5e6 }, { 10e6, 10e6 } };
@@ -48,7 +55,7 @@ inline profile lime()
     radio.stream_args = { "bufferLength", "latency", "skipCal" };
     radio.tuning = { 0, 3.8e9 };
     radio.transfer_samples = 4080;
-    radio.has_clock = radio.clock_restarts = true;
+    radio.has_clock = radio.clock_restarts = radio.shares_tuner = true;
     radio.reports_overflows = false;
     return radio;
 }
@@ -62,6 +69,7 @@ inline profile bladerf()
     radio.stream_args = { "buffers", "buflen", "transfers" };
     radio.transfer_samples = 4096;
     radio.has_clock = radio.gain_needs_band = true;
+    radio.shares_tuner = radio.pair_lacks_metadata = true;
     return radio;
 }
 
@@ -73,7 +81,9 @@ inline profile b200()
     radio.gain_stages = { "PGA" };
     radio.stream_args = { "spp" };
     radio.transfer_samples = 2040;
-    radio.has_clock = radio.keeps_buffers = true;
+    radio.has_clock = radio.keeps_buffers = radio.pair_needs_start_time = true;
+    radio.model = "B210";
+    radio.fastest_pair_sps = 30.72e6;
     return radio;
 }
 

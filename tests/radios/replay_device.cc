@@ -4,6 +4,8 @@
 // "replay", and by those of the drivers in profiles.h, whose habits it then has.
 //
 //   driver=NAME,file=PATH  and then the options in air.h, or any of:
+//   channels=N        has so many; the log has the second one's settings as gain_1 and so on
+//   stuck=WHAT        the second channel ignores its rate, or its frequency
 //   then=WHAT         after the file: zeros (the default), timeout, error, hang, throw or crash
 //   clock=SECONDS     has a hardware clock, which starts there
 //   overflow_at=N     overflows at sample N ...
@@ -12,6 +14,7 @@
 //   delay_s=SECONDS   a sample spends this long in the driver
 //   link_sps=N        its link carries this many samples a second
 //   widest_filter=HZ  the widest that it lists
+//   attenuator=1      each channel has the setting "pad"
 //   tell=throw        cannot tell its antenna
 //   CALL=HOW          CALL is open, setup or tune, and HOW is throw, hang or crash ...
 //   after=N           ... once that call has gone well N times
@@ -24,6 +27,7 @@
 #include <SoapySDR/Registry.hpp>
 #include <SoapySDR/Time.hpp>
 
+#include <array>
 #include <chrono>
 #include <csignal>
 #include <iostream>
@@ -46,12 +50,22 @@ SoapySDR::ArgInfo arg_info(const std::string& key, SoapySDR::ArgInfo::Type type)
     return info;
 }
 
+/// What each channel has of its own.
+struct receive_channel {
+    std::string antenna;
+    double rate = 20e6, filter = 0;
+    std::map<std::string, double> gains;
+    std::map<size_t, double> tunings = { { 0, 2.4e9 } }; ///< by the first sample
+};
+
 class replay_device : public SoapySDR::Device
 {
 public:
     explicit replay_device(const SoapySDR::Kwargs& args)
-        : d_air(args), d_profile(profiles.at(args.at("driver"))), d_antenna(d_profile.antennas[0])
+        : d_air(args), d_profile(profiles.at(args.at("driver")))
     {
+        for (auto& channel : d_channels)
+            channel.antenna = d_profile.antennas[0];
         if (!d_profile.banner.empty())
             std::cerr << d_profile.banner << '\n';
         fail_if_asked("open");
@@ -59,9 +73,13 @@ public:
     ~replay_device() override { d_air.logged("closed", 1); }
 
     std::string getDriverKey() const override { return d_air.text("driver"); }
+    std::string getHardwareKey() const override { return d_profile.model; }
+    SoapySDR::Kwargs getHardwareInfo() const override { return { { "serial", "1" } }; }
     size_t getNumChannels(int direction) const override
     {
-        return direction == SOAPY_SDR_RX ? 1 : 0;
+        return direction == SOAPY_SDR_RX
+                   ? d_air.whole("channels", static_cast<double>(d_profile.channels))
+                   : 0;
     }
 
     bool hasHardwareTime(const std::string&) const override
@@ -78,14 +96,26 @@ public:
     {
         d_air.logged(key, value);
     }
+    SoapySDR::ArgInfoList getSettingInfo(int, size_t) const override
+    {
+        return d_air.has("attenuator")
+                   ? SoapySDR::ArgInfoList{ arg_info("pad", SoapySDR::ArgInfo::BOOL) }
+                   : SoapySDR::ArgInfoList{};
+    }
+    void
+    writeSetting(int, size_t channel, const std::string& key, const std::string& value) override
+    {
+        logged(channel, key, value);
+    }
     std::vector<std::string> listClockSources() const override { return { "external" }; }
     void setClockSource(const std::string& name) override { d_air.logged("clock_source", name); }
 
     SoapySDR::RangeList getSampleRateRange(int, size_t) const override { return { { 1e6, 80e6 } }; }
-    double getSampleRate(int, size_t) const override { return d_rate; }
-    void setSampleRate(int, size_t, double rate) override
+    double getSampleRate(int, size_t channel) const override { return d_channels.at(channel).rate; }
+    void setSampleRate(int, size_t channel, double rate) override
     {
-        d_rate = d_air.logged("rate", std::min(rate, 80e6));
+        if (!is_stuck(channel, "rate"))
+            d_channels.at(channel).rate = logged(channel, "rate", std::min(rate, 80e6));
     }
 
     SoapySDR::RangeList getBandwidthRange(int, size_t) const override
@@ -93,10 +123,13 @@ public:
         const double widest = d_air.number("widest_filter", 0);
         return widest > 0 ? SoapySDR::RangeList{ { 1e6, widest } } : d_profile.filters;
     }
-    double getBandwidth(int, size_t) const override { return d_filter; }
-    void setBandwidth(int, size_t, double width) override
+    double getBandwidth(int, size_t channel) const override
     {
-        d_filter = d_air.logged("bandwidth", width);
+        return d_channels.at(channel).filter;
+    }
+    void setBandwidth(int, size_t channel, double width) override
+    {
+        d_channels.at(channel).filter = logged(channel, "bandwidth", width);
     }
 
     std::vector<std::string> listFrequencies(int, size_t) const override { return { "RF" }; }
@@ -104,17 +137,21 @@ public:
     {
         return { d_profile.tuning };
     }
-    double getFrequency(int, size_t, const std::string&) const override { return tuned_at(-1); }
+    double getFrequency(int, size_t channel, const std::string&) const override
+    {
+        return tuned_at(channel, -1);
+    }
     void setFrequency(
-        int, size_t, const std::string&, double frequency, const SoapySDR::Kwargs&) override
+        int, size_t channel, const std::string&, double frequency, const SoapySDR::Kwargs&) override
     {
         fail_if_asked("tune");
-        if (frequency > d_profile.really_tunes_to_hz)
+        if (frequency > d_profile.really_tunes_to_hz || is_stuck(channel, "frequency"))
             return;
-        if (d_profile.gain_needs_band && (frequency > 4e9) != (tuned_at(-1) > 4e9))
-            d_gains.clear();
+        if (d_profile.gain_needs_band && (frequency > 4e9) != (tuned_at(channel, -1) > 4e9))
+            for (auto& each : d_channels)
+                each.gains.clear();
         const std::lock_guard lock(d_mutex);
-        d_tunings[taken()] = d_air.logged("frequency", frequency);
+        d_channels.at(tuner_of(channel)).tunings[taken()] = logged(channel, "frequency", frequency);
     }
 
     std::vector<std::string> listGains(int, size_t) const override { return d_profile.gain_stages; }
@@ -122,24 +159,26 @@ public:
     {
         return { 0, 60.0 / static_cast<double>(d_profile.gain_stages.size()) };
     }
-    double getGain(int, size_t, const std::string& stage) const override
+    double getGain(int, size_t channel, const std::string& stage) const override
     {
-        return d_gains.count(stage) > 0 ? d_gains.at(stage) : 0;
+        const auto& gains = d_channels.at(channel).gains;
+        return gains.count(stage) > 0 ? gains.at(stage) : 0;
     }
-    void setGain(int, size_t, const std::string& stage, double gain) override
+    void setGain(int, size_t channel, const std::string& stage, double gain) override
     {
-        d_gains[stage] = d_air.logged(d_profile.gain_stages.size() > 1 ? stage : "gain", gain);
+        d_channels.at(channel).gains[stage] =
+            logged(channel, d_profile.gain_stages.size() > 1 ? stage : "gain", gain);
     }
 
     std::vector<std::string> listAntennas(int, size_t) const override { return d_profile.antennas; }
-    std::string getAntenna(int, size_t) const override
+    std::string getAntenna(int, size_t channel) const override
     {
         fail(d_air.text("tell"), "tell");
-        return d_antenna;
+        return d_channels.at(channel).antenna;
     }
-    void setAntenna(int, size_t, const std::string& name) override
+    void setAntenna(int, size_t channel, const std::string& name) override
     {
-        d_antenna = d_air.logged("antenna", name);
+        d_channels.at(channel).antenna = logged(channel, "antenna", name);
     }
 
     SoapySDR::ArgInfoList getStreamArgsInfo(int, size_t) const override
@@ -152,12 +191,15 @@ public:
 
     SoapySDR::Stream* setupStream(int,
                                   const std::string& format,
-                                  const std::vector<size_t>&,
+                                  const std::vector<size_t>& channels,
                                   const SoapySDR::Kwargs& args) override
     {
         fail_if_asked("setup");
         if (format != SOAPY_SDR_CF32)
             throw std::runtime_error("replay: only CF32");
+        d_streamed = std::max<size_t>(channels.size(), 1);
+        if (is_pair() && rate() > d_profile.fastest_pair_sps)
+            throw std::runtime_error("replay: too fast for two channels");
         for (const auto& [key, value] : args)
             d_air.logged(key, value);
         const auto given = [&](const char* key, size_t fallback) {
@@ -168,15 +210,27 @@ public:
                                : getDriverKey() == "bladerf" ? given("buffers", 32)
                                                              : 0;
         if (buffers > 0)
-            d_air.logged("buffer_ms", 1e3 * static_cast<double>(buffers * d_transfer) / d_rate);
+            d_air.logged("buffer_ms", 1e3 * static_cast<double>(buffers * d_transfer) / rate());
         return reinterpret_cast<SoapySDR::Stream*>(this);
     }
     size_t getStreamMTU(SoapySDR::Stream*) const override { return d_transfer; }
 
-    int activateStream(SoapySDR::Stream*, int, long long, size_t) override
+    int activateStream(SoapySDR::Stream*, int flags, long long start_ns, size_t) override
     {
-        d_air.logged("streams_with_gain", SoapySDR::Device::getGain(SOAPY_SDR_RX, 0));
+        const bool is_timed = (flags & SOAPY_SDR_HAS_TIME) != 0;
+        if (is_pair() && d_profile.pair_needs_start_time && !is_timed)
+            throw std::runtime_error("replay: two channels need a time to start at");
+        for (size_t channel = 0; channel < d_streamed; ++channel)
+            logged(channel, "streams_with_gain", SoapySDR::Device::getGain(SOAPY_SDR_RX, channel));
         d_resumes_at = taken();
+        const auto wait = static_cast<size_t>(
+            is_timed
+                ? std::max(SoapySDR::timeNsToTicks(start_ns - time_ns(d_resumes_at), rate()), 0LL)
+                : 0);
+        if (d_started)
+            d_resumes_at += wait;
+        else // the file begins with the first stream, so only the clock moves on
+            d_clock_zero -= wait;
         d_started = d_started.value_or(steady_clock::now());
         d_link_free = steady_clock::now();
         if (d_profile.clock_restarts)
@@ -204,28 +258,43 @@ public:
         else if (!d_is_active)
             return SOAPY_SDR_TIMEOUT;
         else if (d_position = std::max(d_position, d_resumes_at);
-                 overflowed() && d_profile.reports_overflows)
+                 overflowed() && d_profile.reports_overflows && has_metadata())
             return SOAPY_SDR_OVERFLOW;
         if (const auto overflow_at = d_air.whole("overflow_at", 0); d_position < overflow_at)
             count = std::min(count, overflow_at - d_position);
 
-        const double frequency = tuned_at(d_position);
         if (const auto then = d_air.text("then"); !then.empty() && then != "zeros") {
-            count = d_air.left(frequency, d_position, count);
+            count = d_air.left(tuned_at(0, d_position), d_position, count);
             if (count == 0)
                 return fail_to_read(then, timeout_us);
         }
         if (!await(count, timeout_us))
             return SOAPY_SDR_TIMEOUT;
-        d_air.hear(frequency, d_position, static_cast<sample*>(buffers[0]), count);
+        for (size_t channel = 0; channel < d_streamed; ++channel)
+            d_air.hear(tuned_at(channel, d_position), d_position,
+                       static_cast<sample*>(buffers[channel]), count, channel);
         flags = SOAPY_SDR_HAS_TIME;
-        stamp_ns = time_ns(d_position);
+        stamp_ns = has_metadata() ? time_ns(d_position) : 0;
         d_position += count;
         return static_cast<int>(count);
     }
 
 private:
-    double pace() const { return d_rate * d_air.number("speed", 1); }
+    double rate() const { return d_channels[0].rate; }
+    double pace() const { return rate() * d_air.number("speed", 1); }
+    bool is_pair() const { return d_streamed == 2; }
+    bool has_metadata() const { return !(is_pair() && d_profile.pair_lacks_metadata); }
+    size_t tuner_of(size_t channel) const { return d_profile.shares_tuner ? 0 : channel; }
+    bool is_stuck(size_t channel, const char* what) const
+    {
+        return channel == 1 && d_air.text("stuck") == what;
+    }
+
+    template <typename T>
+    T logged(size_t channel, const std::string& setting, T value)
+    {
+        return d_air.logged(channel == 0 ? setting : setting + "_1", value);
+    }
 
     /// The converter runs on from the start of the first stream.
     size_t taken() const
@@ -237,14 +306,14 @@ private:
     long long time_ns(size_t position) const
     {
         return std::llround(d_air.number("clock", 0) * 1e9) +
-               SoapySDR::ticksToTimeNs(static_cast<long long>(position - d_clock_zero), d_rate);
+               SoapySDR::ticksToTimeNs(static_cast<long long>(position - d_clock_zero), rate());
     }
 
     /// A sample is of the frequency that it was taken on, however late it is read.
-    double tuned_at(size_t position) const
+    double tuned_at(size_t channel, size_t position) const
     {
         const std::lock_guard lock(d_mutex);
-        return std::prev(d_tunings.upper_bound(position))->second;
+        return std::prev(d_channels.at(tuner_of(channel)).tunings.upper_bound(position))->second;
     }
 
     /// Until the next `count` samples have come. A call with no timeout only looks.
@@ -305,15 +374,13 @@ private:
     air d_air;
     const profile& d_profile;
     std::map<std::string, size_t> d_calls;
-    std::string d_antenna;
-    double d_rate = 20e6, d_filter = 0;
-    std::map<std::string, double> d_gains;
-    mutable std::mutex d_mutex;
-    std::map<size_t, double> d_tunings = { { 0, 2.4e9 } }; ///< by the first sample
+    std::array<receive_channel, 2> d_channels;
+    mutable std::mutex d_mutex; ///< for their tunings
 
     std::optional<steady_clock::time_point> d_started;
     steady_clock::time_point d_link_free;
     bool d_is_active = false;
+    size_t d_streamed = 1; ///< channels
     size_t d_transfer = 0, d_position = 0, d_resumes_at = 0, d_left_until = 0, d_clock_zero = 0;
 };
 

@@ -27,6 +27,7 @@ _OPTIONS = (
     ("dwell", "Dwell (s)", "string", "The time on each channel when hopping"),
     ("setting", "Driver settings", "string", "Such as bias_tx=true"),
     ("stream-args", "Stream arguments", "string", "Such as buffers=30"),
+    ("antennas", "Antennas", "selector", "Two need a radio with two receive channels"),
 )
 
 
@@ -73,6 +74,7 @@ def _print_options() -> None:
             ),
         ],
         "source": [("soapy", "Soapy", True), ("uhd", "UHD", False)],
+        "antennas": [("1", "One", True), ("2", "Two", False)],
     }
     for number, (flag, label, kind, tip) in enumerate(_OPTIONS):
         print(

@@ -13,7 +13,14 @@ from .. import _stopping
 from .._live.driver_log import DriverLog
 from .._live.queued import QueuedWriter
 from .._live.session import Session
-from .._live.status import MUCH_CLIPPING, Totals, cause_of_loss, share_if_lossy, status_line
+from .._live.status import (
+    MUCH_CLIPPING,
+    Totals,
+    cause_of_loss,
+    most_clipped,
+    share_if_lossy,
+    status_line,
+)
 from .._outputs import Fanout, PcapngWriter
 from .messages import counted, describe_channels, say, summary
 
@@ -130,6 +137,6 @@ def _mishaps(totals: Totals) -> list[str]:
         parts.append(counted(totals.arrivals.overflows, "overflow"))
     if totals.dropped:
         parts.append(f"{counted(totals.dropped, 'frame')} not written, as the reader was too slow")
-    if (clipped := totals.levels.clipped_share) > MUCH_CLIPPING:
+    if (clipped := most_clipped(totals.levels)) > MUCH_CLIPPING:
         parts.append(f"{clipped:.2%} clipped, so lower --gain")
     return parts

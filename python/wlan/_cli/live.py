@@ -47,11 +47,12 @@ def run(args: argparse.Namespace) -> int:
     if args.record_format and not args.record:
         raise ValueError("--record-format needs --record NAME")
     listening = plan_listening(args)
+    settings = radio_settings(args, listening)
     # A script's background job starts with Ctrl-C ignored, and is ended with it all the same.
     signal.signal(signal.SIGINT, _stopping.on_signal)
     # The report comes last, as closing an output may drop frames.
     with _stopping.held(), contextlib.ExitStack() as last, contextlib.ExitStack() as stack:
-        radio = RadioProcess(radio_settings(args, listening))
+        radio = RadioProcess(settings)
         stack.callback(pass_on, radio.log)
         stack.callback(radio.close)
         # Before the outputs, so that a radio that is not there leaves no empty files.
@@ -60,7 +61,9 @@ def run(args: argparse.Namespace) -> int:
         channels_hz = [hz for tuning in listening.tunings for hz in tuning.channels_hz]
         rate_hz, bandwidth_hz = listening.sample_rate_hz, listening.bandwidth_hz
         is_wide = rate_hz >= ROOM_FOR_TWO * bandwidth_hz
-        decoder = StreamDecoder(**receiver_options(args), **listening.decoder_options())
+        decoder = StreamDecoder(
+            antennas=settings.inputs, **receiver_options(args), **listening.decoder_options()
+        )
         outputs = stack.enter_context(
             open_outputs(
                 args,
@@ -73,9 +76,9 @@ def run(args: argparse.Namespace) -> int:
         recording = None
         if args.record:
             format = args.record_format or "cf32"
-            recording = Recording(args.record, format, rate_hz, bandwidth_hz, args.device)
+            recording = Recording(args.record, format, settings, bandwidth_hz)
             stack.callback(recording.close)
-        _announce(listening, channels_hz, opened, is_wide)
+        _announce(listening, channels_hz, opened, is_wide, settings.inputs)
         session = Session(radio, decoder, round((args.duration or 1e10) * rate_hz), recording)
         listener = Listener(session, radio.log, outputs, queues, os.isatty(1) and not args.quiet)
         session.start()
@@ -106,11 +109,11 @@ def _without_refused(listening: Listening, opened: Opened) -> Listening:
 
 
 def _announce(
-    listening: Listening, channels_hz: Sequence[float], opened: Opened, is_wide: bool
+    listening: Listening, channels_hz: Sequence[float], opened: Opened, is_wide: bool, antennas: int
 ) -> None:
     say(
         f"listening on {_in_words(channels_hz, 'channel')} at {listening.sample_rate_hz / 1e6:g} "
-        f"Msps, with {opened.gain_db:g} dB of gain"
+        f"Msps, with {opened.gain_db:g} dB of gain{' on both antennas' * (antennas == 2)}"
     )
     if is_wide:
         centres = _in_words([tuning.centre_hz for tuning in listening.tunings], "centre")

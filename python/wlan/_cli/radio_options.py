@@ -92,7 +92,14 @@ def add_radio_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGrou
         metavar="DB",
         help="overall, or by stage as in LNA=24,VGA=20 (default: 60%% of the range)",
     )
-    radio.add_argument("--antenna", metavar="NAME")
+    radio.add_argument("--antenna", metavar="NAME", help="the radio's port, such as RX2 or LNAH")
+    radio.add_argument(
+        "--antennas",
+        type=int,
+        choices=(1, 2),
+        default=1,
+        help="2 receives on both channels of a radio that has two (default: %(default)s)",
+    )
     for flag, meaning in (
         ("--setting", "the driver's settings, such as bias_tx=true or clock_source=external"),
         ("--stream-args", "the driver's stream arguments, such as buffers=30"),
@@ -121,6 +128,7 @@ def radio_settings(args: argparse.Namespace, listening: Listening) -> Settings:
         antenna=args.antenna,
         driver_settings=dict(args.setting),
         stream_args=dict(args.stream_args),
+        inputs=args.antennas,
     )
 
 

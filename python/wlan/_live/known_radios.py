@@ -31,6 +31,8 @@ class Habits(NamedTuple):
     takes_any_filter: bool = False
     hides_losses: bool = False
     """It drops samples without an overflow, so they do not keep time."""
+    tunes_both_inputs: bool = False
+    """Tuning the first input tunes the second, which must then be left alone."""
     failure_in_log: str | None = None
     """A pattern for a setting that failed, where the driver only logs that."""
 
@@ -47,19 +49,31 @@ _KNOWN = {
     ),
     # Its list of filters ends at 10 MHz.
     "plutosdr": Habits(takes_any_filter=True, hides_losses=True),
-    # The USB model starts on LNAL, which is matched to 700 to 900 MHz.
-    "lime": Habits(antenna_above=(1.7e9, "LNAH"), hides_losses=True),
+    # The USB model starts on LNAL, which is matched to 700 to 900 MHz. Its inputs share an
+    # oscillator. Tuned in turn, they are first split around it, and the first keeps that offset.
+    "lime": Habits(antenna_above=(1.7e9, "LNAH"), hides_losses=True, tunes_both_inputs=True),
     # Each of these buffers 52 ms at 20 Msps, in place of 6.5 and 1.6 ms.
     "bladerf": Habits(stream_args={"buffers": "64", "buflen": "16384", "transfers": "16"}),
     "b200": Habits(device_args={"num_recv_frames": "512"}),
 }
+#: By a USRP's model. Its converter has one interface, which two inputs share.
+FASTEST_PAIR_HZ = {"B210": 30.72e6}
+
+
+def soapy_driver(settings: Settings) -> str:
+    args = parse_args(settings.device)
+    return args.get("remote:driver", args.get("driver", ""))
 
 
 def habits_of(settings: Settings) -> Habits:
     args = parse_args(settings.device)
-    name = "uhd" if settings.source == "uhd" else args.get("remote:driver", args.get("driver", ""))
+    name = "uhd" if settings.source == "uhd" else soapy_driver(settings)
     if name == "uhd":
         # One that is named by its serial may be a B200, and the others do not mind more buffers.
         is_elsewhere = not {"addr", "mgmt_addr", "resource"}.isdisjoint(args)
         name = args.get("type", "" if is_elsewhere else "b200")
-    return _KNOWN.get(name, Habits())
+    habits = _KNOWN.get(name, Habits())
+    # For two inputs it streams without the metadata, which holds the time and the overflows.
+    if name == "bladerf" and settings.inputs == 2:
+        return habits._replace(hides_losses=True)
+    return habits

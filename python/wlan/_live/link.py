@@ -60,10 +60,11 @@ class Block(NamedTuple):
 Message = Step | Opened | Failed | Block
 
 
-def make_ring(sample_rate_hz: float) -> Samples:
-    """Made before the fork, it is shared."""
-    size = min(round(_RING_S * sample_rate_hz), _MOST_SAMPLES) * np.dtype(np.complex64).itemsize
-    return np.frombuffer(mmap.mmap(-1, size), np.complex64)
+def make_ring(sample_rate_hz: float, inputs: int = 1) -> Samples:
+    """Made before the fork, it is shared. Two inputs are its columns."""
+    count = min(round(_RING_S * sample_rate_hz), _MOST_SAMPLES) * inputs
+    ring = np.frombuffer(mmap.mmap(-1, count * np.dtype(np.complex64).itemsize), np.complex64)
+    return ring if inputs == 1 else ring.reshape(-1, inputs)
 
 
 class Sender:
@@ -81,19 +82,21 @@ class Sender:
     def await_start(self) -> None:
         self._replies.recv()
 
-    def put(self, samples: Samples) -> tuple[int, int]:
-        """Copies some or all into the ring, and gives their place and their number."""
+    def put(self, *inputs: Samples) -> tuple[int, int]:
+        """Copies some or all of each input into the ring, and gives their place and number."""
         while self._replies.poll():
             self._in_use -= self._replies.recv()
         if not self._in_use or self._next == len(self._ring):
             self._next = 0  # early, where it can be: that part is still in the cache
         first = self._next
-        size = min(len(samples), len(self._ring) // _BLOCKS_IN_RING, len(self._ring) - first)
+        size = min(len(inputs[0]), len(self._ring) // _BLOCKS_IN_RING, len(self._ring) - first)
         while self._in_use + size > len(self._ring):
             since = time.monotonic()
             self._in_use -= self._replies.recv()
             self.waited_s += time.monotonic() - since
-        self._ring[first : first + size] = samples[:size]
+        columns = self._ring.reshape(len(self._ring), -1).T
+        for column, samples in zip(columns, inputs, strict=True):
+            column[first : first + size] = samples[:size]
         self._next += size
         self._in_use += size
         return first, size

@@ -36,7 +36,8 @@ class RadioProcess:
 
     def __init__(self, settings: Settings) -> None:
         self.log = DriverLog(habits_of(settings).failure_in_log)
-        self._ring = make_ring(settings.sample_rate_hz)
+        self.inputs = settings.inputs
+        self._ring = make_ring(settings.sample_rate_hz, settings.inputs)
         self._messages, messages = multiprocessing.Pipe(duplex=False)
         replies, self._replies = multiprocessing.Pipe(duplex=False)
         self._printed, printed = multiprocessing.Pipe(duplex=False)

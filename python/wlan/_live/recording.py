@@ -15,6 +15,7 @@ from .._captures.sample_types import sample_type
 from .._outputs.destination import Destination, naming_errors
 from .._outputs.sigmf_fields import capture_entry, global_fields, with_channel
 from .._outputs.whole_files import whole_file
+from .settings import Settings
 
 # A killed run loses the segments of at most this long. Each save writes them all.
 _SAVE_INTERVAL_S = 0.5
@@ -30,21 +31,21 @@ def recording_paths(name: str) -> tuple[Path, Path]:
 class Recording:
     """The metadata is written as the recording goes, so a killed run leaves one that opens."""
 
-    def __init__(
-        self, name: str, format: str, sample_rate_hz: float, bandwidth_hz: float, device: str
-    ) -> None:
+    def __init__(self, name: str, format: str, radio: Settings, bandwidth_hz: float) -> None:
         self._dtype = sample_type(format).dtype
         self._meta_path, data_path = recording_paths(name)
         self._data = Destination(data_path)
-        fields = global_fields(RECORD_FORMATS[format], sample_rate_hz)
-        fields |= {"core:version": "1.2.0", "core:hw": device, "core:recorder": "gr-wlan"}
+        fields = global_fields(RECORD_FORMATS[format], radio.sample_rate_hz)
+        fields |= {"core:version": "1.2.0", "core:hw": radio.device, "core:recorder": "gr-wlan"}
+        if radio.inputs > 1:
+            fields["core:num_channels"] = radio.inputs
         self._fields = json.dumps(with_channel(fields, bandwidth_hz), indent=2).encode()
         self._captures = bytearray()
         self._saved_bytes, self._saved_at = 0, 0.0
         self._save()
 
     def write(self, samples: Samples, segment: Segment | None) -> None:
-        """`segment` begins with these samples."""
+        """`segment` begins with these samples. Two inputs are their columns."""
         self._data.write(self._encoded(samples))
         if segment:
             self._captures += b",\n    " if self._captures else b"\n    "

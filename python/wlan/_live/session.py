@@ -9,6 +9,8 @@ from collections import deque
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
+
 from .. import Frame, StreamDecoder
 from .._captures import Segment
 from .._captures.capture import Samples
@@ -39,7 +41,7 @@ class Session:
         self.clock_offset_s = 0.0
         """What turns a frame's time into seconds since 1970."""
         self.arrivals = Arrivals()
-        self.levels = Levels()
+        self.levels = (Levels(),) * radio.inputs
         self.failure: Exception | None = None
         self._frames: deque[Frame] = deque()
         self._recorder = ThreadPoolExecutor(1)
@@ -84,7 +86,7 @@ class Session:
         recorded = self._recording and self._recorder.submit(
             self._recording.write, samples, segment
         )
-        self.levels = self.levels.including(samples)
+        self.levels = tuple(map(Levels.including, self.levels, np.atleast_2d(samples.T)))
         self._collect(self.decoder.push(samples))
         self.samples += len(samples)
         self.centre_hz, self.arrivals = block.centre_hz, block.arrivals

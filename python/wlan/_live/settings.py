@@ -24,6 +24,8 @@ class Settings(NamedTuple):
     antenna: str | None = None
     driver_settings: Mapping[str, str] = {}
     stream_args: Mapping[str, str] = {}
+    inputs: int = 1
+    """The radio's first so many receive channels. All are set alike, and share one stream."""
 
 
 def parse_args(text: str) -> dict[str, str]:

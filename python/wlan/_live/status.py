@@ -3,7 +3,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from .._diagnosis.levels import decibels
@@ -23,9 +23,15 @@ class Totals(NamedTuple):
 
     time_s: float = 0
     counts: Mapping[str, int] = {}
-    levels: Levels = Levels()
+    levels: tuple[Levels, ...] = ()
+    """Of each input."""
     arrivals: Arrivals = Arrivals()
     dropped: int = 0
+
+
+def most_clipped(levels: Iterable[Levels]) -> float:
+    """The inputs have one gain, so the worst decides."""
+    return max(each.clipped_share for each in levels)
 
 
 def share_if_lossy(arrivals: Arrivals) -> float | None:
@@ -49,15 +55,15 @@ def status_line(before: Totals, now: Totals, frequency_hz: float, width: int | N
         change = sum(now.counts.get(key, 0) - before.counts.get(key, 0) for key in keys)
         return change / max(now.time_s - before.time_s, 1e-9)
 
-    levels = now.levels.since(before.levels)
-    level_dbfs, clipped = decibels(levels.power), levels.clipped_share
+    levels = [*map(Levels.since, now.levels, before.levels)] or now.levels
+    levels_dbfs, clipped = [decibels(each.power) for each in levels], most_clipped(levels)
     overflows, share = now.arrivals.overflows, share_if_lossy(now.arrivals)
     # Each with its importance.
     parts = [
         (5, f"{frequency_hz / 1e6:g} MHz"),
         (6, f"{per_second('good'):,.0f} frames/s"),
         (1, f"{per_second('bad_fcs', 'bad_header'):,.0f} bad/s"),
-        (2, f"{level_dbfs:.0f} dBFS"),
+        (2, f"{', '.join(f'{each:.0f}' for each in levels_dbfs)} dBFS"),
         (4 if clipped > MUCH_CLIPPING else 0, f"{clipped:.2%} clipped"),
     ]
     if overflows or share is None:
@@ -68,7 +74,7 @@ def status_line(before: Totals, now: Totals, frequency_hz: float, width: int | N
         parts.append((7, f"{now.dropped:,} frames not written"))
     if clipped > MUCH_CLIPPING:
         parts.append((9, "lower --gain"))
-    elif level_dbfs < _QUIET_DBFS:
+    elif max(levels_dbfs) < _QUIET_DBFS:
         parts.append((9, "raise --gain"))
     while True:
         line = " | ".join(text for _, text in parts)

@@ -73,15 +73,19 @@ def _stream(radio: Radio, link: Sender, centres_hz: list[float]) -> None:
     """Each hop has a stream of its own: nothing else empties every driver's buffers."""
     rate_hz = radio.settings.sample_rate_hz
     dwell = round(radio.settings.dwell_s * rate_hz) if len(centres_hz) > 1 else None
-    tap = Tap(link, StreamClock(rate_hz, radio.habits.hides_losses), rate_hz, dwell)
-    radio.source.set_min_output_buffer(0, 1 << math.ceil(math.log2(_BUFFER_S * rate_hz)))
+    tap = Tap(
+        link, StreamClock(rate_hz, radio.habits.hides_losses), rate_hz, dwell, len(radio.inputs)
+    )
     top = gr.top_block("gr_wlan live")
-    top.connect(radio.source, tap)
+    for port in radio.inputs:
+        radio.source.set_min_output_buffer(port, 1 << math.ceil(math.log2(_BUFFER_S * rate_hz)))
+        top.connect((radio.source, port), (tap, port))
     tap.expect(centres_hz[0], None)
     for next_hz in itertools.cycle(centres_hz[1:] + centres_hz[:1]):
         link.send(Step("starting its stream", _CALL_LIMIT_S))
         # The last run has set a limit, with which GNU Radio would take its default size.
-        radio.source.set_max_output_buffer(0, -1)
+        for port in radio.inputs:
+            radio.source.set_max_output_buffer(port, -1)
         top.start()
         tap.is_done.wait()
         top.stop()  # by itself, the source would first fill its buffer

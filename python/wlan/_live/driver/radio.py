@@ -13,6 +13,7 @@ from ..settings import RadioError, Settings, join_args, parse_args
 
 Span = tuple[float, float]
 
+ONE_INPUT_ONLY = "the radio has only one receive channel, and --antennas 2 needs two"
 _DEFAULT_GAIN_SHARE = 0.6
 # Both are within the error of a crystal, and far beyond a synthesiser's step.
 _RATE_TOLERANCE = 2e-5
@@ -49,13 +50,15 @@ def choose(kind: str, name: str, names: Sequence[str]) -> str:
 class Radio(ABC):
     """A subclass opens `source`, which is GNU Radio's block, and names that block's calls.
 
-    Drivers only log a value that is out of range, or say nothing, and carry on.
+    Drivers only log a value that is out of range, or say nothing, and carry on. A call that sets
+    something does so on all `inputs`.
     """
 
     source: Any
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
+        self.inputs = range(settings.inputs)
         self.habits = habits_of(settings)
         self.stream_args = {**self.habits.stream_args, **settings.stream_args}
         self.device_args = {
@@ -69,7 +72,8 @@ class Radio(ABC):
         self._open(",".join(filter(None, (settings.device, join_args(self.device_args)))))
         with explaining("the radio refuses a setting"):
             self._write_settings()
-            self._check_rate(self._set_rate(settings.sample_rate_hz))
+            for got_hz in self._set_rate(settings.sample_rate_hz):
+                self._check_rate(got_hz)
             self._choose_antenna()
 
     def tune(self, frequency_hz: float) -> None:
@@ -82,7 +86,7 @@ class Radio(ABC):
         with explaining("the driver refuses it", TuningError):
             got_hz = self._set_frequency(frequency_hz)
         # A source that has no tuner lists no spans, and reads back nothing.
-        if (spans or got_hz) and abs(got_hz - frequency_hz) > _TUNING_TOLERANCE_HZ:
+        if any((spans or hz) and abs(hz - frequency_hz) > _TUNING_TOLERANCE_HZ for hz in got_hz):
             raise TuningError("the radio does not follow, and stays on another frequency")
         self._frequency_hz = frequency_hz
         # After the frequency, as a bladeRF's gain and its range depend on the band.
@@ -131,6 +135,10 @@ class Radio(ABC):
 
     def _choose_antenna(self) -> None:
         antennas = self._antennas()
+        if self.settings.antenna == "2" and "2" not in antennas:
+            raise RadioError(
+                "--antenna names a port of the radio; for two antennas, give --antennas 2"
+            )
         if self.settings.antenna:
             self._set_antenna(choose("antenna", self.settings.antenna, antennas))
         elif self.habits.antenna_above:
@@ -206,11 +214,11 @@ class Radio(ABC):
     def _write_setting(self, key: str, value: str) -> None: ...
 
     @abstractmethod
-    def _set_rate(self, rate_hz: float) -> float:
-        """Gives what it reads back, as does `_set_frequency`."""
+    def _set_rate(self, rate_hz: float) -> list[float]:
+        """Gives what it reads back from each input, as does `_set_frequency`."""
 
     @abstractmethod
-    def _set_frequency(self, frequency_hz: float) -> float: ...
+    def _set_frequency(self, frequency_hz: float) -> list[float]: ...
 
     @abstractmethod
     def _tuning_spans(self) -> list[Span]: ...

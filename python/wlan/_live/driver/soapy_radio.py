@@ -7,8 +7,9 @@ from typing import Any
 
 from gnuradio import soapy
 
+from ..known_radios import soapy_driver
 from ..settings import RadioError, join_args, parse_args
-from .radio import Radio, Span, choose, describe_spans, explaining
+from .radio import ONE_INPUT_ONLY, Radio, Span, choose, describe_spans, explaining
 
 
 def _span(of: Any) -> Span:
@@ -19,11 +20,20 @@ class SoapyRadio(Radio):
     def _open(self, device: str) -> None:
         if not (driver := parse_args(device).get("driver")):
             raise RadioError("--device has to name its driver, as in driver=hackrf")
+        # The block starts its stream at once, and UHD aligns channels only at a set time.
+        if len(self.inputs) > 1 and soapy_driver(self.settings) == "uhd":
+            raise RadioError(
+                "a USRP needs --source uhd for --antennas 2, as in --source uhd --device type=b200"
+            )
         try:
             stream_args = join_args(self.stream_args)
-            self.source = soapy.source(device, "fc32", 1, "", stream_args, [""], [""])
+            self.source = soapy.source(
+                device, "fc32", len(self.inputs), "", stream_args, [""], [""]
+            )
         except (RuntimeError, ValueError) as error:
             cause = " ".join(str(error).split())
+            if "Unsupported number of channels" in cause and len(self.inputs) > 1:
+                raise RadioError(ONE_INPUT_ONLY) from error
             if "stream argument" in cause:
                 raise RadioError(f"the radio refuses --stream-args: {cause}") from error
             raise RadioError(
@@ -36,8 +46,8 @@ class SoapyRadio(Radio):
                 given = {key: value for key, value in parse_args(device).items() if key in keys}
                 self.driver_settings = given | self.driver_settings
             # Automatic gain control is too slow for bursts.
-            if self.source.has_gain_mode(0):
-                self.source.set_gain_mode(0, False)
+            for channel in filter(self.source.has_gain_mode, self.inputs):
+                self.source.set_gain_mode(channel, False)
 
     def _write_setting(self, key: str, value: str) -> None:
         """It may be the channel's or the whole device's."""
@@ -51,15 +61,17 @@ class SoapyRadio(Radio):
         if info.type == soapy.BOOL:
             value = {"1": "true", "0": "false"}.get(value, value)
             value = choose(f"{info.key} value", value, ["true", "false"])
-        self.source.write_setting(*channel, info.key, value)
+        for target in [(each,) for each in self.inputs] if channel else [()]:
+            self.source.write_setting(*target, info.key, value)
 
-    def _set_rate(self, rate_hz: float) -> float:
+    def _set_rate(self, rate_hz: float) -> list[float]:
         spans = list(map(_span, self.source.get_sample_rate_range(0)))
         if spans and not any(low <= rate_hz <= high for low, high in spans):
             raise ValueError(f"it samples at {describe_spans(spans)} Msps, not {rate_hz / 1e6:g}")
-        self.source.set_sample_rate(0, rate_hz)
+        for channel in self.inputs:
+            self.source.set_sample_rate(channel, rate_hz)
         self._open_filter(rate_hz)
-        return self.source.get_sample_rate(0)
+        return [self.source.get_sample_rate(channel) for channel in self.inputs]
 
     def _open_filter(self, rate_hz: float) -> None:
         """Many radios start with an analogue filter that would cut the outer carriers."""
@@ -68,7 +80,9 @@ class SoapyRadio(Radio):
         if self.habits.takes_any_filter:
             widths = [rate_hz]
         if widths:
-            self.source.set_bandwidth(0, min(widths, key=lambda hz: (abs(hz - rate_hz), -hz)))
+            width_hz = min(widths, key=lambda hz: (abs(hz - rate_hz), -hz))
+            for channel in self.inputs:
+                self.source.set_bandwidth(channel, width_hz)
 
     def _filter_hz(self) -> float:
         return self.source.get_bandwidth(0)
@@ -76,9 +90,10 @@ class SoapyRadio(Radio):
     def _tuning_spans(self) -> list[Span]:
         return list(map(_span, self.source.get_frequency_range(0)))
 
-    def _set_frequency(self, frequency_hz: float) -> float:
-        self.source.set_frequency(0, frequency_hz)
-        return self.source.get_frequency(0)
+    def _set_frequency(self, frequency_hz: float) -> list[float]:
+        for channel in [0] if self.habits.tunes_both_inputs else self.inputs:
+            self.source.set_frequency(channel, frequency_hz)
+        return [self.source.get_frequency(channel) for channel in self.inputs]
 
     def _antennas(self) -> list[str]:
         return self.source.list_antennas(0)
@@ -87,7 +102,8 @@ class SoapyRadio(Radio):
         return self.source.get_antenna(0)
 
     def _set_antenna(self, antenna: str) -> None:
-        self.source.set_antenna(0, antenna)
+        for channel in self.inputs:
+            self.source.set_antenna(channel, antenna)
 
     def _stage_names(self) -> list[str]:
         return self.source.list_gains(0)
@@ -96,7 +112,8 @@ class SoapyRadio(Radio):
         return _span(self.source.get_gain_range(0, *stage))
 
     def _set_gain(self, gain_db: float, *stage: str) -> None:
-        self.source.set_gain(0, *stage, gain_db)
+        for channel in self.inputs:
+            self.source.set_gain(channel, *stage, gain_db)
 
     def _get_gain(self, *stage: str) -> float:
         return self.source.get_gain(0, *stage)

@@ -10,7 +10,6 @@ import time
 import numpy as np
 from gnuradio import gr
 
-from ..._captures.capture import Samples
 from ..._ports import Buffers, origins
 from ..link import Arrivals, Block, Sender
 from .clock import LONGEST_BACKLOG_S, StreamClock
@@ -24,9 +23,14 @@ class Tap(gr.sync_block):
     """It sets `is_done` after `dwell` samples, or when the link is closed."""
 
     def __init__(
-        self, link: Sender, clock: StreamClock, sample_rate_hz: float, dwell: int | None
+        self,
+        link: Sender,
+        clock: StreamClock,
+        sample_rate_hz: float,
+        dwell: int | None,
+        inputs: int,
     ) -> None:
-        gr.sync_block.__init__(self, "WLAN Tap", [np.complex64], None)
+        gr.sync_block.__init__(self, "WLAN Tap", [np.complex64] * inputs, None)
         self._link, self._clock, self._rate_hz = link, clock, sample_rate_hz
         self._dwell = dwell or 1 << 62
         self._samples_s = self._elapsed_s = 0.0
@@ -53,7 +57,7 @@ class Tap(gr.sync_block):
             self._begin(None, now_s)
         whole = min(stamps, default=len(samples))
         try:
-            count = self._drop(whole) if self._stale else self._send(samples[:whole])
+            count = self._drop(whole) if self._stale else self._send(input_items, whole)
         except (EOFError, BrokenPipeError):
             count = self._left = 0
         self._clock.advance(count)
@@ -77,8 +81,8 @@ class Tap(gr.sync_block):
         self._stale -= count
         return count
 
-    def _send(self, samples: Samples) -> int:
-        first, count = self._link.put(samples[: self._left])
+    def _send(self, inputs: Buffers, count: int) -> int:
+        first, count = self._link.put(*(each[: min(count, self._left)] for each in inputs))
         arrivals = Arrivals(self._samples_s, self._elapsed_s, self._link.waited_s, self._overflows)
         time_s = self._clock.time_s if self._follows_gap else None
         self._link.send(Block(first, count, self._centre_hz, time_s, arrivals))
