@@ -78,6 +78,8 @@ std::int64_t channel_bank::piece_start(const receiver_options& options, std::int
         first -= 2 * conditioner::history * conditioner::cell;
     if (finds_channels(options))
         first -= channel_finder::period + 2 * listening_span + draining;
+    if (finds_channels(options) && options.antennas > 1)
+        first -= 2 * sidelobe_canceller::history * sidelobe_canceller::cell;
     const auto in_input =
         static_cast<std::int64_t>(static_cast<double>(first) * options.rate_ratio());
     return floor_to(std::max<std::int64_t>(in_input, 0), receiver::piece_grid);
@@ -108,6 +110,8 @@ channel_bank::wide_front_end::wide_front_end(const receiver_options& options,
         if (finds_channels(options) && options.may_receive_dsss())
             each.dsss_finder.emplace(options.input_rate_hz(), first);
     }
+    if (finds_channels(options) && options.antennas > 1)
+        nulled.emplace(samples, options.rate_ratio());
     if (options.receives_ofdm() && wide_receiver::tiles_in(options.rate_ratio()) > 1)
         receiver.emplace(options, settings, samples);
 }
@@ -186,8 +190,11 @@ void channel_bank::listen_to_named_frequencies()
 void channel_bank::listen_to_heard_channels(wide_front_end& wide, int antenna)
 {
     wide_front_end::antenna& own = wide.antennas[antenna];
-    const sample_window& samples = wide.samples[antenna];
     const std::int64_t input_end = wide.blocks().input_end(wide.block);
+    const bool is_nulled = antenna == 0 && wide.nulled;
+    if (is_nulled)
+        wide.nulled->extend(input_end);
+    const sample_window& samples = is_nulled ? wide.nulled->samples : wide.samples[antenna];
     d_at_block.pass(input_end - 1);
     const std::optional<double> centre_hz = d_at_block.frequency_hz();
     const auto end_for = [](std::int64_t start) {
@@ -324,6 +331,8 @@ void channel_bank::cut_block(wide_front_end& wide, std::int64_t end, pass_result
     const std::int64_t oldest = cutter.input_begin(cutter.block_of(end - warm_up - unheard));
     wide.samples.drop_before(
         std::min({ oldest, d_kept_from, wide.receiver ? oldest_wide_sample() : for_ever }));
+    if (wide.nulled)
+        wide.nulled->samples.drop_before(oldest);
     d_history.pass(oldest);
 }
 

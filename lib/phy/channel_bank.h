@@ -4,6 +4,7 @@
 #include "channel_receiver.h"
 #include "phy/dsss/finder.h"
 #include "phy/frontend/channelizer.h"
+#include "phy/frontend/sidelobe_canceller.h"
 #include "phy/ofdm/sync/channel_finder.h"
 
 namespace gr::wlan::phy {
@@ -80,9 +81,10 @@ private:
 
         std::deque<antenna> antennas;
         antenna_windows samples;
-        std::optional<wide_receiver> receiver; ///< if the stream can hold a wide frame
-        std::int64_t block;                    ///< the next to be cut
-        std::int64_t period;                   ///< the start of the finder's period that it lies in
+        std::optional<sidelobe_canceller> nulled; ///< for the first of two antennas' finders
+        std::optional<wide_receiver> receiver;    ///< if the stream can hold a wide frame
+        std::int64_t block;                       ///< the next to be cut
+        std::int64_t period; ///< the start of the finder's period that it lies in
     };
 
     struct channel {

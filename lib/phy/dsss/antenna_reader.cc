@@ -9,6 +9,8 @@ namespace gr::wlan::phy::dsss {
 namespace {
 
 constexpr int trained_samples = training::length * barker_samples;
+/// A beam's power changes by far less than this factor over a frame, unless something else begins.
+constexpr double least_late_rise = 2;
 
 /// The antennas' sum and difference, at equal power and in phase. One holds the strongest signal
 /// with up to 3 dB more SNR, and the other nulls it.
@@ -149,12 +151,18 @@ void antenna_reader::read_payload(const raster& senders, double& credit, psdu& p
     };
     read_rest(payload);
 
-    // What befalls one antenna after the training, the beam knows nothing of.
-    for (int a = 0; a < most_antennas && !payload.all_good(); ++a) {
+    if (payload.all_good())
+        return;
+
+    // The beam knows nothing of what comes after the training, or befalls one antenna then.
+    std::vector<beam> others{ antenna_alone(0), antenna_alone(1) };
+    if (const std::optional<beam> null = credit > 0 ? late_null() : std::nullopt)
+        others.insert(others.begin(), *null);
+    for (auto other = others.begin(); other != others.end() && !payload.all_good(); ++other) {
         const training sync = frame().trained_on();
         std::swap(d_view, d_spare);
         const bool is_same_frame =
-            read_through(antenna_alone(a), { sync }, senders, credit > 0) == outcome::header &&
+            read_through(*other, { sync }, senders, credit > 0) == outcome::header &&
             !frame().described().unsupported &&
             std::abs(frame().end_sample() - end) < barker_samples;
         if (is_same_frame)
@@ -166,9 +174,30 @@ void antenna_reader::read_payload(const raster& senders, double& credit, psdu& p
     }
 }
 
+/// The beam whose power rises least from the training to the payload's loudest stretch.
+std::optional<beam> antenna_reader::late_null() const
+{
+    const covariance heard =
+        covariance::of(d_input, frame().trained_on().first_sample, trained_samples);
+    const covariance trained = heard.regular(heard, 0);
+    std::optional<beam> null;
+    double highest = least_late_rise;
+    for (std::int64_t first = frame().header_sample();
+         first + trained_samples <= frame().end_sample(); first += trained_samples) {
+        const covariance late = covariance::of(d_input, first, trained_samples);
+        const auto [risen, steady] = principal_beams(late, trained);
+        if (const double rise = late.through(risen); rise > highest) {
+            highest = rise;
+            null = heard.at_antenna_scale(steady);
+        }
+    }
+    return null;
+}
+
 void antenna_reader::measure_antennas()
 {
     training sync = frame().trained_on();
+    sync.offset_hz = frame().followed_offset_hz();
     const covariance heard = covariance::of(d_input, sync.first_sample, trained_samples);
     d_snr_db.assign(most_antennas, decibels(0));
     d_power_dbfs = d_snr_db;

@@ -55,6 +55,7 @@ private:
                          std::vector<training> syncs,
                          const raster& senders,
                          bool retries);
+    std::optional<beam> late_null() const;
     void measure_antennas();
 
     const antenna_windows& d_input;

@@ -4,6 +4,8 @@
 
 #include "phy/mac/report.h"
 
+#include <limits>
+
 #include <algorithm>
 
 namespace gr::wlan::phy::dsss {
@@ -140,7 +142,7 @@ transmission dsss_receiver::decode()
 {
     const bool has_header = d_read == frame_reader::outcome::header;
     if (has_header && !d_reader.frame().described().unsupported) {
-        double unmetered = d_settings.retries ? 1 : 0;
+        double unmetered = d_settings.retries ? std::numeric_limits<double>::infinity() : 0;
         const std::int64_t start = d_reader.frame().described().start_sample;
         d_reader.read_payload(
             senders(), d_settings.budgeted ? d_budget.credit_at(start, d_settings) : unmetered,

@@ -40,6 +40,8 @@ public:
     /// What has been read so far. It lacks what depends on the channel and the time.
     const frame& described() const { return d_frame; }
     const training& trained_on() const { return d_sync; }
+    /// That training's offset, as the loops have corrected it.
+    double followed_offset_hz() const { return d_demodulator.stream.offset_hz(); }
 
     /// From the stream's centre.
     double carrier_hz(const raster& senders) const

@@ -74,10 +74,15 @@ std::array<wide, most_antennas> covariance::with(const beam& weights) const
     return { power[0] * first + cross * second, std::conj(cross) * first + power[1] * second };
 }
 
+double covariance::explained(const beam& weights, int antenna) const
+{
+    const double own = through(weights);
+    return own > 0 ? std::norm(with(weights)[antenna]) / own : 0;
+}
+
 int covariance::nearest_antenna(const beam& weights) const
 {
-    const auto products = with(weights);
-    const auto share = [&](int a) { return std::norm(products[a]) / (power[a] + least_power); };
+    const auto share = [&](int a) { return explained(weights, a) / (power[a] + least_power); };
     return share(1) > share(0) ? 1 : 0;
 }
 

@@ -33,11 +33,14 @@ struct covariance {
     /// Each antenna times the conjugate of a beam.
     std::array<std::complex<double>, most_antennas> with(const beam& weights) const;
 
+    /// How much of an antenna's power it has in common with a beam.
+    double explained(const beam& weights, int antenna) const;
+
     /// The antenna that a beam is most like.
     int nearest_antenna(const beam& weights) const;
 
-    /// The same beam, with the power that it explains of that antenna's. So the powers of frames
-    /// can be compared, whatever their beams and the antennas' gains.
+    /// The same beam, with the power that it explains of that antenna's. So it has the input's
+    /// scale.
     beam at_antenna_scale(const beam& weights) const;
 
     /// The beam that gives the highest SINR to a signal with these gains, if this is `regular` and

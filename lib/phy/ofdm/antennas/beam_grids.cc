@@ -28,6 +28,35 @@ float noise_through(const beam& weights, const beam_noise& noise)
            power_of(weights[1] * std::sqrt(noise.power[1]));
 }
 
+/// On one tile, the combination of the two beams that holds none of a single stream.
+class blocker
+{
+public:
+    blocker(const channel_pair& channel, const tone_plan& tones, int tile)
+        : d_share(1 / static_cast<float>(tones.tiles[tile].used.size()))
+    {
+        const float first_noise = channel[0].noise[tile], second_noise = channel[1].noise[tile];
+        for (const int i : tones.tiles[tile].used) {
+            const sample a = channel[0].gain[0][tile].get(i), b = channel[1].gain[0][tile].get(i);
+            const float snr = power_of(a) / first_noise + power_of(b) / second_noise + 1e-9F;
+            const float scale = 1 / (std::sqrt(snr * first_noise) * std::sqrt(second_noise));
+            d_factors[0].set(i, b * scale);
+            d_factors[1].set(i, -a * scale);
+        }
+    }
+
+    /// Returns its power over the noise's.
+    float apply(const symbol& first, const symbol& second, symbol& rest) const
+    {
+        kernels().mix(first, d_factors[0], second, d_factors[1], rest);
+        return kernels().inner_product(&rest, &rest, 1).real() * d_share;
+    }
+
+private:
+    symbol d_factors[2] = { uniform_symbol(0), uniform_symbol(0) };
+    float d_share;
+};
+
 } // namespace
 
 void beam_grids::take(frame_tag& tag,
@@ -175,6 +204,26 @@ float beam_grids::capacity_of(int antenna, int most) const
     return bits / static_cast<float>(size);
 }
 
+void beam_grids::raise_errors(const placed_field& data, std::vector<replica::error>& errors) const
+{
+    std::vector<blocker> blockers;
+    blockers.reserve(data.tiles());
+    for (int t = 0; t < data.tiles(); ++t)
+        blockers.emplace_back(d_channel, plan_of(data.carriers), t);
+    int n = 0;
+    for (auto each = errors.begin() + 1; each != errors.end(); ++each) {
+        while (n + 1 < data.symbols && data.offset_of(n + 1) <= each->offset * data.channels())
+            ++n;
+        const int row = data.first_symbol + n;
+        symbol rest;
+        float excess = 0;
+        for (int t = 0; t < data.tiles(); ++t)
+            excess += blockers[t].apply((&carriers[0][row])[t], (&carriers[1][row])[t], rest);
+        each->power = std::max(each->power,
+                               excess / static_cast<float>(data.tiles()) * d_recorded.noise_power);
+    }
+}
+
 /// A sidelobe canceller: what the antennas have in common with the combination that holds none of
 /// the frame is the interferer, and points to it on every carrier.
 std::optional<beam> beam_grids::late_null(const placed_field& data) const
@@ -183,22 +232,11 @@ std::optional<beam> beam_grids::late_null(const placed_field& data) const
     const tone_plan& tones = plan_of(data.carriers);
     covariance directions;
     for (int t = 0; t < data.tiles(); ++t) {
-        const auto [first_noise, second_noise] = d_noise[t].power;
-        symbol blocking[] = { uniform_symbol(0), uniform_symbol(0) };
-        for (const int i : tones.tiles[t].used) {
-            const sample a = d_channel[0].gain[0][t].get(i), b = d_channel[1].gain[0][t].get(i);
-            const float snr = power_of(a) / first_noise + power_of(b) / second_noise + 1e-9F;
-            const float scale = 1 / (std::sqrt(snr * first_noise) * std::sqrt(second_noise));
-            blocking[0].set(i, b * scale);
-            blocking[1].set(i, -a * scale);
-        }
-
+        const blocker blocked(d_channel, tones, t);
         symbol sums[] = { uniform_symbol(0), uniform_symbol(0) }, rest;
-        const auto limit = jammed_excess * static_cast<float>(tones.tiles[t].used.size());
         for (int row = data.first_symbol; row < data.first_symbol + data.symbols; ++row) {
             const symbol* const seen[] = { &carriers[0][row] + t, &carriers[1][row] + t };
-            simd.mix(*seen[0], blocking[0], *seen[1], blocking[1], rest);
-            if (simd.inner_product(&rest, &rest, 1).real() > limit)
+            if (blocked.apply(*seen[0], *seen[1], rest) > jammed_excess)
                 for (int b = 0; b < 2; ++b)
                     simd.add_products(seen[b], &rest, 1, 1, &sums[b]);
         }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "combining.h"
+#include "phy/mac/replica.h"
 
 namespace gr::wlan::phy {
 
@@ -36,6 +37,10 @@ public:
 
     /// For one space-time stream: a beam that nulls what began after the preamble, if anything did.
     std::optional<beam> late_null(const placed_field& data) const;
+
+    /// For one space-time stream: adds what combining leaves out to the errors that it has shown,
+    /// so that a frame from another direction is looked for too.
+    void raise_errors(const placed_field& data, std::vector<replica::error>& errors) const;
 
     /// Sets the record's channel, SNR and power.
     void describe(frame& record) const;

@@ -79,17 +79,19 @@ std::vector<replica::error> measure_errors(const frame_tag& tag,
         for (int n = (data.symbols - 1) % interval; n < data.symbols; n += interval) {
             const int row = data.first_symbol + n;
             float sum = 0;
-            for (int t = 0; t < data.tiles(); ++t) {
-                const symbol* seen = &symbols[row] + t;
+            for (int k = 0; k < data.spatial_streams * data.tiles(); ++k) {
+                const int t = k % data.tiles();
+                const symbol* seen = &symbols[row] + k;
                 symbol corrected;
-                if (factors != nullptr) {
+                if (factors != nullptr && k == t) {
                     kernels().scale(&(corrected = *seen), 1, (*factors)[t]);
                     seen = &corrected;
                 }
-                sum += broad_sum(*seen, (&weights[row])[t], tones.tiles[t], data.modulation);
+                sum += broad_sum(*seen, (&weights[row])[k], tones.tiles[t], data.modulation);
             }
             errors.push_back({ (data.offset_of(n) + data.fft_points() / 2) / data.channels(),
-                               sum / static_cast<float>(tones.data.size()) * tag.noise_power });
+                               sum / static_cast<float>(data.spatial_streams * tones.data.size()) *
+                                   tag.noise_power });
         }
     };
     measure(nullptr);

@@ -26,30 +26,44 @@ constexpr int longest_echo = symbol_period;
 /// At any one time. That bounds the work for each sample.
 constexpr int most_frames = 2;
 
-/// On 52 of 64 carriers, neighbouring paths overlap, and the timing metric counts some power twice.
-float signal_power(const frame_tag& tag) { return tag.power * tag.timing_metric * 52 / fft_size; }
-
-/// All but the preamble's own signal, and so also what its beam nulls.
-float other_power(const frame_tag& tag)
+/// Antennas may differ in gain, so two frames are compared on one: that which `frame` is best on.
+int antenna_of(const frame_tag& frame)
 {
-    if (!tag.beams)
-        return tag.power - signal_power(tag);
-    const covariance& received = tag.beams->received;
-    return static_cast<float>(received.power[received.nearest_antenna(tag.beams->weights[0])]) -
-           signal_power(tag);
+    return frame.beams ? frame.beams->received.nearest_antenna(frame.first_beam()) : 0;
+}
+
+/// On 52 of 64 carriers, neighbouring paths overlap, and the timing metric counts some power twice.
+float signal_power(const frame_tag& tag, int antenna)
+{
+    const float power =
+        tag.beams ? static_cast<float>(tag.beams->received.explained(tag.first_beam(), antenna))
+                  : tag.power;
+    return power * tag.timing_metric * 52 / fft_size;
+}
+
+/// Whether `one` has less than this share of the other's power.
+bool is_weaker(const frame_tag& one, const frame_tag& other, float share = 1)
+{
+    const int antenna = antenna_of(other);
+    return signal_power(one, antenna) < share * signal_power(other, antenna);
 }
 
 /// An HE MU frame may leave a channel all but empty after its header.
 bool has_ended(const frame_tag& frame, const frame_tag& preamble)
 {
+    // With what the preamble's beam nulls.
+    const int antenna = antenna_of(frame);
+    const float all = preamble.beams ? static_cast<float>(preamble.beams->received.power[antenna])
+                                     : preamble.power;
     return frame.header.he_format != "mu" &&
-           other_power(preamble) < ended_share * signal_power(frame);
+           all - signal_power(preamble, antenna) < ended_share * signal_power(frame, antenna);
 }
 
-/// An aggregate may have whole MPDUs before that.
+/// An aggregate may have whole MPDUs before that, and two antennas may null the other frame.
 bool is_drowned(const frame_tag& frame, const frame_tag& preamble)
 {
-    return signal_power(preamble) > drowning_ratio * signal_power(frame) && !frame.header.aggregate;
+    return signal_power(preamble, 0) > drowning_ratio * signal_power(frame, 0) &&
+           !frame.header.aggregate && !frame.beams;
 }
 
 bool is_close_behind(const frame_tag& frame, const frame_tag& preamble)
@@ -106,7 +120,7 @@ bool framer::read_header(frame_source& source, frame_tag& preamble, bool has_lon
 {
     const auto explains_it = [&](const frame_tag& frame) {
         return hides(frame, preamble) && preamble.timing_metric < nulled_metric &&
-               signal_power(preamble) < chance_share * signal_power(frame);
+               is_weaker(preamble, frame, chance_share);
     };
     if (std::any_of(d_open.begin(), d_open.end(), explains_it))
         return true;
@@ -142,7 +156,7 @@ bool framer::make_room(const frame_tag& added)
 {
     if (!d_open.empty() && is_close_behind(d_open.back(), added) &&
         d_open.back().header.duration_samples == added.header.duration_samples) {
-        if (signal_power(added) <= signal_power(d_open.back()))
+        if (!is_weaker(d_open.back(), added))
             return false;
         d_open.pop_back();
     }
@@ -158,13 +172,13 @@ bool framer::make_room(const frame_tag& added)
             each = d_open.erase(each);
             continue;
         }
-        if (overlaps && (on_air++ == 0 || signal_power(*each) < signal_power(*weakest)))
+        if (overlaps && (on_air++ == 0 || is_weaker(*each, *weakest)))
             weakest = each;
         ++each;
     }
     if (on_air < most_frames)
         return true;
-    if (signal_power(added) < signal_power(*weakest)) {
+    if (is_weaker(added, *weakest)) {
         drop(added, &counts::overlapped);
         return false;
     }
