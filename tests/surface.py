@@ -117,6 +117,7 @@ def key_facts():
     yield from sorted(f"tag fields {key}" for key in tags[0][1]["fields"][0])
     yield from (f"count {key}" for key in wlan.StreamDecoder().counts)
     rows = csi.Rows(bytes, 0)
+    rows.has_two_antennas = True
     yield from (f"csi {key}" for key in (*csi._variables(rows), *csi._carriers(rows)))
     yield from (f"method {s} {name}" for s, names in wlan.methods().items() for name in names)
     yield from (f"preset {name}" for name in PRESETS)

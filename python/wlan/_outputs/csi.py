@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import contextlib
 import importlib.util
+import math
 import os
 import threading
 import zipfile
@@ -19,7 +20,10 @@ from .._channels import parts_received
 from .._extras import describe_missing
 from .aggregates import aggregate_of
 from .csi_rows import (
+    ANTENNA_MEASURES,
     CARRIERS,
+    MATRIX,
+    PATH_ROW,
     ROW,
     STATION_ID,
     WIDE_CARRIERS,
@@ -47,7 +51,7 @@ class CsiWriter:
     """One row for each transmission: the MPDUs of an aggregate share theirs.
 
     `csi` always has the 56 `CARRIERS`, and `wide_csi` has a row for each frame that `is_wide`, as
-    `he_csi` has for each that `is_he`.
+    `he_csi` has for each that `is_he`. Frames from two antennas add a matrix to each of the three.
     Rows wait in a part file until `save`, since both formats begin with their size.
     """
 
@@ -61,6 +65,7 @@ class CsiWriter:
         self._is_saved = False
         self._latest: Frame | None = None
         self._count = self._wide_count = self._he_count = self._he_tiles = 0
+        self._has_two_antennas = False
 
     @staticmethod
     def check_name(path: str | Path) -> None:
@@ -100,8 +105,9 @@ class CsiWriter:
         wide_count = self._wide_count + (not replaces and parts_received(frame) > 1)
         he_count = self._he_count + (not replaces and he_tiles(frame) > 0)
         tiles = max(self._he_tiles, he_tiles(frame))
+        has_two_antennas = self._has_two_antennas or frame.csi_matrix is not None
         if self._suffix == ".mat" and not _fits_mat(
-            count, wide_count, he_count * len(he_carriers(tiles))
+            count, wide_count, he_count * len(he_carriers(tiles)), has_two_antennas
         ):
             raise OutputError(f"{self._part.name} is full at {self._count} rows; use .npz")
         slots = slots_of(frame)
@@ -109,6 +115,7 @@ class CsiWriter:
         self._latest, self._is_saved = frame, False
         self._count, self._wide_count = count, wide_count
         self._he_count, self._he_tiles = he_count, tiles
+        self._has_two_antennas = has_two_antennas
 
 
 def recover_csi(part: BinaryIO, path: str | Path) -> int:
@@ -122,10 +129,13 @@ def recover_csi(part: BinaryIO, path: str | Path) -> int:
     size = os.fstat(part.fileno()).st_size
     rows = _rows(lambda offset, count: os.pread(part.fileno(), count, offset), size)
     if suffix == ".mat" and not _fits_mat(
-        rows.count, rows.wide_count, rows.he_count * len(rows.he_carriers)
+        rows.count, rows.wide_count, rows.he_count * len(rows.he_carriers), rows.has_two_antennas
     ):
         raise OutputError(f"{path} cannot hold {rows.count:,} rows; use .npz")
-    _save(path, suffix, rows)
+    try:
+        _save(path, suffix, rows)
+    except (IndexError, ValueError) as error:
+        raise OutputError(f"{part.name} is damaged: a frame in it is not whole") from error
     return rows.count
 
 
@@ -135,13 +145,13 @@ def _rows(read: Callable[[int, int], bytes], part_bytes: int) -> Rows:
     )
 
 
-def _fits_mat(count: int, wide_count: int, he_gains: int) -> bool:
+def _fits_mat(count: int, wide_count: int, he_gains: int, has_two_antennas: bool) -> bool:
     sizes = (
         count * ROW["csi"].itemsize,
         wide_count * WIDE_CSI.itemsize,
         he_gains * WIDE_CSI.base.itemsize,
     )
-    return max(sizes) <= _MOST_MAT_BYTES
+    return max(sizes) * (math.prod(MATRIX) if has_two_antennas else 1) <= _MOST_MAT_BYTES
 
 
 def _carriers(rows: Rows) -> dict[str, NDArray[np.int16]]:
@@ -152,13 +162,19 @@ def _variables(rows: Rows) -> dict[str, tuple[int, np.dtype[Any]]]:
     """The length of each, and the type of one of its rows."""
     columns = {name: (rows.count, ROW[name]) for name in ROW.names or ()}
     he_row = np.dtype((WIDE_CSI.base, rows.he_carriers.shape))
-    return {
+    variables = {
         **columns,
         "wide_csi": (rows.wide_count, WIDE_CSI),
         "is_he": (rows.count, np.dtype(np.bool_)),
         "he_csi": (rows.he_count, he_row),
         "he_station_id": (rows.he_count, STATION_ID),
     }
+    if rows.has_two_antennas:
+        for name in ("csi", "wide_csi", "he_csi"):
+            count, kind = variables[name]
+            variables[f"{name}_matrix"] = count, np.dtype((kind.base, (*MATRIX, *kind.shape)))
+        variables |= {name: (rows.count, PATH_ROW[name]) for name in ANTENNA_MEASURES}
+    return variables
 
 
 def _save(path: str | Path, suffix: str, rows: Rows) -> None:

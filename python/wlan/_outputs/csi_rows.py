@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -49,7 +50,24 @@ _TILE_BYTES = _TILE * 8
 STATION_ID = np.dtype("<i2")
 _STATION = slice(_TILE_BYTES, _TILE_BYTES + STATION_ID.itemsize)
 _HE_EDGES = {4: 122, 8: 244, 16: 500}
+# With two antennas, the slots of each further path from a stream to an antenna come first. They are
+# like those of the first path, but their mark is this much higher for each: 2 * antenna + stream.
+_PATH_STEP = 4
+MATRIX = (2, 2)
+_SECOND_ANTENNA = 2
+# Such a path's row has only its gains, and after those what is known of both antennas.
+ANTENNA_MEASURES = ("antenna_snr_db", "antenna_power_dbfs")
+PATH_ROW = np.dtype(
+    {
+        "names": ["csi", *ANTENNA_MEASURES],
+        "formats": [ROW["csi"], ("<f8", 2), ("<f8", 2)],
+        "itemsize": ROW.itemsize,
+    }
+)
 _SLOTS_AT_ONCE = 4096
+
+Slots = NDArray[np.uint8]
+Gains = NDArray[np.complex64]
 
 
 def slots_of(frame: Frame) -> bytes:
@@ -57,13 +75,36 @@ def slots_of(frame: Frame) -> bytes:
     sender = (header.transmitter if header else None) or ""
     measures = (np.nan if (value := getattr(frame, name)) is None else value for name in _MEASURES)
     is_wide = parts_received(frame) > 1
-    values = (_on(CARRIERS, frame), sender, frame.start_sample, frame.fcs_ok, *measures)
+    values = (_on(CARRIERS, frame, frame.csi), sender, frame.start_sample, frame.fcs_ok, *measures)
+    row = np.array((*values, is_wide), ROW)
+    return _further_paths(frame) + _before_row(frame, frame.csi) + row.tobytes()
+
+
+def _further_paths(frame: Frame) -> bytes:
+    if (matrix := frame.csi_matrix) is None:
+        return b""
+    paths = []
+    for antenna, stream in list(np.ndindex(matrix.shape[:2]))[1:]:
+        gains, row = matrix[antenna, stream], np.zeros(1, PATH_ROW)
+        row["csi"] = _on(CARRIERS, frame, gains)
+        for name in ANTENNA_MEASURES:
+            row[name] = np.nan if (value := getattr(frame, name)) is None else value
+        data = bytearray(_before_row(frame, gains) + row.tobytes())
+        marks = np.frombuffer(data, np.uint8)[ROW.itemsize - 1 :: ROW.itemsize]
+        marks += _PATH_STEP * (MATRIX[1] * antenna + stream)
+        paths.append(data)
+    return b"".join(paths)
+
+
+def _before_row(frame: Frame, gains: Gains) -> bytes:
+    is_wide = parts_received(frame) > 1
     quarters = np.zeros((4 * is_wide, ROW.itemsize), np.uint8)
     if is_wide:
-        quarters[:, :_QUARTER_BYTES] = _on(WIDE_CARRIERS, frame).view(np.uint8).reshape(4, -1)
+        quarters[:, :_QUARTER_BYTES] = (
+            _on(WIDE_CARRIERS, frame, gains).view(np.uint8).reshape(4, -1)
+        )
         quarters[:, -1] = _QUARTER
-    tiles = _he_slots(frame) if has_he_csi(frame) else b""
-    return quarters.tobytes() + tiles + np.array((*values, is_wide), ROW).tobytes()
+    return quarters.tobytes() + (_he_slots(frame, gains) if has_he_csi(frame) else b"")
 
 
 def he_tiles(frame: Frame) -> int:
@@ -76,12 +117,12 @@ def he_carriers(tiles: int) -> NDArray[np.int16]:
     return np.arange(-edge, edge + 1, dtype=np.int16)
 
 
-def _he_slots(frame: Frame) -> bytes:
+def _he_slots(frame: Frame, gains: Gains) -> bytes:
     tiles = he_tiles(frame)
-    gains = np.full(tiles * _TILE, np.nan, "<c8")
-    gains[frame.csi_carriers + len(gains) // 2] = frame.csi
+    by_carrier = np.full(tiles * _TILE, np.nan, "<c8")
+    by_carrier[frame.csi_carriers + len(by_carrier) // 2] = gains
     slots = np.zeros((tiles, ROW.itemsize), np.uint8)
-    slots[:, :_TILE_BYTES] = gains.view(np.uint8).reshape(tiles, -1)
+    slots[:, :_TILE_BYTES] = by_carrier.view(np.uint8).reshape(tiles, -1)
     station = np.array([-1 if frame.station_id is None else frame.station_id], STATION_ID)
     slots[:, _STATION] = station.view(np.uint8)
     slots[:, -2] = (np.arange(tiles) - tiles // 2).astype(np.uint8)
@@ -89,10 +130,10 @@ def _he_slots(frame: Frame) -> bytes:
     return slots.tobytes()
 
 
-def _on(carriers: NDArray[np.int16], frame: Frame) -> NDArray[np.complex64]:
+def _on(carriers: NDArray[np.int16], frame: Frame, gains: Gains) -> Gains:
     """The frame's gains on these carriers, or at their frequencies, and NaN where it has none."""
     by_carrier = np.full(1024, np.nan, "<c8")
-    by_carrier[frame.csi_carriers % 1024] = frame.csi
+    by_carrier[frame.csi_carriers % 1024] = gains
     return by_carrier[carriers * (4 if has_he_csi(frame) else 1)]
 
 
@@ -104,8 +145,10 @@ class Rows:
         while self._slots and read(self._slots * ROW.itemsize - 1, 1)[0] >= _QUARTER:
             self._slots -= 1
         self.count = self.wide_count = self.he_count = self._he_tiles = 0
+        self.has_two_antennas = False
         for slots in self._batches():
             marks = slots[:, -1]
+            self.has_two_antennas |= bool(np.any(marks == _PATH_STEP * _SECOND_ANTENNA))
             self.count += int(np.sum(marks < _QUARTER))
             self.wide_count += int(np.sum(marks == 1))
             places = slots[marks == _HE_TILE, -2].view(np.int8)
@@ -114,48 +157,77 @@ class Rows:
         self.he_carriers = he_carriers(self._he_tiles)
 
     def column(self, name: str) -> Iterator[bytes]:
-        """One of ROW's, "wide_csi", "is_he", "he_csi" or "he_station_id", in pieces."""
-        if name == "is_he":
-            return self._is_he()
-        if name == "wide_csi":
-            return (slots[:, :_QUARTER_BYTES].tobytes() for slots in self._batches(_QUARTER))
-        if name in (ROW.names or ()):
-            return (slots.view(ROW)[name].tobytes() for slots in self._batches(*_ROW_MARKS))
-        if not self.he_count:
+        """A variable of the file that has rows, in pieces."""
+        if not {"he": self.he_count, "wide": self.wide_count}.get(name.split("_")[0], self.count):
             return iter(())
-        if name == "he_csi":
-            return self._he_csi()
-        return (slots[slots[:, -2] == 0, _STATION].tobytes() for slots in self._batches(_HE_TILE))
+        return (self._values(name, slots).tobytes() for slots in self._batches())
 
-    def _is_he(self) -> Iterator[bytes]:
-        last = 0
-        for slots in self._batches():
-            marks = np.append(last, slots[:, -1])
-            yield (marks[:-1] == _HE_TILE)[marks[1:] < _QUARTER].tobytes()
-            last = marks[-1]
+    def _values(self, name: str, slots: Slots) -> NDArray[Any]:
+        marks = slots[:, -1]
+        if name in (ROW.names or ()):
+            return slots.view(ROW)[name][marks < _QUARTER]
+        if name == "he_station_id":
+            return slots[(marks == _HE_TILE) & (slots[:, -2] == 0), _STATION]
+        if name == "is_he":
+            return _frames_with(slots, _HE_TILE)
+        if name in ANTENNA_MEASURES:
+            values = np.full((np.count_nonzero(marks < _QUARTER), 2), np.nan, "<f8")
+            has_them = marks == _PATH_STEP * _SECOND_ANTENNA
+            values[_owners(slots)[has_them]] = slots.view(PATH_ROW)[name][has_them, 0]
+            return values
+        gains = {"csi": _narrow_gains, "wide_csi": _wide_gains, "he_csi": self._he_gains}
+        if name in gains:
+            return gains[name](slots, 0)
+        gains_of = gains[name.removesuffix("_matrix")]
+        return np.stack([gains_of(slots, path) for path in range(math.prod(MATRIX))], axis=1)
 
-    def _he_csi(self) -> Iterator[bytes]:
+    def _he_gains(self, slots: Slots, path: int) -> Gains:
+        is_he, size = _frames_with(slots, _HE_TILE), self._he_tiles * _TILE
+        gains = np.full((np.count_nonzero(is_he), self._he_tiles, _TILE), np.nan, "<c8")
+        wanted = slots[:, -1] == _PATH_STEP * path + _HE_TILE
+        rows = (np.cumsum(is_he) - 1)[_owners(slots)[wanted]]
+        places = slots[wanted, -2].view(np.int8) + self._he_tiles // 2
+        gains[rows, places] = slots[wanted, :_TILE_BYTES].view("<c8")
+        return gains.reshape(-1, size)[:, self.he_carriers + size // 2]
+
+    def _batches(self) -> Iterator[Slots]:
+        """All the slots, cut only where a frame ends."""
         left = np.zeros((0, ROW.itemsize), np.uint8)
-        for batch in self._batches(_HE_TILE):
-            slots = np.concatenate([left, batch])
-            places = slots[:, -2].view(np.int8).astype(int)
-            # A frame's places rise from minus half their count. The batch may end inside one.
-            starts = np.flatnonzero(np.diff(places, prepend=self._he_tiles) < 0)
-            whole = starts[starts - 2 * places[starts] <= len(slots)]
-            end = whole[-1] - 2 * places[whole[-1]] if len(whole) else 0
-            gains = np.full((len(whole), self._he_tiles, _TILE), np.nan, "<c8")
-            owners = np.searchsorted(whole, np.arange(end), "right") - 1
-            tiles = np.ascontiguousarray(slots[:end, :_TILE_BYTES]).view("<c8")
-            gains[owners, places[:end] + self._he_tiles // 2] = tiles
-            size = self._he_tiles * _TILE
-            yield gains.reshape(-1, size)[:, self.he_carriers + size // 2].tobytes()
-            left = slots[end:]
-
-    def _batches(self, *marks: int) -> Iterator[NDArray[Any]]:
-        """The slots with these marks, or all."""
         for first in range(0, self._slots, _SLOTS_AT_ONCE):
             count = min(_SLOTS_AT_ONCE, self._slots - first)
             data = self._read(first * ROW.itemsize, count * ROW.itemsize)
             slots = np.frombuffer(data, np.uint8).reshape(count, -1)
-            wanted = np.isin(slots[:, -1], marks)
-            yield slots if not marks or wanted.all() else slots[wanted]
+            slots = np.concatenate([left, slots]) if len(left) else slots
+            end = np.flatnonzero(slots[:, -1] < _QUARTER).max(initial=-1) + 1
+            if end:
+                yield slots[:end]
+            left = slots[end:]
+
+
+def _owners(slots: Slots) -> NDArray[np.int64]:
+    """For each slot, which of the batch's frames it belongs to."""
+    is_last = slots[:, -1] < _QUARTER
+    return np.cumsum(is_last) - is_last
+
+
+def _frames_with(slots: Slots, mark: int) -> NDArray[np.bool_]:
+    owners = _owners(slots)
+    return np.bincount(owners[slots[:, -1] == mark], minlength=owners[-1] + 1) > 0
+
+
+def _narrow_gains(slots: Slots, path: int) -> Gains:
+    """A row for each frame, with NaN if it has no such path. So are the wide and HE ones."""
+    owners = _owners(slots)
+    gains = np.full((owners[-1] + 1, len(CARRIERS)), np.nan, "<c8")
+    wanted = np.isin(slots[:, -1], [_PATH_STEP * path + mark for mark in _ROW_MARKS])
+    gains[owners[wanted]] = slots.view(ROW)["csi"][wanted, 0]
+    return gains
+
+
+def _wide_gains(slots: Slots, path: int) -> Gains:
+    is_wide = _frames_with(slots, _QUARTER)
+    gains = np.full((np.count_nonzero(is_wide), len(WIDE_CARRIERS)), np.nan, "<c8")
+    wanted = slots[:, -1] == _PATH_STEP * path + _QUARTER
+    rows = (np.cumsum(is_wide) - 1)[_owners(slots)[wanted][::4]]
+    gains[rows] = slots[wanted, :_QUARTER_BYTES].reshape(-1, WIDE_CSI.itemsize).view("<c8")
+    return gains
