@@ -270,6 +270,7 @@ TEXT_VARIANTS = {
     "trailing separator": "12,-34,\n5,6,\n",
     "comments": "# 20 Msps\n12,-34\n# gap\n5,6\n",
     "named columns": "time,Q (V),I (V)\n0,-34,12\n1,6,5\n",
+    "another pair": "I,Q,ref_I,ref_Q\n12,-34,1,2\n5,6,0,1\n",
     "row index": ",I,Q\n0,12,-34\n1,5,6\n",
     "numpy complex": " (1.2e+01-3.4e+01j)\n (5+6j)\n",
     "MATLAB complex": "12-34i\n5+6i\n",

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import yaml
 from drive_flowgraph import start_qt
-from flowgraphs import frames_from, source
+from flowgraphs import frames_from, output_of, source
 from gnuradio import gr, wlan
 from gnuradio.grc.core.platform import Platform
 from gnuradio.wlan._correlators.presets import PRESETS
@@ -52,6 +52,26 @@ def test_a_blocks_defaults_make_it_and_its_callbacks_work(platform, key, tmp_pat
             if port.domain == "stream"
         ]
         assert sizes == [signature.sizeof_stream_item(i) for i in range(signature.max_streams())]
+
+
+@pytest.mark.parametrize(
+    ("values", "played"),
+    [
+        ({"antennas": "4", "antenna": "[2, 0]"}, [2, 0]),
+        ({"antennas": "4", "antenna": "[3]"}, [3]),
+        ({"antennas": "2", "path": "0.cf32", "second_path": "1.cf32"}, [0, 1]),
+    ],
+)
+def test_the_source_has_a_port_for_each_antenna(platform, tmp_path, monkeypatch, values, played):
+    monkeypatch.chdir(tmp_path)
+    samples = np.arange(400, dtype=np.complex64).reshape(-1, 4)
+    for name, part in (("all", samples), ("0", samples[:, 0]), ("1", samples[:, 1])):
+        part.tofile(f"{name}.cf32")
+    block, errors = placed(platform, "wlan_capture_source", **{"path": "all.cf32", **values})
+    assert (errors, len(block.sources)) == ([], len(played))
+    for port, antenna in enumerate(played):
+        made = eval(block.templates.render("make"), {"wlan": wlan})
+        np.testing.assert_array_equal(output_of(made, port=port)[0], samples[:, antenna])
 
 
 def test_every_block_has_a_file():

@@ -60,7 +60,7 @@ class _Choice(NamedTuple):
 
     @property
     def length(self) -> int:
-        return max(self.lanes[0].array.shape)
+        return max(self.lanes[0].array.shape, default=1)
 
 
 def in_memory(name: str, values: NDArray[Any]) -> Entry:

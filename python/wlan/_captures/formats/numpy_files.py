@@ -39,11 +39,12 @@ def read_npy(source: Source, request: Request) -> Capture:
     capture = variables_capture(name, source, request, [Variable("", array)])
     # Where I and Q take turns, this is faster, and annotations can point at the samples.
     is_vector = lane_count(shape) == 1 and not dtype.names
-    is_rows_of_two = lane_count(shape) == 2 == shape[0 if is_fortran else -1] and dtype.kind != "c"
+    lanes_alternate = lane_count(shape) > 1 and lane_count(shape) == shape[0 if is_fortran else -1]
+    is_rows_of_two = lanes_alternate and lane_count(shape) == 2 and dtype.kind != "c"
     is_records = lane_count(shape) == 1 and is_pair(dtype) and dtype.names[0].lower() not in Q_NAMES
-    is_instants = dtype.kind == "c" and lane_count(shape) == shape[0 if is_fortran else -1]
+    is_instants = lanes_alternate and dtype.kind == "c"
     is_plain = is_vector or is_records or is_instants or (is_rows_of_two and not dtype.names)
-    if request.select or capture.storage.is_real or not is_plain:
+    if request.select or request.is_real or capture.storage.is_real or not is_plain:
         return capture
     kind = sample_type_of(dtype[0] if is_records else dtype)
     kind = kind._replace(channels=lane_count(shape)) if is_instants else kind

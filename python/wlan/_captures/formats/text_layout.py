@@ -124,6 +124,11 @@ def _survey_table(lines: list[str], request: Request) -> Survey:
         times = []
     choices = [k for k, kind in enumerate(shape) if kind != _OTHER and k not in times]
     held = _selected(request, names, shape) or _likeliest(choices, names, shape, request)
+    if len(held) == 1 and (request.antennas or 1) > 1:
+        raise CaptureError(
+            f"it holds 1 antenna, and --antennas says {request.antennas}; samples are found only "
+            f"in column {_described(list(held[0]), names)}"
+        )
     antennas = tuple(held[number] for number in request.pick(len(held)))
     columns = [k for each in antennas for k in each]
     if not request.select and any(_PHASE.match(names[k]) for k in columns):
@@ -204,6 +209,12 @@ def _likeliest(choices: list[int], names: list[str], shape: str, request: Reques
     if len({i for i, _ in pairs}) < len(pairs):
         i_columns, q_columns = (sorted(set(side)) for side in zip(*pairs))
         pairs = list(zip(i_columns, q_columns)) if len(i_columns) == len(q_columns) else pairs
+    # Headings such as I0 and I1 number the antennas, in whatever order they stand.
+    pairs.sort(key=lambda pair: [int(digits) for digits in re.findall(r"\d{1,9}", names[pair[0]])])
+    # Plain I and Q are the samples, whatever else is named like a pair.
+    plain = [pair for pair in pairs if _pair_name(names[pair[0]], I_NAMES) == ""]
+    if len(plain) == 1 and not request.expects_several:
+        pairs = plain
     found = complex_ones or list[Columns](pairs) or _in_turn(choices, shape, request)
     # More than two real columns may be anything, so they are antennas only on the caller's word.
     if complex_ones or len(found) == 1 or (found and request.expects_several):
