@@ -196,18 +196,14 @@ std::optional<beam> antenna_reader::late_null() const
 
 void antenna_reader::measure_antennas()
 {
-    training sync = frame().trained_on();
-    sync.offset_hz = frame().followed_offset_hz();
-    const covariance heard = covariance::of(d_input, sync.first_sample, trained_samples);
-    d_snr_db.assign(most_antennas, decibels(0));
-    d_power_dbfs = d_snr_db;
+    const covariance heard =
+        covariance::of(d_input, frame().trained_on().first_sample, trained_samples);
+    d_snr_db.clear();
+    d_power_dbfs.clear();
     for (int a = 0; a < most_antennas; ++a) {
-        sync.power = static_cast<float>(heard.power[a]);
-        if (!(sync.power > 0))
-            continue;
-        d_probes[a].train(sync);
-        d_snr_db[a] = d_probes[a].response.snr_db();
-        d_power_dbfs[a] = decibels(sync.power);
+        const auto power = static_cast<float>(heard.power[a]);
+        d_snr_db.push_back(power > 0 ? frame().snr_db_in(d_probes[a], power) : decibels(0));
+        d_power_dbfs.push_back(decibels(power));
     }
 }
 

@@ -67,7 +67,7 @@ private:
 
     // With two antennas.
     std::unique_ptr<view> d_spare;     ///< the best try so far, while another is made
-    std::vector<demodulator> d_probes; ///< for each
+    std::vector<chip_stream> d_probes; ///< for each
     std::vector<float> d_snr_db, d_power_dbfs;
     psdu d_other_payload;
 };

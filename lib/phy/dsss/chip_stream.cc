@@ -85,6 +85,13 @@ void chip_stream::start(double position, double offset_hz, float gain, int track
     d_mixer_step = d_step + 1; // so that the table is made anew
 }
 
+void chip_stream::start_as(const chip_stream& model, float gain)
+{
+    start(model.d_position, model.d_step / two_pi * sample_rate_hz, gain, model.d_tracked_from);
+    d_phase = model.d_phase;
+    d_delay = model.d_delay;
+}
+
 double chip_stream::input_position(double chip) const
 {
     const double limit = 1 + largest_clock_error * std::abs(chip);

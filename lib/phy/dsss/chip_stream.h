@@ -31,6 +31,9 @@ public:
 
     /// Chip 0 lies at `position` of the input, and tracking will begin at chip `tracked_from`.
     void start(double position, double offset_hz, float gain, int tracked_from);
+    /// With the carrier and the clock that `model` has followed, on another antenna.
+    void start_as(const chip_stream& model, float gain);
+
     /// Makes the samples from one chip up to another, by the present estimates.
     void fill(int first, int end);
     /// A chip's first sample, valid until the next fill().

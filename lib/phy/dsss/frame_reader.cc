@@ -132,6 +132,16 @@ void frame_reader::describe()
     d_end_sample = d_payload_sample + std::llround(payload_chips * samples_per_chip);
 }
 
+float frame_reader::snr_db_in(chip_stream& other, float power) const
+{
+    const std::vector<sample>& chips = d_demodulator.chips;
+    const auto end = static_cast<int>(chips.size());
+    const int first = end - 32 * barker_chips;
+    other.start_as(d_demodulator.stream, 1 / std::sqrt(power));
+    other.fill(first - channel::span, end);
+    return channel_estimator().fit(other, chips.data(), first, end).snr_db();
+}
+
 void frame_reader::read_payload(double& credit, psdu& payload)
 {
     const rate& speed = d_header.speed;

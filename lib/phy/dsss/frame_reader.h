@@ -40,8 +40,9 @@ public:
     /// What has been read so far. It lacks what depends on the channel and the time.
     const frame& described() const { return d_frame; }
     const training& trained_on() const { return d_sync; }
-    /// That training's offset, as the loops have corrected it.
-    double followed_offset_hz() const { return d_demodulator.stream.offset_hz(); }
+
+    /// After read_header(): the header's SNR in another antenna's stream, of about this power.
+    float snr_db_in(chip_stream& other, float power) const;
 
     /// From the stream's centre.
     double carrier_hz(const raster& senders) const

@@ -102,9 +102,8 @@ std::optional<sent_payload> frame_decoder::keep_payload()
         remove_weights(symbols, weights);
     if (errors.empty())
         errors = measure_errors(tag, symbols, weights);
-    if (const placed_field data = data_field(tag.layout).value();
-        tag.beams && data.sent_streams() == 1)
-        d_pair->beams.raise_errors(data, errors);
+    if (tag.beams)
+        d_pair->beams.refer_errors(data_field(tag.layout).value(), d_pair->main_antenna, errors);
     return sent_payload(tag, soft, *d_decoder, d_payload);
 }
 

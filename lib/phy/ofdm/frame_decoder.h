@@ -48,6 +48,7 @@ private:
     /// What two antennas need beside the rest.
     struct pair_state {
         beam_grids beams;
+        int main_antenna = 0; ///< of the first beam
         matrix_equalizer equalizer;
         phy::redecoder redecoder;
         // The best try so far, while another is made.

@@ -33,7 +33,8 @@ frame frame_decoder::decode_beams(frame_source& source, transmission& result)
         d_pair = std::make_unique<pair_state>();
     beam_grids& beams = d_pair->beams;
     beams.take(grids.tag, grids.symbols, second_beam, noise_of_beams);
-    result.heard_through = grids.tag.beams.value().weights[0];
+    d_pair->main_antenna = grids.tag.main_antenna();
+    result.heard_through = antenna_alone(d_pair->main_antenna);
 
     const std::optional<placed_field> data = data_field(grids.tag.layout);
     const bool has_fallback = data && data->spatial_streams == 1;

@@ -86,6 +86,8 @@ struct frame_tag {
 
     int antennas() const { return beams ? 2 : 1; }
     beam first_beam() const { return beams ? beams->weights[0] : antenna_alone(0); }
+    /// The one that the first beam is most like.
+    int main_antenna() const { return beams ? beams->received.nearest_antenna(first_beam()) : 0; }
     bool has_second_beam() const { return beams && !beams->is_first_alone; }
 
     /// How much later than the layout says the window of `symbol` starts.

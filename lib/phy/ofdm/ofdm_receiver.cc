@@ -105,7 +105,7 @@ ofdm_transmission ofdm_receiver::decode()
 
     ofdm_transmission part;
     part.start_sample = tag.start_sample;
-    part.heard_through = tag.first_beam();
+    part.heard_through = antenna_alone(tag.main_antenna());
     part.snr_db = snr_db_of(tag);
     part.duration_s = tag.header.duration_samples / tag.bandwidth_hz;
     part.tally.unsupported = part.tally.frames = 1; // as which it competes with other channels
@@ -121,7 +121,7 @@ void ofdm_receiver::set_method(const std::string& stage, const std::string& meth
         return;
     d_detector.change_to(make_method<packet_detector>(method));
     if (d_pair)
-        d_pair->detector.change_to(make_method<packet_detector>(method));
+        d_pair->set_detector(method);
 }
 
 } // namespace gr::wlan::phy

@@ -14,6 +14,29 @@ constexpr int long_margin = 12, long_count = 80;
 /// A simulation may have no noise at all.
 constexpr double least_noise_share = 1e-7;
 
+/// Over n samples, adding an antenna that has only noise seems to raise the SINR by 1 / n of it,
+/// and by this many times that once in 400.
+constexpr double chance_gain = 6;
+
+/// The principal beams, unless one antenna alone is as good. Narrow interference is later taken out
+/// carrier by carrier, and another antenna's noise, once mixed in, could not be.
+std::array<beam, 2>
+significant_beams(const covariance& received, const covariance& noise, int count)
+{
+    const std::array<beam, 2> beams = principal_beams(received, noise);
+    const auto rise = [&](int a) { return received.power[a] / noise.power[a]; };
+    const int better = rise(1) > rise(0) ? 1 : 0;
+    if (received.through(beams[0]) > (1 + chance_gain / count) * rise(better))
+        return beams;
+    // All of the better antenna, and its noise taken off the other.
+    const std::complex<double> leak =
+        noise.with(antenna_alone(better))[1 - better] / noise.power[better];
+    beam rest = antenna_alone(1 - better);
+    rest[better] = sample(-leak);
+    const auto scale = static_cast<float>(1 / std::sqrt(noise.through(rest)));
+    return { antenna_alone(better), { rest[0] * scale, rest[1] * scale } };
+}
+
 /// From `count` samples and those `lag` later.
 beam_pair beams_from_repeat(const antenna_windows& input, std::int64_t first, int lag, int count)
 {
@@ -42,7 +65,7 @@ beam_pair beams_from_repeat(const antenna_windows& input, std::int64_t first, in
     noise.discount_chance(count);
     pair.noise = noise.regular(pair.received, least_noise_share);
 
-    const auto [best, rest] = principal_beams(pair.received, pair.noise);
+    const auto [best, rest] = significant_beams(pair.received, pair.noise, count);
     pair.weights[0] = pair.received.at_antenna_scale(best);
     const auto scale = static_cast<float>(std::sqrt(pair.noise.through(pair.weights[0])));
     pair.weights[1] = { rest[0] * scale, rest[1] * scale };

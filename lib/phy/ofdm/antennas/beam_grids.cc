@@ -204,23 +204,37 @@ float beam_grids::capacity_of(int antenna, int most) const
     return bits / static_cast<float>(size);
 }
 
-void beam_grids::raise_errors(const placed_field& data, std::vector<replica::error>& errors) const
+void beam_grids::refer_errors(const placed_field& data,
+                              int antenna,
+                              std::vector<replica::error>& errors) const
 {
+    // What each beam's noise adds to the antenna's.
+    const auto tiles = static_cast<float>(data.tiles());
+    float shares[2] = {};
+    for (int t = 0; t < data.tiles(); ++t)
+        for (int b = 0; b < 2; ++b)
+            shares[b] += power_of(d_antennas[t][antenna][b] * std::sqrt(d_noise[t].power[b])) /
+                         (tiles * static_cast<float>(data.fft_points()));
+
     std::vector<blocker> blockers;
     blockers.reserve(data.tiles());
-    for (int t = 0; t < data.tiles(); ++t)
+    for (int t = 0; data.sent_streams() == 1 && t < data.tiles(); ++t)
         blockers.emplace_back(d_channel, plan_of(data.carriers), t);
     int n = 0;
-    for (auto each = errors.begin() + 1; each != errors.end(); ++each) {
-        while (n + 1 < data.symbols && data.offset_of(n + 1) <= each->offset * data.channels())
-            ++n;
-        const int row = data.first_symbol + n;
-        symbol rest;
-        float excess = 0;
-        for (int t = 0; t < data.tiles(); ++t)
-            excess += blockers[t].apply((&carriers[0][row])[t], (&carriers[1][row])[t], rest);
-        each->power = std::max(each->power,
-                               excess / static_cast<float>(data.tiles()) * d_recorded.noise_power);
+    for (replica::error& each : errors) {
+        const float combined = each.power / d_recorded.noise_power;
+        float rest = combined;
+        if (!blockers.empty() && each.offset * data.channels() > data.offset) {
+            while (n + 1 < data.symbols && data.offset_of(n + 1) <= each.offset * data.channels())
+                ++n;
+            const int row = data.first_symbol + n;
+            symbol blocked;
+            rest = 0;
+            for (int t = 0; t < data.tiles(); ++t)
+                rest += blockers[t].apply((&carriers[0][row])[t], (&carriers[1][row])[t], blocked) /
+                        tiles;
+        }
+        each.power = shares[0] * combined + shares[1] * rest;
     }
 }
 

@@ -38,9 +38,10 @@ public:
     /// For one space-time stream: a beam that nulls what began after the preamble, if anything did.
     std::optional<beam> late_null(const placed_field& data) const;
 
-    /// For one space-time stream: adds what combining leaves out to the errors that it has shown,
-    /// so that a frame from another direction is looked for too.
-    void raise_errors(const placed_field& data, std::vector<replica::error>& errors) const;
+    /// Turns the errors that the equalized carriers show into those of one antenna. A frame that
+    /// the beams have nulled then shows again, and is looked for.
+    void
+    refer_errors(const placed_field& data, int antenna, std::vector<replica::error>& errors) const;
 
     /// Sets the record's channel, SNR and power.
     void describe(frame& record) const;

@@ -10,6 +10,9 @@ namespace {
 /// The beams were made to have equal noise. One with far less holds only rounding errors.
 constexpr float least_second_share = 0.01F;
 
+/// Noise alone, once smoothed, passes for a channel with up to this SNR.
+constexpr float least_useful_snr = 0.08F;
+
 /// The late training symbol less the early one, once that has been turned as the late one is.
 symbol change_in(const symbol& early, const symbol& late, sample turn)
 {
@@ -72,7 +75,11 @@ void carrier_combiner::aim(const channel_estimate& first,
 {
     std::array<sample, 2> last{ 1, 0 };
     for (int t = 0; t < first.tiles; ++t) {
-        const float scale = std::sqrt(first.noise[t] / second.noise[t]);
+        const symbol& weak = second.gain[0][t];
+        const bool has_signal =
+            kernels().inner_product(&weak, &weak, 1).real() >
+            least_useful_snr * second.noise[t] * static_cast<float>(tones.tiles[t].used.size());
+        const float scale = has_signal ? std::sqrt(first.noise[t] / second.noise[t]) : 0;
         d_factors[0][t] = uniform_symbol(1);
         d_factors[1][t] = uniform_symbol(0);
         for (const int i : tones.tiles[t].used) {

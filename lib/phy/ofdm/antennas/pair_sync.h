@@ -21,8 +21,8 @@ public:
     {
     }
 
-    /// For the second antenna.
-    detector_handover detector;
+    /// The Packet Detector's method.
+    void set_detector(const std::string& method);
 
     /// To `found`, which the first antenna gave, adds the candidates of the second and of both.
     void scan(std::int64_t first, int count, std::vector<candidate>& found);
@@ -34,10 +34,15 @@ public:
     bool locate(frame_tag& tag);
 
 private:
+    void form_rough_beam(std::int64_t start);
+    bool is_found_on_beam(std::int64_t start);
+
     const antenna_windows& d_input;
     timing d_locate;
+    detector_handover d_second;
     joint_detector d_joint;
-    std::vector<candidate> d_found;
+    std::unique_ptr<packet_detector> d_on_beam;
+    std::vector<candidate> d_found, d_found_on_beam;
     sample_window d_beam;
     std::optional<std::int64_t> d_last_start;
 };

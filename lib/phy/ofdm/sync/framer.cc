@@ -26,12 +26,6 @@ constexpr int longest_echo = symbol_period;
 /// At any one time. That bounds the work for each sample.
 constexpr int most_frames = 2;
 
-/// Antennas may differ in gain, so two frames are compared on one: that which `frame` is best on.
-int antenna_of(const frame_tag& frame)
-{
-    return frame.beams ? frame.beams->received.nearest_antenna(frame.first_beam()) : 0;
-}
-
 /// On 52 of 64 carriers, neighbouring paths overlap, and the timing metric counts some power twice.
 float signal_power(const frame_tag& tag, int antenna)
 {
@@ -41,10 +35,11 @@ float signal_power(const frame_tag& tag, int antenna)
     return power * tag.timing_metric * 52 / fft_size;
 }
 
-/// Whether `one` has less than this share of the other's power.
+/// Whether `one` has less than this share of the other's power. Antennas may differ in gain, so
+/// that is on one of them.
 bool is_weaker(const frame_tag& one, const frame_tag& other, float share = 1)
 {
-    const int antenna = antenna_of(other);
+    const int antenna = other.main_antenna();
     return signal_power(one, antenna) < share * signal_power(other, antenna);
 }
 
@@ -52,7 +47,7 @@ bool is_weaker(const frame_tag& one, const frame_tag& other, float share = 1)
 bool has_ended(const frame_tag& frame, const frame_tag& preamble)
 {
     // With what the preamble's beam nulls.
-    const int antenna = antenna_of(frame);
+    const int antenna = frame.main_antenna();
     const float all = preamble.beams ? static_cast<float>(preamble.beams->received.power[antenna])
                                      : preamble.power;
     return frame.header.he_format != "mu" &&
