@@ -12,6 +12,9 @@ namespace {
 /// A refit may give a frame this share of the information that it needs.
 constexpr float refit_gain = 0.15F;
 
+/// With fewer symbols, chance makes a frame seem to drift.
+constexpr int fewest_followed = 24;
+
 /// Those that one carrier of all the streams holds.
 float data_bits_of(const field& data)
 {
@@ -118,6 +121,13 @@ frame frame_decoder::decode_matrix()
             demap();
         };
         if (streams == 2 && credit > 0) {
+            demap();
+            d_pair->redecoder.decode(grids, *d_decoder, d_payload, credit);
+        }
+        if (streams == 2 && !d_payload.all_good() && credit > 0 &&
+            data.symbols >= fewest_followed && drifts_from_estimate(grids, data)) {
+            equalizer.follow(grids);
+            credit -= matrix_equalizer::joint_cost(data);
             demap();
             d_pair->redecoder.decode(grids, *d_decoder, d_payload, credit);
         }

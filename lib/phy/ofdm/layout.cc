@@ -12,7 +12,7 @@ float field::pilot_sign(int number, int place, int stream) const
     const tone_plan& tones = plan_of(carriers);
     if (sent_streams() == 1 || tones.shares_pilots())
         return 1;
-    const std::size_t sign = (place + number) % tones.pilots.size();
+    const std::size_t sign = (place + first_turn + number) % tones.pilots.size();
     return tones.stbc_pilot_signs[stream][sign] * tones.pilot_signs[sign];
 }
 

@@ -7,14 +7,23 @@
 #include "phy/ofdm/demap/evm.h"
 #include "phy/ofdm/retry/ici.h"
 #include "phy/ofdm/retry/refit.h"
+#include "phy/ofdm/retry/remodulate.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::wlan::phy {
 namespace {
 
 /// Carriers that spill onto one another matter only up to this SNR, over the number of points.
 constexpr float snr_for_each_point = 10;
+
+/// A followed channel is updated after this many legacy symbols. At 100 Hz of Doppler, it has moved
+/// by -33 dB then.
+constexpr int followed_symbols = 12;
+
+/// Polynomials for the smoother, beyond those that the training field could tell from its noise.
+constexpr int spare_terms = 2;
 
 /// The matched filters of two streams on one tile, and what they give at a noise of power 1.
 struct matched_filters {
@@ -101,6 +110,7 @@ void matrix_equalizer::equalize(beam_grids& beams, frame_grids& grids)
 
 void matrix_equalizer::track(const beam_grids& beams, frame_tag& tag)
 {
+    const placed_field data = data_field(tag.layout).value();
     d_tracked = beams.carriers;
     d_pilots.resize_as(d_tracked[0]);
     d_pilot_weights.resize_as(d_pilots);
@@ -111,11 +121,12 @@ void matrix_equalizer::track(const beam_grids& beams, frame_tag& tag)
             return;
         piece& own = d_pieces.emplace_back();
         own.data = *span.data;
+        own.data.first_row =
+            data.first_row + (own.data.first_symbol - data.first_symbol) * data.rows_per_symbol();
         own.channel = span.is_midamble ? beams.channel_from(span.training) : beams.channel();
         if (span.first < own.data.first_symbol && tag.header.format == "vht") {
             const field& part = tag.layout.end()[-2];
-            d_sig_b = { part, span.first,
-                        data_field(tag.layout)->first_row - part.rows_per_symbol() };
+            d_sig_b = { part, span.first, data.first_row - part.rows_per_symbol() };
             combine_pilots(own.channel, part, span.first);
         }
         combine_pilots(own.channel, own.data, own.data.first_symbol);
@@ -239,34 +250,39 @@ void matrix_equalizer::demap(frame_grids& grids) const
 
 void matrix_equalizer::demap_jointly(frame_grids& grids) const
 {
-    const kernel_set& simd = kernels();
     const placed_field data = data_field(grids.tag.layout).value();
-    const int tiles = data.tiles(), bits = bits_per_carrier(data.modulation);
     grids.tag.evm_db = measure_evm_db(grids.tag, grids.symbols, grids.weights);
     for (const piece& own : d_pieces)
-        for (int t = 0; t < tiles; ++t) {
-            const matched_filters matched(own.channel, t);
-            for (int n = 0, row = own.data.first_symbol; n < own.data.symbols; ++n, ++row) {
-                symbol filtered[2];
-                for (int s = 0; s < 2; ++s)
-                    simd.mix((&d_tracked[0][row])[t], matched.factors[s][0],
-                             (&d_tracked[1][row])[t], matched.factors[s][1], filtered[s]);
-                for (int s = 0; s < 2; ++s) {
-                    carrier_values* const soft =
-                        &grids.soft[data.first_row +
-                                    (row - data.first_symbol) * data.rows_per_symbol() +
-                                    (s * tiles + t) * bits];
-                    simd.demap_jointly({ (&grids.symbols[row])[s * tiles + t], filtered[s],
-                                         filtered[1 - s], matched.couplings[s], matched.gains[s],
-                                         matched.gains[1 - s] },
-                                       data.modulation, soft);
-                    if (!grids.tag.noise_shares.empty())
-                        scale_rows(grids.tag.noise_shares[t], bits, soft);
-                }
-            }
-        }
+        demap_piece(own, grids);
     if (data.copies == 2)
         combine_copies(data, &grids.soft[data.first_row]);
+}
+
+void matrix_equalizer::demap_piece(const piece& own, frame_grids& grids) const
+{
+    const kernel_set& simd = kernels();
+    const placed_field& data = own.data;
+    const int tiles = data.tiles(), bits = bits_per_carrier(data.modulation);
+    for (int t = 0; t < tiles; ++t) {
+        const matched_filters matched(own.channel, t);
+        for (int n = 0, row = data.first_symbol; n < data.symbols; ++n, ++row) {
+            symbol filtered[2];
+            for (int s = 0; s < 2; ++s)
+                simd.mix((&d_tracked[0][row])[t], matched.factors[s][0], (&d_tracked[1][row])[t],
+                         matched.factors[s][1], filtered[s]);
+            for (int s = 0; s < 2; ++s) {
+                carrier_values* const soft =
+                    &grids.soft[data.first_row + n * data.rows_per_symbol() +
+                                (s * tiles + t) * bits];
+                simd.demap_jointly({ (&grids.symbols[row])[s * tiles + t], filtered[s],
+                                     filtered[1 - s], matched.couplings[s], matched.gains[s],
+                                     matched.gains[1 - s] },
+                                   data.modulation, soft);
+                if (!grids.tag.noise_shares.empty())
+                    scale_rows(grids.tag.noise_shares[t], bits, soft);
+            }
+        }
+    }
 }
 
 double matrix_equalizer::joint_cost(const field& data)
@@ -290,6 +306,32 @@ float matrix_equalizer::capacity(int most) const
         }
     }
     return bits / static_cast<float>(tones.data.size());
+}
+
+void matrix_equalizer::follow(frame_grids& grids)
+{
+    const placed_field data = data_field(grids.tag.layout).value();
+    const int step = followed_symbols * fft_size * data.channels() / data.fft_points();
+    d_sent.resize(data.symbols, 2, data.tiles());
+    for (const piece& whole : std::exchange(d_pieces, {}))
+        for (int n = 0; n < whole.data.symbols; n += step) {
+            piece own{ whole.data, n == 0 ? whole.channel : d_pieces.back().channel };
+            own.data.symbols = std::min(step, whole.data.symbols - n);
+            own.data.first_symbol += n;
+            own.data.first_row += n * data.rows_per_symbol();
+            own.data.first_pilot += n;
+            own.data.first_turn += n;
+            part_streams(own, grids);
+            demap_piece(own, grids);
+            const int first_sent = own.data.first_symbol - data.first_symbol;
+            for (int m = 0; m < own.data.symbols; ++m)
+                likeliest_points(own.data, m,
+                                 &grids.soft[own.data.first_row + m * data.rows_per_symbol()],
+                                 &d_sent[first_sent + m]);
+            refit_channel(own, first_sent);
+            d_pieces.push_back(own);
+        }
+    detect_all(grids);
 }
 
 void matrix_equalizer::refit(const symbol_grid& points, frame_grids& grids)
@@ -330,16 +372,15 @@ void matrix_equalizer::refit_phase(frame_tag& tag, const placed_field& data)
                      d_phase_fit.slopes.data());
 }
 
-/// By least squares. The training field counts as two symbols that agree with the estimate in use,
-/// which also parts the pilots that both streams send alike.
+/// By least squares. The estimate in use counts as two symbols, which also parts the pilots
+/// that both streams send alike.
 void matrix_equalizer::refit_channel(piece& own, int first_sent)
 {
-    constexpr int training_symbols = 2;
     const kernel_set& simd = kernels();
     const int tiles = own.data.tiles(), count = own.data.symbols;
     for (int t = 0; t < tiles; ++t) {
-        const symbol zeros = uniform_symbol(0);
-        symbol energies[] = { uniform_symbol(training_symbols), uniform_symbol(training_symbols) };
+        const symbol zeros = uniform_symbol(0), belief = uniform_symbol(2);
+        symbol energies[] = { belief, belief };
         symbol shared = zeros, misses[2][2] = { { zeros, zeros }, { zeros, zeros } };
         for (int n = 0; n < count; ++n) {
             const symbol* const sent[] = { &d_sent[first_sent + n] + t,
@@ -369,8 +410,12 @@ void matrix_equalizer::refit_channel(piece& own, int first_sent)
                 gain[1][t].set(i, gain[1][t].get(i) + (y * first - std::conj(cross) * x) * inverse);
             }
     }
+    // With the paths that the training showed, and few more. Wrong decisions would pass for others.
+    const int span = channel_smoother::span_of(own.data);
     for (channel_estimate& channel : own.channel)
-        channel.smooth(own.data, count + training_symbols, own.data.advance);
+        for (int s = 0; s < 2; ++s)
+            for (int t = 0; t < tiles; t += span)
+                channel.smoothers[s][t / span].value().apply(&channel.gain[s][t], spare_terms);
 }
 
 } // namespace gr::wlan::phy

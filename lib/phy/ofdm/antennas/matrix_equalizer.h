@@ -26,6 +26,10 @@ public:
     /// The work that takes, in steps of a trellis.
     static double joint_cost(const field& data);
 
+    /// For two spatial streams: equalizes again, a few symbols at a time, and updates the channel
+    /// from the likeliest points.
+    void follow(frame_grids& grids);
+
     /// Estimates the phase and the channel again, with all of `points` as pilots, and equalizes.
     void refit(const symbol_grid& points, frame_grids& grids);
 
@@ -33,7 +37,7 @@ public:
     float capacity(int most) const;
 
 private:
-    /// The data symbols that one training field or midamble serves.
+    /// The data symbols that one estimate serves.
     struct piece {
         placed_field data;
         channel_pair channel;
@@ -45,6 +49,7 @@ private:
     void detect_sig_b(frame_grids& grids) const;
     void part_streams(const piece& own, frame_grids& grids) const;
     void undo_stbc(const piece& own, frame_grids& grids) const;
+    void demap_piece(const piece& own, frame_grids& grids) const;
     void refit_phase(frame_tag& tag, const placed_field& data);
     void refit_channel(piece& own, int first_sent);
 

@@ -15,6 +15,8 @@ constexpr float bcc_margin = 0.2F;
 constexpr int lucky_length = 100;
 /// LDPC comes so near its rate that better estimates can make up for this much of it.
 constexpr float ldpc_shortfall = 0.1F;
+/// The error at a frame's end over that at its start: four times the spread of that ratio.
+constexpr float drift_ratio = 1.3F;
 /// An LDPC word that fails is still mostly right, so rounds of estimating again go on helping.
 constexpr int bcc_rounds = 2, ldpc_rounds = 6;
 /// If fewer bytes than one in so many change, another round would see the same again.
@@ -79,6 +81,25 @@ float chance_of(const frame_grids& grids, const placed_field& data)
     const float rate = k / (k + 1);
     const float margin = grids.tag.header.psdu_length > lucky_length ? bcc_margin : 0;
     return information / (rate + margin * (1 - rate));
+}
+
+bool drifts_from_estimate(const frame_grids& grids, const placed_field& data)
+{
+    const int count = std::min(data.symbols / 4, 8);
+    float errors[2] = {};
+    for (int end = 0; end < 2; ++end)
+        for (int n = 0; n < count; ++n) {
+            const int row = data.first_symbol + (end == 0 ? n : data.symbols - 1 - n);
+            for (int t = 0; t < data.tiles(); ++t) {
+                const symbol& seen = (&grids.symbols[row])[t];
+                symbol nearest;
+                kernels().slice(seen, data.modulation, nearest);
+                for (const int i : plan_of(data.carriers).tiles[t].data)
+                    errors[end] +=
+                        power_of(seen.get(i) - nearest.get(i)) * (&grids.weights[row])[t][i];
+            }
+        }
+    return errors[1] > drift_ratio * errors[0];
 }
 
 void mark_rescued(const std::vector<mpdu_span>& before, psdu& payload)

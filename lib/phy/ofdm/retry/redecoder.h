@@ -12,6 +12,10 @@ namespace gr::wlan::phy {
 /// The information in the soft bits, over what this code needs.
 float chance_of(const frame_grids& grids, const placed_field& data);
 
+/// Whether the carriers of a frame's last quarter lie further from any point than its noise
+/// explains.
+bool drifts_from_estimate(const frame_grids& grids, const placed_field& data);
+
 /// Marks the MPDUs that are good, and were not `before`.
 void mark_rescued(const std::vector<mpdu_span>& before, psdu& payload);
 

@@ -33,7 +33,43 @@ int places_in_symbol(const field& data)
            (data.code == code_kind::bcc ? data.coded_bits_per_symbol() % 2 : 0);
 }
 
+/// A byte for each place in a symbol's rows of a soft_grid.
+using bit_rows =
+    std::array<std::uint8_t, std::size_t{ 2 * most_tiles * most_bits_per_carrier + 1 } * fft_size>;
+
+void map_symbol(const field& data, int n, const std::uint8_t* rows, symbol* sent)
+{
+    const int bits = bits_per_carrier(data.modulation), axis_bits = (bits + 1) / 2;
+    const int tiles = data.spatial_streams * data.tiles();
+    const float step = level_step(data.modulation);
+    for (int t = 0; t < tiles; ++t) {
+        const carrier_values& mask = plan_of(data.carriers).tiles[t % data.tiles()].data_mask;
+        const std::uint8_t* const own = &rows[t * bits * fft_size];
+        set_axis(own, axis_bits, step, mask, sent[t].re);
+        set_axis(own + axis_bits * fft_size, axis_bits, bits > 1 ? step : 0, mask, sent[t].im);
+        if (data.modulation == modulation::qbpsk)
+            std::swap(sent[t].re, sent[t].im);
+    }
+    data.for_each_pilot(n, [&](int place, tone pilot, float value) {
+        sent[pilot.tile].re[pilot.index] = value;
+        for (int stream = 0; data.spatial_streams == 2 && stream < 2; ++stream)
+            sent[stream * data.tiles() + pilot.tile].re[pilot.index] =
+                value * data.pilot_sign(n, place, stream);
+    });
+}
+
 } // namespace
+
+void likeliest_points(const field& data, int number, const carrier_values* soft, symbol* sent)
+{
+    bit_rows rows;
+    const int count = data.rows_per_symbol();
+    for (int row = 0; row < count; ++row)
+        for (int i = 0; i < fft_size; ++i)
+            rows[row * fft_size + i] = soft[row][i] > 0 ? 1 : 0;
+    std::fill_n(&rows[count * fft_size], fft_size, 0);
+    map_symbol(data, number, rows.data(), sent);
+}
 
 bytes padding_bits(const field& data, const carrier_values* soft)
 {
@@ -55,11 +91,8 @@ bytes padding_bits(const field& data, const carrier_values* soft)
 const symbol_grid& remodulator::run(const field& data, const bytes& code_bits, const bytes& padding)
 {
     const std::uint16_t* const places = code_bit_places(data).data();
-    const int bits = bits_per_carrier(data.modulation), axis_bits = (bits + 1) / 2;
     const int size = places_in_symbol(data);
-    const float step = level_step(data.modulation);
-    std::array<std::uint8_t, std::size_t{ 2 * most_tiles * most_bits_per_carrier + 1 } * fft_size>
-        rows;
+    bit_rows rows;
     std::fill_n(rows.begin(), (data.rows_per_symbol() + 1) * fft_size, 0);
     const int tiles = data.spatial_streams * data.tiles();
     d_symbols.resize(static_cast<std::size_t>(data.symbols) * tiles);
@@ -75,21 +108,7 @@ const symbol_grid& remodulator::run(const field& data, const bytes& code_bits, c
         if (data.copies == 2)
             for (const auto [first, second, is_inverted] : dcm_copies(data))
                 rows[second] = (rows[first] != 0) != is_inverted ? 1 : 0;
-        symbol* const sent = &d_symbols[n * tiles];
-        for (int t = 0; t < tiles; ++t) {
-            const carrier_values& mask = plan_of(data.carriers).tiles[t % data.tiles()].data_mask;
-            const std::uint8_t* const own = &rows[t * bits * fft_size];
-            set_axis(own, axis_bits, step, mask, sent[t].re);
-            set_axis(own + axis_bits * fft_size, axis_bits, bits > 1 ? step : 0, mask, sent[t].im);
-            if (data.modulation == modulation::qbpsk)
-                std::swap(sent[t].re, sent[t].im);
-        }
-        data.for_each_pilot(n, [&](int place, tone pilot, float value) {
-            sent[pilot.tile].re[pilot.index] = value;
-            for (int stream = 0; data.spatial_streams == 2 && stream < 2; ++stream)
-                sent[stream * data.tiles() + pilot.tile].re[pilot.index] =
-                    value * data.pilot_sign(n, place, stream);
-        });
+        map_symbol(data, n, rows.data(), &d_symbols[n * tiles]);
     }
     return d_symbols;
 }

@@ -8,6 +8,9 @@ namespace gr::wlan::phy {
 /// HE's sender chooses the bits that its code leaves over. These are their likeliest values.
 bytes padding_bits(const field& data, const carrier_values* soft);
 
+/// Symbol `number` of a field, from the signs of its own soft bits.
+void likeliest_points(const field& data, int number, const carrier_values* soft, symbol* sent);
+
 /// Makes the symbols of a field again from its code bits.
 class remodulator
 {

@@ -19,8 +19,6 @@ constexpr float most_gained = 0.2F;
 /// So many pilots tell the noise within 20%, and these symbols as well as matters.
 constexpr float fewest_pilots = 24;
 constexpr int most_symbols_measured = 32;
-/// The error at a frame's end over that at its start: four times the spread of that ratio.
-constexpr float drift_ratio = 1.3F;
 /// A bit with this log-likelihood ratio is as sure as any,
 constexpr float sure_ratio = 60;
 /// and soft bits keep three levels for weights that are this many times under the others.
@@ -66,27 +64,6 @@ bool limit_weights(frame_grids& grids, const placed_field& data)
         for (float& weight : weights[row].at)
             weight = std::min(weight, most);
     return true;
-}
-
-/// Whether the carriers of a frame's last quarter lie further from any point than its noise
-/// explains.
-bool drifts_from_estimate(const frame_grids& grids, const placed_field& data)
-{
-    const int count = std::min(data.symbols / 4, 8);
-    float errors[2] = {};
-    for (int end = 0; end < 2; ++end)
-        for (int n = 0; n < count; ++n) {
-            const int row = data.first_symbol + (end == 0 ? n : data.symbols - 1 - n);
-            for (int t = 0; t < data.tiles(); ++t) {
-                const symbol& seen = (&grids.symbols[row])[t];
-                symbol nearest;
-                kernels().slice(seen, data.modulation, nearest);
-                for (const int i : plan_of(data.carriers).tiles[t].data)
-                    errors[end] +=
-                        power_of(seen.get(i) - nearest.get(i)) * (&grids.weights[row])[t][i];
-            }
-        }
-    return errors[1] > drift_ratio * errors[0];
 }
 
 float mean_weight(const frame_grids& grids, const placed_field& data)
