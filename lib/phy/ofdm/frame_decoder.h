@@ -62,6 +62,7 @@ private:
     frame decode_beams(frame_source& source, transmission& result);
     frame decode_matrix();
 
+    void retry_matrix(const placed_field& data, double& credit);
     std::vector<beam> other_beams(const placed_field& data) const;
     void set_try_aside();
 

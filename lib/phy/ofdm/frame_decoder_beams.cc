@@ -101,43 +101,48 @@ frame frame_decoder::decode_matrix()
     frame described = describe(grids.tag);
     grids.errors.clear();
 
-    const int bits = bits_per_carrier(data.modulation), streams = data.spatial_streams;
-    if (!d_settings.retries || d_payload.all_good() ||
-        !(d_payload.any_good() || equalizer.capacity(bits * streams) > data_bits_of(data)))
-        return described;
-
-    const std::vector<mpdu_span> before = d_payload.mpdus;
-    spend([&](double& credit) {
-        const auto demap = [&] {
-            if (streams == 1) {
-                equalizer.demap(grids);
-                return;
-            }
-            equalizer.demap_jointly(grids);
-            credit -= matrix_equalizer::joint_cost(data);
-        };
-        const auto refit = [&](const symbol_grid& points) {
-            equalizer.refit(points, grids);
-            demap();
-        };
-        if (streams == 2 && credit > 0) {
-            demap();
-            d_pair->redecoder.decode(grids, *d_decoder, d_payload, credit);
-        }
-        if (streams == 2 && !d_payload.all_good() && credit > 0 &&
-            data.symbols >= fewest_followed && drifts_from_estimate(grids, data)) {
-            equalizer.follow(grids);
-            credit -= matrix_equalizer::joint_cost(data);
-            demap();
-            d_pair->redecoder.decode(grids, *d_decoder, d_payload, credit);
-        }
-        if (!d_payload.all_good() &&
-            (d_payload.any_good() || chance_of(grids, data) > 1 - refit_gain))
-            d_pair->redecoder.iterate(refit, grids, *d_decoder, d_payload, credit);
-    });
-    mark_rescued(before, d_payload);
+    const int most_bits = data.spatial_streams * bits_per_carrier(data.modulation);
+    if (d_settings.retries && !d_payload.all_good() &&
+        (d_payload.any_good() || equalizer.capacity(most_bits) > data_bits_of(data))) {
+        const std::vector<mpdu_span> before = d_payload.mpdus;
+        spend([&](double& credit) { retry_matrix(data, credit); });
+        mark_rescued(before, d_payload);
+        if (d_payload.any_good())
+            described = describe(grids.tag);
+    }
     step_clock::lap(step::retries);
-    return d_payload.any_good() ? describe(grids.tag) : described;
+    return described;
+}
+
+void frame_decoder::retry_matrix(const placed_field& data, double& credit)
+{
+    matrix_equalizer& equalizer = d_pair->equalizer;
+    redecoder& again = d_pair->redecoder;
+    const bool has_two = data.spatial_streams == 2;
+    const double joint_cost = has_two ? matrix_equalizer::joint_cost(data) : 0;
+    const auto demap = [&] {
+        has_two ? equalizer.demap_jointly(grids) : equalizer.demap(grids);
+        credit -= joint_cost;
+    };
+    const auto goes_on = [&] { return credit > 0 && !d_payload.all_good(); };
+
+    if (has_two && goes_on()) {
+        demap();
+        again.decode(grids, *d_decoder, d_payload, credit);
+    }
+    if (has_two && goes_on() && data.symbols >= fewest_followed &&
+        drifts_from_estimate(grids, data)) {
+        equalizer.follow(grids);
+        credit -= joint_cost;
+        demap();
+        again.decode(grids, *d_decoder, d_payload, credit);
+    }
+    const auto refit = [&](const symbol_grid& points) {
+        equalizer.refit(points, grids);
+        demap();
+    };
+    if (goes_on() && (d_payload.any_good() || chance_of(grids, data) > 1 - refit_gain))
+        again.iterate(refit, grids, *d_decoder, d_payload, credit);
 }
 
 } // namespace gr::wlan::phy

@@ -45,7 +45,7 @@ beam_pair beams_from_repeat(const antenna_windows& input, std::int64_t first, in
     beam_pair pair;
     pair.received = covariance::of(input, first, count + lag);
 
-    // Any two beams with independent signals of equal power tell the turn best together.
+    // The turn over the lag, with the antennas whitened, so that a strong interferer has no say.
     const covariance whole = pair.received.regular(pair.received, 0);
     const auto lagged = [&](int late, int other) {
         return std::complex<double>(simd.correlate(early[late] + lag, early[other], count));
