@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Simulated traffic for the benchmarks."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -77,23 +78,30 @@ def busy_channels(offsets_hz: tuple[float, ...], rate_hz: float) -> np.ndarray:
 
 
 def later_frames(
-    mpdus: list[list[bytes]], rate_hz: float, model: str | None, **options: Any
+    mpdus: Sequence[bytes | list[bytes]],
+    rate_hz: float,
+    model: str | None,
+    antennas: int = 1,
+    **options: Any,
 ) -> np.ndarray:
     """An aggregate of each list, 16 µs apart and without noise, with clocks within 20 ppm.
 
-    `options` are those of `wlan.transmit`.
+    `options` are those of `wlan.transmit`. Two antennas are rows.
     """
     from scipy.signal import resample
 
     rng, width_mhz, pieces = np.random.default_rng(0), options.get("width_mhz", 20), []
     for seed, each in enumerate(mpdus):
         frame = wlan.transmit(each, scrambler_seed=1 + seed % 127, **options)
-        frame = np.pad(frame[:-1], 8 * width_mhz)
-        fast = resample(frame, round(len(frame) * rate_hz / 1e6 / width_mhz))
+        frame = np.pad(frame[..., :-1], [(0, 0)] * (frame.ndim - 1) + [(8 * width_mhz,) * 2])
+        count = round(frame.shape[-1] * rate_hz / 1e6 / width_mhz)
+        fast = resample(frame, count, axis=-1)
         ppm = rng.uniform(-20, 20)
         link = {"clock_ppm": ppm, "cfo_hz": ppm * 1e-6 * CARRIER_HZ, "sample_rate_hz": rate_hz}
-        pieces.append(propagate(fast, model=model, seed=seed, **link)[: len(fast)])
-    return np.concatenate(pieces)
+        pieces.append(
+            propagate(fast, model=model, seed=seed, outputs=antennas, **link)[..., :count]
+        )
+    return np.hstack(pieces)
 
 
 def random_mpdus(count: int, length: int) -> list[bytes]:

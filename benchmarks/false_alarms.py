@@ -74,13 +74,20 @@ INPUTS: dict[str, Callable[[Rng], np.ndarray | int]] = {
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--samples", type=float, default=1e9, help="of each kind (default: 1e9)")
 parser.add_argument("--input", choices=INPUTS, action="append", help="default: all")
+parser.add_argument("--antennas", type=int, choices=(1, 2), default=1)
 args = parser.parse_args()
 pieces, rows = int(args.samples / PIECE), []
 for name in args.input or INPUTS:
-    rng, decoder = np.random.default_rng(0), wlan.StreamDecoder(keep_bad=True)
+    rng, decoder = (
+        np.random.default_rng(0),
+        wlan.StreamDecoder(keep_bad=True, antennas=args.antennas),
+    )
     seen: Counter[tuple[bool, bool]] = Counter()
     for n in tqdm(range(pieces + 1), name, disable=None, leave=False):
-        samples = white_noise(rng, PIECE) + INPUTS[name](rng)
+        samples = white_noise(rng, PIECE)
+        samples = samples + (signal := INPUTS[name](rng))
+        if args.antennas == 2:
+            samples = np.column_stack([samples, white_noise(rng, PIECE) + 1j * signal])
         frames = decoder.push(samples) if n < pieces else decoder.finish()
         seen.update((frame.format == "dsss", frame.fcs_ok) for frame in frames)
     rows.append([name])

@@ -7,7 +7,7 @@ import subprocess
 import tempfile
 from collections import defaultdict
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import _flowgraphs
 import numpy as np
@@ -122,6 +122,26 @@ def formats() -> str:
     return table(["Msps for each core", "BCC", "LDPC"], rows)
 
 
+def antennas() -> str:
+    """A pair of samples counts as one."""
+    links: dict[str, tuple[dict[str, Any], float]] = {
+        "54 Mb/s": ({"rate_mbps": 54}, 20e6),
+        "11 Mb/s": ({"rate_mbps": 11}, 20e6),
+        "VHT MCS 4, two streams": ({"format": "vht", "mcs": 4, "streams": 2}, 20e6),
+        "VHT MCS 9, two streams, LDPC, 80 MHz at 100 Msps": (
+            {"format": "vht", "mcs": 9, "streams": 2, "ldpc": True, "width_mhz": 80},
+            100e6,
+        ),
+    }
+    jobs, command = {}, [*DECODE, "--antennas=2"]
+    for name, (options, rate_hz) in links.items():
+        rows = later_frames(random_mpdus(128, 1500), rate_hz, None, antennas=2, **options)
+        pairs = np.transpose([propagate(row, snr_db=36, seed=n) for n, row in enumerate(rows)])
+        jobs[name] = Job([*command, f"--sample-rate={rate_hz}"], pairs, SAMPLES / 2)
+    jobs["Noise"] = Job(command, LOADS["noise"]().reshape(-1, 2))
+    return listed("Two antennas, 1500 bytes", jobs)
+
+
 def dsss() -> str:
     def row(name: str, piece: np.ndarray, samples: float, *options: list[str]) -> list[str]:
         at_2_4_ghz = [*DECODE, "--frequency=2437e6"]
@@ -187,7 +207,7 @@ def awkward() -> str:
 
 
 def main() -> None:
-    every = (whole, flowgraphs, wide, formats, dsss, stages, kernels, awkward)
+    every = (whole, flowgraphs, wide, formats, antennas, dsss, stages, kernels, awkward)
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="PART", help=", ".join(parts))

@@ -228,7 +228,10 @@ def test_a_capture_may_end_without_the_packet_extension_but_not_inside_the_data(
 @pytest.mark.parametrize(
     ("signal", "expected"),
     [
-        (HeSignal(space_time_streams=2), {"unsupported": "2 spatial streams", "streams": 2}),
+        (
+            HeSignal(space_time_streams=2),
+            {"unsupported": "2 spatial streams, which need two antennas", "streams": 2},
+        ),
         (
             HeSignal(stbc=True, space_time_streams=4),
             {"unsupported": "STBC that the standard does not define"},

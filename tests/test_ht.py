@@ -146,7 +146,7 @@ NOT_DECODED = {
             "streams": 2,
             "short_gi": True,
             "ldpc": True,
-            "unsupported": "2 spatial streams",
+            "unsupported": "2 spatial streams, which need two antennas",
         },
     ),
     "vht-stbc": (

@@ -30,6 +30,6 @@ for name in "$@"; do
     ninja -C "$build" -j "$(nproc)" --quiet
     "${runner[@]}" "$build/native_tests" "$root/examples/example.cf32" \
         "$root/examples/ac_5210MHz_80Msps.cf32" "$root/examples/b_and_g_2437MHz_20Msps.cf32" \
-        "$root/examples/ax_5180MHz_20Msps.cf32" \
+        "$root/examples/ax_5180MHz_20Msps.cf32" "$root/examples/mimo_5210MHz_80Msps.cf32" \
         "${FUZZ_ROUNDS:-$rounds}"
 done

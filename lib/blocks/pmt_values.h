@@ -186,7 +186,7 @@ public:
         try {
             if (value != nullptr)
                 from_pmt(*value, out);
-        } catch (const pmt::exception&) {
+        } catch (const std::logic_error&) { // pmt::wrong_type is no pmt::exception
             throw std::invalid_argument(pmt::symbol_to_string(key) + " cannot be " +
                                         pmt::write_string(*value).substr(0, 60));
         }

@@ -17,6 +17,7 @@ inline void check(bool holds, const std::string& what)
 
 /// Each runs once with every set of kernels in use.
 void test_float_kernels();
+void test_joint_demapper();
 void test_dsss_kernels();
 void test_integer_kernels();
 void test_viterbi();
@@ -31,6 +32,8 @@ void test_long_fft();
 void test_channelizer();
 void fuzz_wide_receiver(const std::vector<sample>& capture, int rounds);
 void fuzz_dsss(const std::vector<sample>& capture, int rounds);
+void fuzz_two_streams(const std::vector<sample>& pairs, int rounds);
+void fuzz_two_antennas(const std::vector<sample>& capture, int rounds);
 void fuzz_aggregates();
 void fuzz_he(const std::vector<sample>& capture, int rounds);
 void fuzz_receiver(const std::vector<sample>& capture, int rounds);

@@ -56,6 +56,15 @@ std::vector<sample> damaged(std::vector<sample> samples)
     return samples;
 }
 
+/// With two antennas half of the time, which lets headers name two streams.
+frame_tag any_tag()
+{
+    frame_tag tag;
+    if (const covariance white{ { 1, 1 }, 0 }; below(2) == 0)
+        tag.beams = { { antenna_alone(0), antenna_alone(1) }, white, white };
+    return tag;
+}
+
 struct given_header final : header_source {
     axis_powers powers(int /*number*/) override { return { is_turned ? 0.0F : 2, 1 }; }
     std::uint64_t decode(int, std::initializer_list<modulation>, int) override { return bits; }
@@ -88,6 +97,9 @@ void decode_noise(frame_tag tag)
         for (int i = 0; i < fft_size; ++i)
             symbols.data()[n].set(i, { normal(generator), normal(generator) });
     std::copy_n(&symbols[0], symbols.tiles(), &symbols[1]); // which makes the noise seem low
+    stages.second_beam = symbols;
+    for (int n = 2 * symbols.tiles(); n < symbols.symbols() * symbols.tiles(); ++n)
+        turn_symbol(stages.second_beam.data() + n, 1, 1, normal(generator));
     stages.grids.tag = tag;
     silence source;
     const counts tally = stages.decode(source).tally;
@@ -137,7 +149,7 @@ void fuzz_sig_a(int rounds)
         // Two ands leave most fields small, and so defined.
         source.bits =
             with_he_crc(generator() & generator() & (below(2) == 0 ? ~0ULL : ~0x3800000ULL), 42);
-        frame_tag tag;
+        frame_tag tag = any_tag();
         if (read_he(source, static_cast<int>(1 + below(1 + below(4095))), tag) != verdict::read)
             continue;
         std::string text;
@@ -187,12 +199,29 @@ void fuzz_sig_b()
     check(users > 2000, "the fuzzing reaches no users");
 }
 
+/// Each antenna is damaged by itself.
+std::vector<sample> damaged(const std::vector<sample>& capture, std::size_t antennas)
+{
+    std::vector<sample> mixed(capture.size());
+    for (std::size_t a = 0; a < antennas; ++a) {
+        std::vector<sample> own(capture.size() / antennas);
+        for (std::size_t n = 0; n < own.size(); ++n)
+            own[n] = capture[n * antennas + a];
+        own = damaged(std::move(own));
+        mixed.resize(std::min(mixed.size(), own.size() * antennas));
+        for (std::size_t n = a; n < mixed.size(); n += antennas)
+            mixed[n] = own[n / antennas];
+    }
+    return mixed;
+}
+
 /// Returns how many frames are good.
 std::int64_t fuzz(const std::vector<sample>& capture, const receiver_options& tuning, int rounds)
 {
     std::vector<frame> sent;
     receiver clean(tuning);
-    clean.push(capture.data(), capture.size(), sent);
+    const auto antennas = static_cast<std::size_t>(tuning.antennas);
+    clean.push(capture.data(), capture.size() / antennas, sent);
     clean.finish(sent);
     std::int64_t good = 0;
     for (int round = 0; round < rounds; ++round) {
@@ -203,11 +232,12 @@ std::int64_t fuzz(const std::vector<sample>& capture, const receiver_options& tu
             if (below(3) == 0)
                 options.methods[stage] = names[below(names.size())];
         receiver fuzzed(options);
-        const std::vector<sample> samples = damaged(capture);
+        const std::vector<sample> samples = damaged(capture, antennas);
+        const std::size_t size = samples.size() / antennas;
         std::vector<frame> frames;
-        for (std::size_t done = 0, count = 0; done < samples.size(); done += count) {
-            count = std::min(samples.size() - done, below(9000));
-            fuzzed.push(samples.data() + done, count, frames);
+        for (std::size_t done = 0, count = 0; done < size; done += count) {
+            count = std::min(size - done, below(9000));
+            fuzzed.push(samples.data() + done * antennas, count, frames);
             if (below(20) == 0)
                 fuzzed.mark(1.0, 5e9);
         }
@@ -255,12 +285,12 @@ void fuzz_aggregates()
               "an MPDU lies outside its PSDU");
 
         // Any header with a valid CRC gives a layout that holds its payload.
-        const std::uint64_t masks[] = { ~0ULL, 0x3d900ff87ULL, 0x3ff000c0bULL };
+        const std::uint64_t masks[] = { ~0ULL, 0x3d900ff87ULL, 0x3ff000c0bULL, 0x3ff000403ULL };
         given_header source;
-        source.bits = generator() >> 30 & masks[below(3)];
+        source.bits = generator() >> 30 & masks[below(4)];
         source.bits |= std::uint64_t{ crc8(source.bits, 34) } << 34;
         for (const auto read_format : { read_ht, read_vht }) {
-            frame_tag tag;
+            frame_tag tag = any_tag();
             tag.header.duration_samples =
                 signal_end + symbol_period * static_cast<int>(1 + below(1 + below(1366)));
             if (read_format(source, tag) != verdict::read || tag.header.unsupported)
@@ -292,6 +322,25 @@ void fuzz_wide_frames(const std::vector<sample>& capture, int rounds)
         good += fuzz(capture, tuning, rounds / 2 + 3);
     }
     check(good > rounds, "the fuzzing reaches no wide frames");
+}
+
+void fuzz_two_streams(const std::vector<sample>& pairs, int rounds)
+{
+    receiver_options tuning;
+    tuning.antennas = 2;
+    tuning.sample_rate_hz = 80e6;
+    check(fuzz(pairs, tuning, rounds + 6) > rounds, "the fuzzing reaches no two streams");
+}
+
+void fuzz_two_antennas(const std::vector<sample>& capture, int rounds)
+{
+    std::vector<sample> pairs;
+    for (const sample each : capture)
+        pairs.insert(pairs.end(), { each, each * sample(0.3F, 0.7F) });
+    receiver_options tuning;
+    tuning.antennas = 2;
+    check(fuzz(pairs, tuning, rounds + 2) > rounds,
+          "the fuzzing reaches no frames on two antennas");
 }
 
 void fuzz_he(const std::vector<sample>& capture, int rounds)

@@ -109,6 +109,15 @@ void test_float_kernels()
           [&](set k, float* out) { k.rotate(a.data(), b.data(), gain, 64, as<sample>(out)); });
     agree("add_scaled",
           [&](set k, float* out) { k.add_scaled(a.data(), gain, 64, as<sample>(out)); });
+    agree("add_antennas", [&](set k, float* out) {
+        k.add_antennas(a.data(), gain, &b[1], b[0], 64, as<sample>(out));
+    });
+    agree("block_products", [&](set k, float* out) {
+        k.block_products(a.data(), &b[3], 16, { out, out + 16 });
+        check(std::abs(sample(out[9], out[25]) - k.correlate(&a[144], &b[147], 16)) < 1e-4F,
+              "block_products");
+    });
+    agree("mix", [&](set k, float* out) { k.mix(x, y, turned, samples, *as<symbol>(out)); });
     agree("signed_sums",
           [&](set k, float* out) { k.signed_sums(a.data(), offsets, 2, 5, 128, as<sample>(out)); });
     agree("scale", [&](set k, float* out) { k.scale(&(*as<symbol>(out) = x), 1, y); });
@@ -151,6 +160,69 @@ void test_float_kernels()
             out[fft_size] = k.slicing_errors(y, x.re, x.im, mode, *as<carrier_values>(out));
         });
         agree("slice", [&](set k, float* out) { k.slice(y, mode, *as<symbol>(out)); });
+    }
+}
+
+/// Against a search over all pairs of points.
+void test_joint_demapper()
+{
+    for (const modulation kind : { modulation::bpsk, modulation::qpsk, modulation::qam16,
+                                   modulation::qam64, modulation::qam256 }) {
+        const int bits = bits_per_carrier(kind), axis_bits = (bits + 1) / 2,
+                  levels = 1 << axis_bits;
+        // Each level's bits are its Gray code, first bit highest.
+        std::vector<std::pair<sample, int>> points;
+        const auto level = [&](int n) {
+            return static_cast<float>(2 * n + 1 - levels) * level_step(kind);
+        };
+        for (int i = 0; i < levels; ++i)
+            for (int q = 0; q < (bits > 1 ? levels : 1); ++q)
+                points.emplace_back(sample(level(i), bits > 1 ? level(q) : 0),
+                                    bits > 1 ? (i ^ i >> 1) << axis_bits | (q ^ q >> 1) : i);
+
+        symbol guess, own, other, coupling;
+        carrier_values own_gain, other_gain, soft[most_bits_per_carrier];
+        const std::vector<sample> draws = noise(6 * fft_size);
+        std::vector<std::array<sample, 6>> links; // the matrix by rows, and what is received
+        for (int i = 0; i < fft_size; ++i) {
+            const sample* const h = &draws[6 * i];
+            const sample x = points[generator() % points.size()].first;
+            const sample y = points[generator() % points.size()].first;
+            const float size = 0.3F * level_step(kind);
+            const sample first = h[0] * x + h[1] * y + size * h[4];
+            const sample second = h[2] * x + h[3] * y + size * h[5];
+            links.push_back({ h[0], h[1], h[2], h[3], first, second });
+            guess.set(i, x);
+            own.set(i, std::conj(h[0]) * first + std::conj(h[2]) * second);
+            other.set(i, std::conj(h[1]) * first + std::conj(h[3]) * second);
+            coupling.set(i, std::conj(h[0]) * h[1] + std::conj(h[2]) * h[3]);
+            own_gain[i] = power_of(h[0]) + power_of(h[2]);
+            other_gain[i] = power_of(h[1]) + power_of(h[3]);
+        }
+        kernels().demap_jointly({ guess, own, other, coupling, own_gain, other_gain }, kind, soft);
+
+        for (int i = 0; i < fft_size; i += bits < 8 ? 1 : 16) {
+            const auto [a, b, c, d, first, second] = links[i];
+            std::array<std::array<float, 2>, most_bits_per_carrier> least;
+            least.fill({ INFINITY, INFINITY });
+            for (const auto& [x, label] : points) {
+                float distance = INFINITY;
+                for (const auto& each : points)
+                    distance = std::min(distance, power_of(first - a * x - b * each.first) +
+                                                      power_of(second - c * x - d * each.first));
+                for (int bit = 0; bit < bits; ++bit) {
+                    float& kept = least[bit][label >> (bits - 1 - bit) & 1];
+                    kept = std::min(kept, distance);
+                }
+            }
+            for (int bit = 0; bit < bits; ++bit) {
+                // Of 256 points it tries 64, which hold both values of an axis's last two bits.
+                const float ratio = least[bit][0] - least[bit][1];
+                check(bits < 8 || bit % axis_bits >= 2 ? std::abs(soft[bit][i] - ratio) < 1e-3F
+                                                       : soft[bit][i] * ratio > 0,
+                      "demap_jointly is not max-log");
+            }
+        }
     }
 }
 

@@ -7,8 +7,9 @@
 
 int main(int count, char** arguments)
 {
-    if (count != 6) {
-        std::cerr << "usage: native_tests EXAMPLE AC_EXAMPLE B_EXAMPLE AX_EXAMPLE FUZZ_ROUNDS\n";
+    if (count != 7) {
+        std::cerr << "usage: native_tests EXAMPLE AC_EXAMPLE B_EXAMPLE AX_EXAMPLE MIMO_EXAMPLE "
+                     "FUZZ_ROUNDS\n";
         return 2;
     }
     const auto read = [](const char* path) {
@@ -20,12 +21,14 @@ int main(int count, char** arguments)
     };
     const std::vector<sample> capture = read(arguments[1]), ac_capture = read(arguments[2]);
     const std::vector<sample> b_capture = read(arguments[3]), ax_capture = read(arguments[4]);
-    const int rounds = std::stoi(arguments[5]);
+    const std::vector<sample> mimo_capture = read(arguments[5]);
+    const int rounds = std::stoi(arguments[6]);
 
     for (const kernel_set* set : available_kernels()) {
         use_kernels(set->name);
         try {
             test_float_kernels();
+            test_joint_demapper();
             test_dsss_kernels();
             test_integer_kernels();
             test_viterbi();
@@ -39,6 +42,9 @@ int main(int count, char** arguments)
             fuzz_wide_frames(ac_capture, rounds / 4);
             fuzz_dsss(b_capture, rounds / 4);
             fuzz_he(ax_capture, rounds / 4);
+            fuzz_two_streams(mimo_capture, rounds / 10);
+            for (const auto* each : { &capture, &b_capture, &ax_capture })
+                fuzz_two_antennas(*each, rounds / 10);
             test_capture(capture);
             test_changing_detectors(capture);
             fuzz_aggregates();

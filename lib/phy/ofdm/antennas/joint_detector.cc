@@ -11,13 +11,26 @@ namespace {
 
 /// A frame at -4.5 dB on each antenna gives 0.41, and noise 0.1.
 constexpr float joint_threshold = 0.27F;
+/// Silence before a strong frame does not lower the metric. From this one up it has a plateau,
+/// which ends at the frame's start.
+constexpr float plateau_metric = 0.65F;
 /// A tone never falls to this share of its peak, this many starts later.
 constexpr float fallen_joint_share = 0.8F;
-constexpr int fall = 6, peak_reach = 4;
+constexpr int fall = 6, peak_reach = 4, edge_lag = 3;
 /// Rounding hides what lies further than 40 dB under the strongest signal.
 constexpr float least_determinant = 1e-4F;
 
 constexpr int field_blocks = short_field_end / short_period;
+
+/// Whether the metric, less this share of a later one, is highest here.
+bool is_peak(const float* metric, float later_share)
+{
+    const auto edge = [&](int at) { return metric[at] - later_share * metric[at + edge_lag]; };
+    for (int distance = 1; distance <= peak_reach; ++distance)
+        if (edge(-distance) >= edge(0) || edge(distance) > edge(0))
+            return false;
+    return true;
+}
 
 } // namespace
 
@@ -27,13 +40,12 @@ void joint_detector::scan(const antenna_windows& input,
                           std::vector<candidate>& found)
 {
     const int starts = count / short_period;
-    measure(input, first - peak_reach * short_period, peak_reach + starts + fall);
+    measure(input, first - peak_reach * short_period, peak_reach + starts + peak_reach + edge_lag);
     for (int i = 0; i < starts; ++i) {
-        const float* const power = &d_power[peak_reach + i];
-        if (*power > joint_threshold * joint_threshold &&
-            std::max_element(power - peak_reach, power + peak_reach + 1) == power &&
-            power[fall] < fallen_joint_share * fallen_joint_share * *power)
-            found.push_back({ first + std::int64_t{ i } * short_period, std::sqrt(*power) });
+        const float* const metric = &d_metric[peak_reach + i];
+        if (*metric > joint_threshold && metric[fall] < fallen_joint_share * *metric &&
+            (is_peak(metric, 0) || (*metric > plateau_metric && is_peak(metric, 0.5F))))
+            found.push_back({ first + std::int64_t{ i } * short_period, *metric });
     }
 }
 
@@ -47,7 +59,7 @@ void joint_detector::measure(const antenna_windows& input, std::int64_t first, i
     const int room = windows + 2 * field_blocks;
     d_blocks.resize(2 * static_cast<std::size_t>(room));
     d_sums.resize(static_cast<std::size_t>(2 * products) * windows);
-    d_power.resize(windows);
+    d_metric.resize(windows);
 
     float* next = d_sums.data();
     const auto sums_of = [&](int late, int early, int lag) {
@@ -67,7 +79,7 @@ void joint_detector::measure(const antenna_windows& input, std::int64_t first, i
     constexpr int lanes = 32;
     constexpr float to_mean = field_blocks / (field_blocks - 1.0F);
     for (int group = 0; group < windows; group += lanes) {
-        std::array<float, lanes> power;
+        std::array<float, lanes> metric;
         for (int lane = 0, i = group; lane < lanes; ++lane, ++i) {
             const auto at = [i](split_span values) { return sample(values.re[i], values.im[i]); };
             const float a = 1 / std::sqrt(c00.re[i] + 1e-36F),
@@ -76,10 +88,10 @@ void joint_detector::measure(const antenna_windows& input, std::int64_t first, i
             const sample trace = at(r00) * (a * a) + at(r11) * (b * b) -
                                  likeness * (at(r10) * (a * b)) -
                                  std::conj(likeness) * (at(r01) * (a * b));
-            power[lane] =
-                power_of(trace * (to_mean / (1 + least_determinant - power_of(likeness))));
+            metric[lane] =
+                std::sqrt(power_of(trace)) * to_mean / (1 + least_determinant - power_of(likeness));
         }
-        std::copy(power.begin(), power.end(), &d_power[group]);
+        std::copy(metric.begin(), metric.end(), &d_metric[group]);
     }
 }
 

@@ -22,7 +22,7 @@ private:
     void measure(const antenna_windows& input, std::int64_t first, int starts);
 
     std::vector<float> d_blocks, d_sums;
-    std::vector<float> d_power; ///< the metric's square, for each start
+    std::vector<float> d_metric; ///< for each start
 };
 
 } // namespace gr::wlan::phy

@@ -100,7 +100,12 @@ tile_noise training_noise(const symbol* training, int tiles)
     tile_noise noise{};
     for (int t = 0; t < tiles; ++t)
         noise[t] = noise_between(training[t], in_phase_with(training[t], training[tiles + t]));
-    // The quiet tiles share one better estimate. A tile under another signal keeps its own.
+    share_quiet_noise(noise, tiles);
+    return noise;
+}
+
+void share_quiet_noise(tile_noise& noise, int tiles)
+{
     const float quiet = same_noise * *std::min_element(noise.begin(), noise.begin() + tiles);
     float sum = 0, count = 0;
     for (int t = 0; t < tiles; ++t) {
@@ -109,7 +114,6 @@ tile_noise training_noise(const symbol* training, int tiles)
     }
     for (int t = 0; t < tiles; ++t)
         noise[t] = noise[t] <= quiet ? sum / count : noise[t];
-    return noise;
 }
 
 channel_estimate

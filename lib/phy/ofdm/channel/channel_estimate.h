@@ -32,6 +32,9 @@ symbol least_squares(const symbol* training, const field& part, int tile = 0, in
 /// From the difference between the first two training symbols.
 tile_noise training_noise(const symbol* training, int tiles);
 
+/// The quiet tiles share one better estimate. A tile under another signal keeps its own.
+void share_quiet_noise(tile_noise& noise, int tiles);
+
 /// Of more than two streams, only the first is estimated.
 channel_estimate
 estimate_channel(const symbol* training, const field& part, const tile_noise& noise, bool smooth);

@@ -99,13 +99,18 @@ header_reader::outcome header_reader::read(frame_source& source, frame_tag& tag,
 {
     d_source = &source;
     outcome result = read_once(tag, has_long_span);
-    if (!tag.beams || tag.timing_metric < unexplained_metric)
+    if (!tag.beams || result != outcome::damaged)
         return result;
 
-    // One antenna may be clipped, or have had a step in its gain.
+    // One antenna may be clipped, have had a step in its gain, or add nothing but noise.
     const beam_pair both = *tag.beams;
+    const auto has_signal = [&](int a) {
+        return both.received.power[a] > least_antenna_rise * both.noise.power[a];
+    };
+    if (tag.timing_metric < unexplained_metric && has_signal(0) && has_signal(1))
+        return result;
     for (int a = 0; a < most_antennas && result == outcome::damaged; ++a) {
-        if (both.received.power[a] < least_antenna_rise * both.noise.power[a])
+        if (!has_signal(a))
             continue;
         tag.layout.clear();
         tag.wide_layout.clear();
