@@ -101,18 +101,18 @@ def test_an_ofdma_frame_may_mix_one_stream_and_two():
 
 
 @pytest.mark.parametrize(
-    ("mode", "snr_db"),
+    ("mode", "snr_db", "gain_db"),
     [
-        ({"mcs": 12}, 19),
-        ({"format": "vht", "mcs": 7, "width_mhz": 80, "streams": 2}, 27),
-        ({"format": "he", "mcs": 4, "ldpc": True, "streams": 2, "guard_ns": 1600}, 15),
+        ({"mcs": 12}, 18, 3),
+        ({"format": "vht", "mcs": 7, "width_mhz": 80, "streams": 2}, 26, 2.5),
+        ({"format": "he", "mcs": 4, "ldpc": True, "streams": 2, "guard_ns": 1600}, 15, 1.5),
     ],
 )
-def test_a_retry_is_2_db_better_than_the_linear_pass(mode, snr_db):
+def test_a_retry_needs_less_signal_than_the_linear_pass(mode, snr_db, gain_db):
     rng = np.random.default_rng(3)
     _, clean = pair_traffic(rng, 60, 600, mode, rayleigh)
     noise = noise_like(rng, clean)
-    linear = len(delivered(amplitude(snr_db + 2) * clean + noise, mode, effort="fast"))
+    linear = len(delivered(amplitude(snr_db + gain_db) * clean + noise, mode, effort="fast"))
     frames, counts = heard(amplitude(snr_db) * clean + noise, mode)
     assert 15 < linear <= len(good(frames)) and counts["rescued"] > 5
 

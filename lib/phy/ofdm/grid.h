@@ -6,7 +6,7 @@
 
 namespace gr::wlan::phy {
 
-/// A frame's values as [symbol][antenna or stream][tile of 64 carriers], from the first long
+/// A frame's values as [symbol][stream][tile of 64 carriers], from the first long
 /// training symbol on. With one stream and one tile, it is a plain list of symbols.
 template <typename tile>
 class grid
@@ -39,7 +39,7 @@ public:
     void expect_shape(int symbols, int tiles) const
     {
         expect(d_symbols == symbols && d_streams == 1 && d_tiles == tiles,
-               "the layout's symbols and tiles, from one antenna");
+               "the layout's symbols and tiles, of one stream");
     }
 
     tile* data() { return d_values.data(); }

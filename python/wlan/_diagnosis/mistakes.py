@@ -141,8 +141,10 @@ def _with_other_antennas(plan: Plan, activity: Activity) -> Plan | None:
     other = replace(plan.capture, storage=BinaryFile(storage.path, kind, extents))
     stop = min(activity.sample_count * given.channels, _RESURVEYED_SAMPLES)
     seen = find_activity(other, stop // count)
+    if not len(seen.bursts):  # noise alone, of which a long stretch would be tried in vain
+        return None
     bursts = list(read_bursts(other, seen, _MOST_BURSTS, _LONGEST_BURST))
-    if not bursts or (count == 2 and is_one_faster_antenna(excerpt_of(bursts), seen)):
+    if count == 2 and is_one_faster_antenna(excerpt_of(bursts), seen):
         return None
     if not _gives_proof(plan, bursts):
         return None
