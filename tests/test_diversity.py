@@ -101,6 +101,19 @@ def test_an_interferer_30_db_over_the_noise_is_nulled(name):
     assert delivered(air, mode) == set(mpdus)
 
 
+@pytest.mark.parametrize("name", ["54", "he40"])
+def test_an_interferers_echoes_are_nulled_carrier_by_carrier(name):
+    """One null for the whole band would leave its echoes, which are only 11 dB down."""
+    rng, (mode, needed_db) = np.random.default_rng(11), MODES[name]
+    mpdus, clean = pair_traffic(rng, 20, 300, mode, opposite)
+    interferer = amplitude(25) * white_noise(rng, clean.shape[1])
+    air = amplitude(needed_db + 4) * clean + noise_like(rng, clean) + from_direction(0, interferer)
+    for delay, gain, radians in ((1, 0.25, 2.5), (2, 0.12, 4)):
+        echo = np.roll(interferer, delay * mode.get("width_mhz", 20) // 20)
+        air += gain * from_direction(radians, echo)
+    assert delivered(air, mode) == set(mpdus)
+
+
 def placed(rng, count, *signals):
     """Each is (start, SNR in dB, direction, samples)."""
     air = noise_like(rng, np.empty((2, count)))

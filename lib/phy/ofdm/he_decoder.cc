@@ -206,9 +206,8 @@ void he_decoder::cut_out(frame_tag unit)
     }
     d_stages.noise_of_beams.clear();
     for (int t = 0; tag.beams && t < tiles; ++t)
-        for (float& power :
-             d_stages.noise_of_beams.emplace_back(d_beam_noise.at(channel_of(training, t))).power)
-            power *= he_tiles_in_channel;
+        d_stages.noise_of_beams.push_back(
+            noise_on_unit(d_beam_noise.at(channel_of(training, t)), training, t));
 }
 
 void he_decoder::describe(const he::user& own, const frame_tag& whole, frame& record) const

@@ -12,6 +12,14 @@ namespace gr::wlan::phy {
 /// Room for one symbol of any width.
 using wide_symbol = std::array<symbol, most_tiles>;
 
+inline symbol uniform_symbol(sample value)
+{
+    symbol all;
+    std::fill_n(all.re.at, fft_size, value.real());
+    std::fill_n(all.im.at, fft_size, value.imag());
+    return all;
+}
+
 inline sample value_at(const symbol* tiles, tone where)
 {
     return tiles[where.tile].get(where.index);

@@ -22,12 +22,6 @@ std::array<beam, most_antennas> inverse_of(const std::array<beam, 2>& weights)
                { sample(-c * share), sample(a * share) } } };
 }
 
-float noise_through(const beam& weights, const beam_noise& noise)
-{
-    return power_of(weights[0] * std::sqrt(noise.power[0])) +
-           power_of(weights[1] * std::sqrt(noise.power[1]));
-}
-
 /// On one tile, the combination of the two beams that holds none of a single stream.
 class blocker
 {
@@ -71,12 +65,10 @@ void beam_grids::take(frame_tag& tag,
     std::swap(carriers[1], second);
     d_noise = std::move(noise);
 
-    d_antennas.assign(tiles, inverse_of(tag.beams.value().weights));
+    d_antennas = inverse_of(tag.beams.value().weights);
     for (int t = 0; t < tiles; ++t) {
         for (int n = 0; n < carriers[0].symbols(); ++n)
-            remove_leak(d_noise[t], (&carriers[0][n])[t], (&carriers[1][n])[t]);
-        for (beam& antenna : d_antennas[t])
-            antenna[1] += antenna[0] * d_noise[t].leak;
+            d_noise[t].remove_leak((&carriers[0][n])[t], (&carriers[1][n])[t]);
         if (!tag.known_noise.empty())
             tag.known_noise[t] = d_noise[t].power[0];
     }
@@ -86,6 +78,25 @@ void beam_grids::take(frame_tag& tag,
     });
     estimate(tag);
     tag.noise_power = d_recorded.noise_power;
+}
+
+beam_grids::blend beam_grids::blend_for(const beam& weights, int tile) const
+{
+    const auto& [first, second] = d_antennas;
+    const sample of_first = weights[0] * first[0] + weights[1] * second[0];
+    const sample of_second = weights[0] * first[1] + weights[1] * second[1];
+    blend mixed{ { uniform_symbol(of_first), uniform_symbol(of_second) }, {} };
+    const beam_noise& noise = d_noise[tile];
+    // What was taken off the first is put back.
+    if (noise.leak)
+        kernels().mix(mixed.factors[1], uniform_symbol(1), *noise.leak, uniform_symbol(-of_first),
+                      mixed.factors[1]);
+    const tile_plan& tones = plan_of(d_training.carriers).tiles[tile];
+    const float size = std::sqrt(noise.power[1] / static_cast<float>(tones.used.size()));
+    mixed.noise = { power_of(of_first * std::sqrt(noise.power[0])),
+                    sum_over(tones.training,
+                             [&](int i) { return power_of(mixed.factors[1].get(i) * size); }) };
+    return mixed;
 }
 
 channel_pair beam_grids::channel_from(const placed_field& training) const
@@ -114,6 +125,10 @@ void beam_grids::record_matrix(const frame_tag& tag)
     d_matrix.assign(most_antennas,
                     { static_cast<std::size_t>(streams), std::vector<sample>(size) });
     d_combined_snr = 0;
+    std::array<std::vector<blend>, most_antennas> blends;
+    for (int a = 0; a < most_antennas; ++a)
+        for (int t = 0; t < d_training.tiles(); ++t)
+            blends[a].push_back(blend_for(antenna_alone(a), t));
     for (const int b : { 1, 0 }) {
         const symbol* const training = &carriers[b][d_training.first_symbol];
         // Where the sender forbids smoothing, it does the detector no harm, but the record obeys.
@@ -127,21 +142,24 @@ void beam_grids::record_matrix(const frame_tag& tag)
             const std::vector<sample>& gains = stream == 0 ? d_recorded.csi : d_recorded.second_csi;
             for (int a = 0; a < most_antennas; ++a)
                 for (std::size_t k = 0; k < size; ++k)
-                    d_matrix[a][stream][k] += gains[k] * d_antennas[tones.used[k].tile][a][b];
+                    d_matrix[a][stream][k] +=
+                        gains[k] *
+                        blends[a][tones.used[k].tile].factors[b].get(tones.used[k].index);
             d_combined_snr +=
                 energy_of(gains.data(), size) / static_cast<float>(size) / d_recorded.noise_power;
         }
     }
 
     for (int a = 0; a < most_antennas; ++a) {
-        float signal = 0, noise = 0;
+        float signal = 0;
         for (const std::vector<sample>& gains : d_matrix[a])
             signal += energy_of(gains.data(), size) / static_cast<float>(size);
-        for (int t = 0; t < d_training.tiles(); ++t)
-            noise += noise_through(d_antennas[t][a], d_noise[t]);
-        d_antenna_noise[a] = std::max(
-            noise / static_cast<float>(d_training.tiles() * d_training.fft_points()), 1e-37F);
-        d_snr[a] = signal / d_antenna_noise[a];
+        d_noise_parts[a] = {};
+        for (const blend& each : blends[a])
+            for (int b = 0; b < 2; ++b)
+                d_noise_parts[a][b] += each.noise[b] / static_cast<float>(d_training.tiles() *
+                                                                          d_training.fft_points());
+        d_snr[a] = signal / noise_of(a);
         d_power[a] = static_cast<float>(tag.beams.value().received.power[a]);
     }
 }
@@ -176,15 +194,12 @@ void beam_grids::form(const beam& weights, frame_tag& tag, grid<symbol>& out) co
     tag.power = static_cast<float>(beams.received.through(scaled));
     out.resize_as(carriers[0]);
     for (int t = 0; t < out.tiles(); ++t) {
-        const auto& [first, second] = d_antennas[t];
-        const beam of_grids{ scaled[0] * first[0] + scaled[1] * second[0],
-                             scaled[0] * first[1] + scaled[1] * second[1] };
-        const symbol factors[] = { uniform_symbol(of_grids[0]), uniform_symbol(of_grids[1]) };
+        const auto [factors, noise] = blend_for(scaled, t);
         for (int n = 0; n < out.symbols(); ++n)
             kernels().mix((&carriers[0][n])[t], factors[0], (&carriers[1][n])[t], factors[1],
                           (&out[n])[t]);
         if (!tag.known_noise.empty())
-            tag.known_noise[t] = std::max(noise_through(of_grids, d_noise[t]), 1e-35F);
+            tag.known_noise[t] = std::max(noise[0] + noise[1], 1e-35F);
     }
 }
 
@@ -193,7 +208,7 @@ float beam_grids::capacity_of(int antenna, int most) const
     const std::size_t size = d_matrix[antenna][0].size();
     // The noise lies on all of the FFT's carriers, and the signal only on those that are used.
     const float per_noise = static_cast<float>(d_training.fft_points()) /
-                            (static_cast<float>(size) * d_antenna_noise[antenna]);
+                            (static_cast<float>(size) * noise_of(antenna));
     float bits = 0;
     for (std::size_t k = 0; k < size; ++k) {
         float power = 0;
@@ -208,14 +223,7 @@ void beam_grids::refer_errors(const placed_field& data,
                               int antenna,
                               std::vector<replica::error>& errors) const
 {
-    // What each beam's noise adds to the antenna's.
     const auto tiles = static_cast<float>(data.tiles());
-    float shares[2] = {};
-    for (int t = 0; t < data.tiles(); ++t)
-        for (int b = 0; b < 2; ++b)
-            shares[b] += power_of(d_antennas[t][antenna][b] * std::sqrt(d_noise[t].power[b])) /
-                         (tiles * static_cast<float>(data.fft_points()));
-
     std::vector<blocker> blockers;
     blockers.reserve(data.tiles());
     for (int t = 0; data.sent_streams() == 1 && t < data.tiles(); ++t)
@@ -234,7 +242,7 @@ void beam_grids::refer_errors(const placed_field& data,
                 rest += blockers[t].apply((&carriers[0][row])[t], (&carriers[1][row])[t], blocked) /
                         tiles;
         }
-        each.power = shares[0] * combined + shares[1] * rest;
+        each.power = d_noise_parts[antenna][0] * combined + d_noise_parts[antenna][1] * rest;
     }
 }
 
@@ -254,12 +262,13 @@ std::optional<beam> beam_grids::late_null(const placed_field& data) const
                 for (int b = 0; b < 2; ++b)
                     simd.add_products(seen[b], &rest, 1, 1, &sums[b]);
         }
+        symbol at[most_antennas];
+        for (int a = 0; a < most_antennas; ++a) {
+            const blend mixed = blend_for(antenna_alone(a), t);
+            simd.mix(sums[0], mixed.factors[0], sums[1], mixed.factors[1], at[a]);
+        }
         for (const int i : tones.tiles[t].used) {
-            const auto at = [&](const beam& antenna) {
-                return std::complex<double>(antenna[0] * sums[0].get(i) +
-                                            antenna[1] * sums[1].get(i));
-            };
-            const std::complex<double> x = at(d_antennas[t][0]), y = at(d_antennas[t][1]);
+            const std::complex<double> x = at[0].get(i), y = at[1].get(i);
             directions.power[0] += std::norm(x);
             directions.power[1] += std::norm(y);
             directions.cross += x * std::conj(y);
@@ -267,7 +276,7 @@ std::optional<beam> beam_grids::late_null(const placed_field& data) const
     }
     if (!(directions.power[0] + directions.power[1] > 0))
         return std::nullopt;
-    return principal_beams(directions, { { d_antenna_noise[0], d_antenna_noise[1] }, 0 })[1];
+    return principal_beams(directions, { { noise_of(0), noise_of(1) }, 0 })[1];
 }
 
 } // namespace gr::wlan::phy

@@ -47,18 +47,30 @@ public:
     void describe(frame& record) const;
 
 private:
+    /// One tile of a beam of the antennas, as a sum of the two grids.
+    struct blend {
+        std::array<symbol, 2> factors;
+        std::array<float, 2> noise; ///< that each brings
+    };
+
+    blend blend_for(const beam& weights, int tile) const;
     void record_matrix(const frame_tag& tag);
 
+    float noise_of(int antenna) const
+    {
+        return std::max(d_noise_parts[antenna][0] + d_noise_parts[antenna][1], 1e-37F);
+    }
+
     std::vector<beam_noise> d_noise;
-    /// For each tile, each antenna as a sum of the two grids.
-    std::vector<std::array<beam, most_antennas>> d_antennas;
+    std::array<beam, most_antennas> d_antennas{}; ///< each as a sum of the two beams
     placed_field d_training{};
     channel_pair d_channel;
     carrier_combiner d_combiner;
 
     frame_tag d_recorded;
     channel_matrix d_matrix;
-    std::array<float, most_antennas> d_snr{}, d_power{}, d_antenna_noise{};
+    std::array<float, most_antennas> d_snr{}, d_power{};
+    std::array<std::array<float, 2>, most_antennas> d_noise_parts{}; ///< from each grid
     float d_combined_snr = 0;
 };
 

@@ -1,22 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "beam_noise.h"
 #include "phy/ofdm/channel/channel_estimate.h"
 
 namespace gr::wlan::phy {
-
-/// The noise on the carriers of one tile of two beams.
-struct beam_noise {
-    /// The first's is what is left of it once `leak` times the second beam has been taken off.
-    std::array<float, 2> power;
-    sample leak;
-};
-
-/// For each tile, from the two legacy training symbols of each beam.
-std::vector<beam_noise> measure_beam_noise(const symbol* first, const symbol* second, int tiles);
-
-/// Takes that leak off one tile of the first beam.
-void remove_leak(const beam_noise& noise, symbol& first, const symbol& second);
 
 /// Maximum-ratio combining, carrier by carrier. The result is like one antenna with the first
 /// beam's noise and both beams' signal, so any method and any retry can take it.
@@ -38,8 +26,5 @@ public:
 private:
     std::array<wide_symbol, 2> d_factors;
 };
-
-/// One value on all carriers.
-symbol uniform_symbol(sample value);
 
 } // namespace gr::wlan::phy

@@ -166,7 +166,7 @@ void header_reader::aim_combiner()
     }
     d_beam_noise = measure_beam_noise(first, second, 1)[0];
     for (int n = 0; n < 2; ++n)
-        remove_leak(d_beam_noise, first[n], second[n]);
+        d_beam_noise.remove_leak(first[n], second[n]);
     const bool is_weak = d_tag->timing_metric < strong_metric;
     d_combiner.aim(estimate_channel(first, training, { d_beam_noise.power[0] }, is_weak),
                    estimate_channel(second, training, { d_beam_noise.power[1] }, is_weak),
@@ -359,7 +359,7 @@ void header_reader::cut(const field& part, int number, symbol& carriers) const
         return;
     symbol second;
     cut_from(d_source->second_beam(), *d_tag, part, number, second);
-    remove_leak(d_beam_noise, carriers, second);
+    d_beam_noise.remove_leak(carriers, second);
     d_combiner.apply(0, carriers, second, carriers);
 }
 
