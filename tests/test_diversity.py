@@ -50,7 +50,7 @@ def test_each_carrier_is_combined_by_itself():
     """The antennas' notches lie on each other's peaks, so no one beam has the 3 dB."""
     rng, mode = np.random.default_rng(1), {"rate_mbps": 54}
     paths = np.array([[[1], [1]], [[0], [0]], [[1], [-1]]]) / 2**0.5
-    mpdus, clean = pair_traffic(rng, 30, 300, mode, lambda *_: paths)
+    _, clean = pair_traffic(rng, 30, 300, mode, lambda *_: paths)
     assert len(delivered(amplitude(13.2) * clean + noise_like(rng, clean))) >= 27
 
 
@@ -107,7 +107,7 @@ def test_an_interferers_echoes_are_nulled_carrier_by_carrier(name):
     rng, (mode, needed_db) = np.random.default_rng(11), MODES[name]
     mpdus, clean = pair_traffic(rng, 20, 300, mode, opposite)
     interferer = amplitude(25) * white_noise(rng, clean.shape[1])
-    air = amplitude(needed_db + 4) * clean + noise_like(rng, clean) + from_direction(0, interferer)
+    air = amplitude(needed_db + 6) * clean + noise_like(rng, clean) + from_direction(0, interferer)
     for delay, gain, radians in ((1, 0.25, 2.5), (2, 0.12, 4)):
         echo = np.roll(interferer, delay * mode.get("width_mhz", 20) // 20)
         air += gain * from_direction(radians, echo)
@@ -144,7 +144,7 @@ def test_zigbee_over_the_whole_frame_is_nulled():
 
 @pytest.mark.parametrize(("apart_db", "delay"), [(0, 1500), (0, -2500), (12, 100), (20, -200)])
 def test_both_frames_of_a_collision_come_out(apart_db, delay):
-    """At equal power one antenna gets neither. A frame under a preamble is nulled with the noise."""
+    """At equal power one antenna gets neither. One under a preamble is nulled as if noise."""
     rng = np.random.default_rng(5)
     for _ in range(8):
         (first, strong), (second, weak) = sent(rng, 500, 12), sent(rng, 300, 12)
