@@ -251,3 +251,24 @@ def test_nothing_piles_up_at_a_reader_whose_stream_has_ended():
     top.connect(probe, blocks.head(256, 2), blocks.null_sink(256))
     run(top)
     assert probe.nmsgs(pmt.intern("frames")) == 0
+
+
+def test_the_generator_waits_for_a_reader_that_is_slow_to_start():
+    """Until then, GNU Radio's flag says what an earlier run or unset memory has left in it."""
+
+    class Late(Relay):
+        def start(self):
+            time.sleep(1 if self.count else 0)
+            return True
+
+    first, top, reader = gr.top_block(), gr.top_block(), Late()
+    join(first, wlan.frame_generator(count=1), reader)
+    run(first)
+    first.disconnect_all()
+    reader.released.clear()
+    join(top, wlan.frame_generator(interval_s=1e-9, count=8000), reader)
+    top.start()
+    ahead = settled(lambda: reader.nmsgs(pmt.intern("frames")))
+    reader.released.set()
+    finish(top)
+    assert ahead < MOST_AHEAD

@@ -15,6 +15,7 @@ from .._lifetime import KeptAlive
 from .._ports import FRAMES, POLL_S, SYSTEM
 from .._transmit import mpdus
 from .._transmit.headers import MAX_LEGACY_LENGTH
+from .topology import is_any_starting
 
 _KINDS = ("data", "beacon")
 _EMPTY_DATA_BYTES = len(mpdus.data(mpdus.BROADCAST, mpdus.BROADCAST, b""))
@@ -92,6 +93,9 @@ class frame_generator(KeptAlive, gr.basic_block):
         return mpdus.data(self._sender, self._receiver, payload, sequence)
 
     def _generate(self) -> None:
+        # Until its own thread has begun, a reader may seem to have ended, and have no backlog.
+        if not self._wait_while(lambda _: is_any_starting()):
+            return
         due = time.monotonic()
         while self._count == 0 or self._sent < self._count:
             if self._stopping.wait(due - time.monotonic()) or not self._wait_while(is_far_ahead):

@@ -41,6 +41,10 @@ def find_feeders(block: Any) -> Feeders | None:
     return None
 
 
+def is_any_starting() -> bool:
+    return bool(_starting_top_blocks())
+
+
 def _starting_top_blocks() -> list[Any]:
     """While the blocks start, the thread that starts them waits in a method of their top block."""
     starters = (gr.top_block.start.__code__, gr.top_block.unlock.__code__)
