@@ -98,17 +98,11 @@ private:
 
     int take(const gr_vector_const_void_star& in, int count) override
     {
-        const auto* samples = static_cast<const phy::sample*>(in[0]);
-        if (in.size() == 2) {
-            const auto* const second = static_cast<const phy::sample*>(in[1]);
-            d_pairs.resize(2 * static_cast<std::size_t>(count));
-            for (int n = 0; n < count; ++n) {
-                d_pairs[2 * n] = samples[n];
-                d_pairs[2 * n + 1] = second[n];
-            }
-            samples = d_pairs.data();
-        }
-        d_receiver->push(samples, count, d_frames);
+        const auto* const samples = static_cast<const phy::sample*>(in[0]);
+        if (in.size() == 2)
+            d_receiver->push(samples, static_cast<const phy::sample*>(in[1]), count, d_frames);
+        else
+            d_receiver->push(samples, count, d_frames);
         return count;
     }
 
@@ -119,7 +113,6 @@ private:
     std::unique_ptr<phy::receiver> d_receiver;
     frame_publisher d_publisher;
     mark_reader d_marks;
-    std::vector<phy::sample> d_pairs;
     std::vector<phy::frame> d_frames;
 };
 

@@ -22,12 +22,18 @@ struct receiver::state {
         bank->keep_from(second->oldest_needed());
     }
 
-    void push(const sample* samples, std::size_t count, std::vector<frame>& frames)
+    /// `slice(first, size)` gives that many of each antenna's samples.
+    template <typename function>
+    void push(function slice, std::size_t count, std::vector<frame>& frames)
     {
+        if (finished)
+            throw std::logic_error(
+                "this stream has been finished; make a new decoder for more samples");
+        const denormals_as_zero guard;
+        give_held(frames);
         for (std::size_t done = 0; done < count; done += channel_bank::slice) {
             const std::size_t size = std::min(channel_bank::slice, count - done);
-            bank->push(by_antenna(samples + done * options.antennas, size), size,
-                       done + size == count, results);
+            bank->push(slice(done, size), size, done + size == count, results);
             second->run(results, frames);
             bank->keep_from(second->oldest_needed());
         }
@@ -101,12 +107,21 @@ receiver::~receiver() = default;
 
 void receiver::push(const sample* samples, std::size_t count, std::vector<frame>& frames)
 {
-    if (d_state->finished)
-        throw std::logic_error(
-            "this stream has been finished; make a new decoder for more samples");
-    const denormals_as_zero guard;
-    d_state->give_held(frames);
-    d_state->push(samples, count, frames);
+    const auto slice = [&](std::size_t first, std::size_t size) {
+        return d_state->by_antenna(samples + first * options().antennas, size);
+    };
+    d_state->push(slice, count, frames);
+}
+
+void receiver::push(const sample* one,
+                    const sample* other,
+                    std::size_t count,
+                    std::vector<frame>& frames)
+{
+    const auto slice = [&](std::size_t first, std::size_t /*size*/) {
+        return antenna_samples{ one + first, other + first };
+    };
+    d_state->push(slice, count, frames);
 }
 
 void receiver::finish(std::vector<frame>& frames)

@@ -84,6 +84,9 @@ public:
     /// Appends the frames that these samples complete. With two antennas, `count` pairs follow one
     /// another, and a pair counts as one sample everywhere.
     void push(const sample* samples, std::size_t count, std::vector<frame>& frames);
+    /// The same, from a buffer for each of two antennas.
+    void
+    push(const sample* one, const sample* other, std::size_t count, std::vector<frame>& frames);
     /// Appends the frames that are still held. Pushing after this throws std::logic_error.
     void finish(std::vector<frame>& frames);
     /// The next sample follows an overflow or a retune.
