@@ -27,11 +27,9 @@ constexpr const char* he_training_signs[3][3] = {
 
 constexpr int he_edges[] = { 122, 244, 500 };
 
-/// For the units that have an interleaver, without DCM and with it (Table 27-35).
-constexpr int rotations[][2] = { { 2, 2 }, { 11, 2 }, { 29, 11 }, { 58, 29 } };
-
 struct unit_kind {
     int interleaver_columns, dcm_columns, tone_distance, dcm_tone_distance;
+    std::array<int, 2> rotations; ///< of the interleaver, without DCM and with it (Table 27-35)
     /// By width, the lowest carrier of each unit that starts below the centre. The rest mirror
     /// them.
     std::array<std::vector<int>, 3> starts;
@@ -46,6 +44,7 @@ const unit_kind& kind_of(int tones)
           4,
           1,
           1,
+          { 2, 2 },
           { { { -121, -95, -68, -42, -16 },
               { -243, -217, -189, -163, -136, -109, -83, -55, -29 },
               { -499, -473, -445, -419, -392, -365, -339, -311, -285, -257, -231, -203, -177, -150,
@@ -55,6 +54,7 @@ const unit_kind& kind_of(int tones)
           8,
           3,
           1,
+          { 11, 2 },
           { { { -121, -68 },
               { -243, -189, -109, -55 },
               { -499, -445, -365, -311, -257, -203, -123, -69 } } },
@@ -63,21 +63,24 @@ const unit_kind& kind_of(int tones)
           17,
           6,
           3,
+          { 29, 11 },
           { { { -122 }, { -243, -109 }, { -499, -365, -257, -123 } } },
           { 0, 26, 68, 94 } },
         { 26,
           13,
           9,
           9,
+          { 58, 29 },
           { { { -122 }, { -244 }, { -500, -258 } } },
           { 0, 26, 68, 94, 134, 160, 202, 228 } },
         { 0,
           0,
           12,
           9,
+          {},
           { { {}, { -244 }, { -500 } } },
           { 0, 26, 68, 94, 134, 160, 202, 228, 242, 268, 310, 336, 376, 402, 444, 470 } },
-        { 0, 0, 20, 14, { { {}, {}, { -500 } } }, { 26, 94, 160, 228, 268, 336, 402, 470 } },
+        { 0, 0, 20, 14, {}, { { {}, {}, { -500 } } }, { 26, 94, 160, 228, 268, 336, 402, 470 } },
     } };
     return kinds.at(std::find(unit_sizes.begin(), unit_sizes.end(), tones) - unit_sizes.begin());
 }
@@ -123,10 +126,8 @@ tone_plan make_unit_plan(const resource_unit& unit)
     plan.dcm_columns = kind.dcm_columns;
     plan.tone_distance = kind.tone_distance;
     plan.dcm_tone_distance = kind.dcm_tone_distance;
-    if (const std::size_t size = &kind - &kind_of(unit_sizes[0]); size < std::size(rotations)) {
-        plan.interleaver_rotation = rotations[size][0];
-        plan.dcm_rotation = rotations[size][1];
-    }
+    plan.interleaver_rotation = kind.rotations[0];
+    plan.dcm_rotation = kind.rotations[1];
     plan.middle = (carriers.front().first + carriers.back().first) / 2;
     plan.pilots_rotate = true;
     plan.make_tiles(shape_of(plan_for(unit)).tiles);
