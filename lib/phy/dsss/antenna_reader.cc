@@ -16,7 +16,7 @@ constexpr double least_late_rise = 2;
 /// with up to 3 dB more SNR, and the other nulls it.
 std::array<beam, 2> sum_and_difference(const covariance& heard)
 {
-    return principal_beams(heard, covariance{ heard.power, 0 }.regular(heard, 0));
+    return principal_beams(heard, covariance{ heard.power, 0 }.regular());
 }
 
 } // namespace
@@ -83,20 +83,16 @@ void antenna_reader::look_through(const beam& weights, std::int64_t first, std::
 beam antenna_reader::matched_beam(const training& sync) const
 {
     const double step = two_pi * sync.offset_hz / sample_rate_hz;
-    std::array<sample, barker_samples> taps;
-    for (int n = 0; n < barker_samples; ++n)
-        taps[n] = barker_tap(n) * phasor(step * n);
     std::array<std::complex<double>, most_antennas> gains;
     for (int a = 0; a < most_antennas; ++a) {
-        std::array<sample, training::length> despread;
-        kernels().correlate_each(d_input[a].at(sync.first_sample), barker_samples, taps.data(),
-                                 barker_samples, training::length, despread.data());
+        const auto despread =
+            barker_filtered<training::length>(d_input[a].at(sync.first_sample), step);
         for (int n = 0; n < training::length; ++n)
             gains[a] +=
                 turned_back(despread[n], sync.symbols[n]) * phasor(-step * barker_samples * n);
     }
     const covariance heard = covariance::of(d_input, sync.first_sample, trained_samples);
-    return heard.at_antenna_scale(heard.regular(heard, 0).matched_to(gains));
+    return heard.at_antenna_scale(heard.regular().matched_to(gains));
 }
 
 antenna_reader::outcome antenna_reader::read_through(const beam& weights,
@@ -179,7 +175,7 @@ std::optional<beam> antenna_reader::late_null() const
 {
     const covariance heard =
         covariance::of(d_input, frame().trained_on().first_sample, trained_samples);
-    const covariance trained = heard.regular(heard, 0);
+    const covariance trained = heard.regular();
     std::optional<beam> null;
     double highest = least_late_rise;
     for (std::int64_t first = frame().header_sample();

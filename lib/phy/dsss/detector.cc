@@ -21,18 +21,6 @@ constexpr float rival_share = 0.55F;
 /// and only a sliver of a neighbour's spectrum lets more than a few come near.
 constexpr std::size_t most_carriers = 8;
 
-/// `count` symbols out of a Barker filter for a carrier that turns by `step` in each sample.
-template <int count>
-std::array<sample, count> filtered(const sample* in, double step)
-{
-    std::array<sample, barker_samples> taps;
-    for (int n = 0; n < barker_samples; ++n)
-        taps[n] = barker_tap(n) * phasor(step * n);
-    std::array<sample, count> out;
-    kernels().correlate_each(in, barker_samples, taps.data(), barker_samples, count, out.data());
-    return out;
-}
-
 /// How many symbols of a window lie before the frame.
 int symbols_before_frame(const sample* despread)
 {
@@ -148,8 +136,8 @@ std::optional<detector::peak> detector::notice(const sample* in)
 
 std::vector<training> detector::acquire(const sample_window& stream, std::int64_t start, peak seen)
 {
-    const auto around =
-        filtered<3 * symbols>(stream.at(start + seen.delay - look_back), seen.offset * pi / 2);
+    const auto around = barker_filtered<3 * symbols>(stream.at(start + seen.delay - look_back),
+                                                     seen.offset * pi / 2);
     const int skipped = symbols_before_frame(&around[symbols]);
     const double turn = turn_per_symbol(&around[symbols + skipped]);
     if (!holds_sync(&around[skipped], 2 * symbols, turn))
@@ -163,7 +151,7 @@ std::vector<training> detector::acquire(const sample_window& stream, std::int64_
         const double step = (turn + pi * each.half_mhz) / barker_samples;
         found.push_back({ start + each.delay, unaliased(in, step) / two_pi * sample_rate_hz,
                           each.peak, kernels().correlate(in, in, count).real() / count,
-                          decided(filtered<symbols>(in, step), step * barker_samples) });
+                          decided(barker_filtered<symbols>(in, step), step * barker_samples) });
     }
     return found;
 }

@@ -20,6 +20,18 @@ struct training {
     std::array<code_symbol, length> symbols;
 };
 
+/// `count` symbols out of a Barker filter for a carrier that turns by `step` in each sample.
+template <int count>
+std::array<sample, count> barker_filtered(const sample* in, double step)
+{
+    std::array<sample, barker_samples> taps;
+    for (int n = 0; n < barker_samples; ++n)
+        taps[n] = barker_tap(n) * phasor(step * n);
+    std::array<sample, count> out;
+    kernels().correlate_each(in, barker_samples, taps.data(), barker_samples, count, out.data());
+    return out;
+}
+
 /// Finds SYNC fields, and their carriers, up to three channels away.
 ///
 /// Out of a Barker filter, 802.11b has a peak at the same place in every microsecond.

@@ -4,9 +4,8 @@
 
 #include "phy/mac/report.h"
 
-#include <limits>
-
 #include <algorithm>
+#include <limits>
 
 namespace gr::wlan::phy::dsss {
 namespace {

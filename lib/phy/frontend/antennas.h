@@ -17,6 +17,12 @@ using beam = std::array<sample, most_antennas>;
 
 constexpr beam antenna_alone(int antenna) { return antenna == 0 ? beam{ 1, 0 } : beam{ 0, 1 }; }
 
+template <typename number>
+beam scaled(const beam& weights, number factor)
+{
+    return { weights[0] * factor, weights[1] * factor };
+}
+
 /// A window for each antenna, all over the same samples.
 class antenna_windows
 {

@@ -91,8 +91,7 @@ beam covariance::at_antenna_scale(const beam& weights) const
     const double own = through(weights);
     if (!(own > 0))
         return antenna_alone(0);
-    const auto gain = sample(with(weights)[nearest_antenna(weights)] / own);
-    return { weights[0] * gain, weights[1] * gain };
+    return scaled(weights, sample(with(weights)[nearest_antenna(weights)] / own));
 }
 
 beam covariance::matched_to(const std::array<wide, most_antennas>& gains) const

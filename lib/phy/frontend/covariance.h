@@ -26,6 +26,7 @@ struct covariance {
     /// The same, but no antenna has less than `least_share` of its own power in `whole`, nor do the
     /// two explain each other fully. So it has an inverse.
     covariance regular(const covariance& whole, double least_share) const;
+    covariance regular() const { return regular(*this, 0); }
 
     /// A beam's power.
     double through(const beam& weights) const;

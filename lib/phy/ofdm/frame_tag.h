@@ -27,7 +27,7 @@ struct beam_pair {
     {
         const auto scale =
             static_cast<float>(std::sqrt(noise.through(weights[0]) / noise.through(other)));
-        weights[0] = { other[0] * scale, other[1] * scale };
+        weights[0] = scaled(other, scale);
         is_first_alone = true;
     }
 };
@@ -89,6 +89,13 @@ struct frame_tag {
     /// The one that the first beam is most like.
     int main_antenna() const { return beams ? beams->received.nearest_antenna(first_beam()) : 0; }
     bool has_second_beam() const { return beams && !beams->is_first_alone; }
+
+    /// To `count` weights, which go through the tiles in turn.
+    void apply_noise_shares(carrier_values* weights, int count) const
+    {
+        for (int row = 0; !noise_shares.empty() && row < count; ++row)
+            scale_rows(noise_shares[row % noise_shares.size()], 1, &weights[row]);
+    }
 
     /// How much later than the layout says the window of `symbol` starts.
     int shift_at(int symbol) const

@@ -55,4 +55,11 @@ private:
     std::vector<tile> d_values;
 };
 
+inline void scale_rows(carrier_values shares, int count, carrier_values* rows)
+{
+    for (int row = 0; row < count; ++row)
+        for (int i = 0; i < fft_size; ++i)
+            rows[row][i] *= shares[i];
+}
+
 } // namespace gr::wlan::phy

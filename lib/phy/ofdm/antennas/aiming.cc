@@ -34,7 +34,7 @@ significant_beams(const covariance& received, const covariance& noise, int count
     beam rest = antenna_alone(1 - better);
     rest[better] = sample(-leak);
     const auto scale = static_cast<float>(1 / std::sqrt(noise.through(rest)));
-    return { antenna_alone(better), { rest[0] * scale, rest[1] * scale } };
+    return { antenna_alone(better), scaled(rest, scale) };
 }
 
 /// From `count` samples and those `lag` later.
@@ -46,7 +46,7 @@ beam_pair beams_from_repeat(const antenna_windows& input, std::int64_t first, in
     pair.received = covariance::of(input, first, count + lag);
 
     // The turn over the lag, with the antennas whitened, so that a strong interferer has no say.
-    const covariance whole = pair.received.regular(pair.received, 0);
+    const covariance whole = pair.received.regular();
     const auto lagged = [&](int late, int other) {
         return std::complex<double>(simd.correlate(early[late] + lag, early[other], count));
     };
@@ -68,7 +68,7 @@ beam_pair beams_from_repeat(const antenna_windows& input, std::int64_t first, in
     const auto [best, rest] = significant_beams(pair.received, pair.noise, count);
     pair.weights[0] = pair.received.at_antenna_scale(best);
     const auto scale = static_cast<float>(std::sqrt(pair.noise.through(pair.weights[0])));
-    pair.weights[1] = { rest[0] * scale, rest[1] * scale };
+    pair.weights[1] = scaled(rest, scale);
     return pair;
 }
 

@@ -78,7 +78,7 @@ void fit_leak(const symbol& x, const symbol& y, beam_noise& noise)
     // One factor for the whole tile, as for an interferer on this one of a wide frame's channels.
     covariance plain{ { x_energy, y_energy }, wanted[leak_reach] };
     plain.discount_chance(count);
-    plain = plain.regular(plain, 0);
+    plain = plain.regular();
     if (plain.coherence() > 0)
         noise.leak = uniform_symbol(sample(-plain.cross / plain.power[1]));
     const double left = 1 - plain.coherence();

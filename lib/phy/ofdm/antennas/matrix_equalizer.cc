@@ -121,11 +121,9 @@ void matrix_equalizer::detect_all(frame_grids& grids) const
             part_streams(own, grids);
         else
             undo_stbc(own, grids);
-        const int tiles = own.data.tiles(),
-                  rows = own.data.symbols * own.data.spatial_streams * tiles;
-        for (int row = 0; !grids.tag.noise_shares.empty() && row < rows; ++row)
-            scale_rows(grids.tag.noise_shares[row % tiles], 1,
-                       &grids.weights[own.data.first_symbol] + row);
+        grids.tag.apply_noise_shares(&grids.weights[own.data.first_symbol],
+                                     own.data.symbols * own.data.spatial_streams *
+                                         own.data.tiles());
     }
 }
 

@@ -57,11 +57,4 @@ struct mmse_filter {
     carrier_values sinr;
 };
 
-inline void scale_rows(const carrier_values& shares, int count, carrier_values* rows)
-{
-    for (int row = 0; row < count; ++row)
-        for (int i = 0; i < fft_size; ++i)
-            rows[row][i] *= shares[i];
-}
-
 } // namespace gr::wlan::phy

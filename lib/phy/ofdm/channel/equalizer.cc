@@ -33,12 +33,7 @@ public:
             if (!span.training.is_legacy_training() || symbols.tiles() == 1)
                 equalize_span(tag, span, noise, symbols, weights);
         });
-        for (int row = 0; !tag.noise_shares.empty() && row < weights.symbols() * weights.tiles();
-             ++row) {
-            const carrier_values shares = tag.noise_shares[row % weights.tiles()];
-            for (int i = 0; i < fft_size; ++i)
-                weights.data()[row][i] *= shares[i];
-        }
+        tag.apply_noise_shares(weights.data(), weights.symbols() * weights.tiles());
     }
 
 private:
