@@ -56,6 +56,13 @@ parameters:
   default: 'False'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
+- id: corrections
+  label: Corrections
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['DC, tones and I/Q', 'None']
+  hide: ${ 'part' if corrections else 'none' }
 - id: pdu_style
   label: PDU Style
   dtype: enum
@@ -146,6 +153,7 @@ inputs:
 
 outputs:
 - {domain: message, id: frames, optional: true}
+- {domain: message, id: points, optional: true}
 
 asserts:
 - ${ bandwidth_hz > 0 }
@@ -182,6 +190,7 @@ templates:
         listen_for=${listen_for.names},
         effort=${effort},
         keep_bad=${keep_bad},
+        corrections=${corrections},
         methods={
             'packet_detector': ${packet_detector},
             'cfo_estimator': ${cfo_estimator},
@@ -228,7 +237,11 @@ documentation: |-
 
   Keep Bad Frames: also publish frames whose FCS fails.
 
+  Corrections: DC, steady tones and I/Q imbalance are taken for faults of the receiving radio, and removed. Turn that off to see a transmitter's faults in the constellation and the EVM.
+
   PDU Style: gr-wlan's PDUs hold the MPDU with its FCS, and every measurement. The other style is what gr-ieee802-11's blocks expect: good frames only, without the FCS.
+
+  The points port has up to 2000 equalized points of each frame, for a Constellation Sink's message input. It costs nothing unless it is connected.
 
   Methods: each stage's algorithm; see the block of that name. They may change while the flowgraph runs.
 

@@ -188,6 +188,10 @@ def test_a_frame_is_the_same_as_json_dictionary_pickle_and_pdu():
         assert np.array(parsed.pop("csi")) @ [1, 1j] == pytest.approx(
             csi, abs=1e-4 * abs(csi).max()
         )
+        header = wlan.parse_mac(frame.mpdu)._asdict()
+        header["ssid"] = header["ssid"] and header["ssid"].decode()
+        for key in ("type", "subtype", "receiver", "transmitter", "bssid", "ssid"):
+            assert parsed.pop(key, None) == header[key]
         assert parsed == pytest.approx(fields, rel=1e-6)
         assert pickle.loads(pickle.dumps(frame)) == frame == wlan.Frame.from_pdu(frame.to_pdu())
         assert frame.replace(length=1) != frame

@@ -1,17 +1,37 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include <gnuradio/wlan/pdu.h>
 #include <gnuradio/wlan/receiver.h>
 
 #include "buffered_block.h"
 #include "frame_publisher.h"
 #include "mark_reader.h"
 #include "pdu_flow.h"
+#include "pmt_values.h"
 #include "ports.h"
 
+#include <phy/frontend/observer.h>
+#include <phy/mac/header.h>
+#include <phy/mac/insides.h>
 #include <phy/receiver.h>
 
 namespace gr::wlan {
 namespace {
+
+/// Two points for each of 1024-QAM's, which is as many as a plot can draw at once.
+const phy::observer for_a_plot{ 2000 };
+
+const pmt::pmt_t& points_port() { return WLAN_KEY("points"); }
+
+pmt::pmt_t points_pdu(const phy::frame& record)
+{
+    const pmt::pmt_t pdu = to_pdu(record);
+    pmt::pmt_t metadata = pmt::acons(WLAN_KEY("mpdu"), pmt::cdr(pdu), pmt::car(pdu));
+    const auto header = phy::parse_mac(record.mpdu.data(), record.mpdu.size());
+    if (const auto sender = header && record.fcs_ok ? header->transmitter() : std::nullopt)
+        prepend(metadata, WLAN_KEY("transmitter"), phy::spell(*sender));
+    return pmt::cons(metadata, to_pmt(record.insides->points));
+}
 
 class receiver_impl : public receiver, public buffered_block
 {
@@ -21,6 +41,7 @@ public:
           d_receiver(std::make_unique<phy::receiver>(options)),
           d_publisher(*this, pdu_style)
     {
+        message_port_register_out(points_port());
     }
 
     bool start() override
@@ -98,6 +119,8 @@ private:
 
     int take(const gr_vector_const_void_star& in, int count) override
     {
+        d_receiver->set_observer(pmt::is_pair(message_subscribers(points_port())) ? &for_a_plot
+                                                                                  : nullptr);
         const auto* const samples = static_cast<const phy::sample*>(in[0]);
         if (in.size() == 2)
             d_receiver->push(samples, static_cast<const phy::sample*>(in[1]), count, d_frames);
@@ -108,7 +131,16 @@ private:
 
     void end_of_input() override { d_receiver->finish(d_frames); }
 
-    void after_work() override { d_publisher.publish(d_frames, ended()); }
+    void after_work() override
+    {
+        const phy::insides* last = nullptr;
+        for (const phy::frame& record : d_frames) {
+            if (record.insides && record.insides.get() != last)
+                message_port_pub(points_port(), points_pdu(record));
+            last = record.insides.get();
+        }
+        d_publisher.publish(d_frames, ended());
+    }
 
     std::unique_ptr<phy::receiver> d_receiver;
     frame_publisher d_publisher;
@@ -128,7 +160,8 @@ receiver::sptr receiver::make(double bandwidth_hz,
                               const std::vector<double>& offsets_hz,
                               const std::vector<double>& channels_hz,
                               const std::vector<std::string>& listen_for,
-                              int antennas)
+                              int antennas,
+                              bool corrections)
 {
     phy::receiver_options options;
     options.bandwidth_hz = bandwidth_hz;
@@ -141,6 +174,7 @@ receiver::sptr receiver::make(double bandwidth_hz,
     options.channels_hz = channels_hz;
     options.listen_for = listen_for;
     options.antennas = antennas;
+    options.conditioning = { corrections, corrections, corrections };
     phy::check_channels(options);
     return gnuradio::make_block_sptr<receiver_impl>(options, pdu_style);
 }

@@ -3,6 +3,7 @@
 
 #include "types.h"
 
+#include <memory>
 #include <optional>
 #include <string>
 
@@ -10,6 +11,8 @@ namespace gr::wlan::phy {
 
 /// A channel's gains as [antenna][space-time stream][carrier].
 using channel_matrix = std::vector<std::vector<std::vector<sample>>>;
+
+struct insides;
 
 /// One received MPDU, or the header of a frame whose payload we do not decode.
 struct frame {
@@ -79,6 +82,9 @@ struct frame {
     std::optional<std::vector<float>> antenna_snr_db;
     std::optional<std::vector<float>> antenna_power_dbfs;
     std::optional<channel_matrix> csi_matrix;
+
+    /// Private, and no field. The MPDUs of a payload share it, if an observer has asked.
+    std::shared_ptr<const phy::insides> insides;
 };
 
 /// Calls `visit(name, member pointer, meaning)` for each field. The PDU's metadata, the Python

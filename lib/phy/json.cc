@@ -2,6 +2,8 @@
 
 #include "json.h"
 
+#include "mac/header.h"
+
 #include <algorithm>
 #include <array>
 #include <charconv>
@@ -23,6 +25,26 @@ const auto& four_digits()
     return digits;
 }
 
+/// The character that `text` starts with in UTF-8, and its bytes. 0 bytes if it is not valid.
+std::pair<std::uint32_t, std::size_t> first_character(std::string_view text)
+{
+    const auto lead = static_cast<std::uint8_t>(text[0]);
+    if (lead < 0x80)
+        return { lead, 1 };
+    const std::size_t size = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+    if (lead < 0xc0 || lead >= 0xf8 || size > text.size())
+        return {};
+    std::uint32_t code = lead & 0x7f >> size;
+    for (const char next : text.substr(1, size - 1)) {
+        if ((next & 0xc0) != 0x80)
+            return {};
+        code = code << 6 | (next & 0x3f);
+    }
+    constexpr std::uint32_t least_of_size[] = { 0, 0, 0x80, 0x800, 0x10000 };
+    const bool is_surrogate = code >= 0xd800 && code < 0xe000;
+    return { code, code < least_of_size[size] || code > 0x10ffff || is_surrogate ? 0 : size };
+}
+
 /// Writes into room that the caller has made.
 struct writer {
     static constexpr int longest_number = 32;
@@ -41,19 +63,47 @@ struct writer {
             text("null");
     }
 
-    void value(const std::string& string)
+    /// In printable ASCII, so that an SSID cannot steer a terminal. A byte that is no UTF-8 becomes
+    /// the text \xNN.
+    void value(std::string_view string)
     {
         *at++ = '"';
-        for (const char letter : string) {
-            const auto code = static_cast<std::uint8_t>(letter);
-            if (code < 0x20 || letter == '"' || letter == '\\') {
-                text("\\u00");
-                hex(&code, 1);
+        while (!string.empty()) {
+            const auto [code, size] = first_character(string);
+            if (size == 0) {
+                text("\\\\x");
+                hex(reinterpret_cast<const std::uint8_t*>(string.data()), 1);
+            } else if (code >= 0x10000) {
+                escape(0xd800 + ((code - 0x10000) >> 10));
+                escape(0xdc00 + (code & 0x3ff));
+            } else if (code < 0x20 || code >= 0x7f || code == '"' || code == '\\') {
+                escape(code);
             } else {
-                *at++ = letter;
+                *at++ = string[0];
             }
+            string.remove_prefix(std::max<std::size_t>(size, 1));
         }
         *at++ = '"';
+    }
+
+    void value(const std::string& string) { value(std::string_view(string)); }
+
+    void escape(std::uint16_t unit)
+    {
+        const std::uint8_t halves[] = { static_cast<std::uint8_t>(unit >> 8),
+                                        static_cast<std::uint8_t>(unit) };
+        text("\\u");
+        hex(halves, 2);
+    }
+
+    void value(const mac_address& address)
+    {
+        *at++ = '"';
+        for (const std::uint8_t& byte : address) {
+            hex(&byte, 1);
+            *at++ = ':';
+        }
+        at[-1] = '"';
     }
 
     void hex(const std::uint8_t* data, std::size_t count)
@@ -187,18 +237,28 @@ std::size_t listed_values(const frame& record)
 void append_json(const frame& record, std::string& text)
 {
     const std::size_t start = text.size();
-    const std::size_t letters = record.format.size() + record.unsupported.value_or("").size() +
+    const std::optional<mac_header> header = parse_mac(record.mpdu.data(), record.mpdu.size());
+    const std::size_t letters = (header && header->ssid ? header->ssid->size() : 0) +
+                                record.format.size() + record.unsupported.value_or("").size() +
                                 record.he_format.value_or("").size() +
                                 record.found_by.value_or("").size();
     const std::size_t carriers = (record.csi_carriers ? record.csi_carriers->size() : 0) +
                                  (record.ru_allocation ? record.ru_allocation->size() : 0);
-    text.resize(start + 2560 + 6 * letters + 2 * record.mpdu.size() + 32 * listed_values(record) +
+    text.resize(start + 2816 + 6 * letters + 2 * record.mpdu.size() + 32 * listed_values(record) +
                 7 * carriers);
     writer out{ &text[start] };
     out.text("{");
     for_each_frame_field([&](std::string_view name, auto member, const char* /*meaning*/) {
         out.member(name, record.*member);
     });
+    if (header) {
+        out.member("type", std::string_view(header->type));
+        out.member("subtype", header->subtype);
+        out.member("receiver", header->addresses[0]);
+        out.member("transmitter", header->transmitter());
+        out.member("bssid", header->bssid);
+        out.member("ssid", header->ssid);
+    }
     out.at[-1] = '}';
     text.resize(out.at - text.data());
 }

@@ -167,6 +167,11 @@ void receiver::set_keep_bad(bool keep_bad)
     d_state->options.keep_bad = d_state->settings.keep_bad = keep_bad;
 }
 
+void receiver::set_observer(const phy::observer* observer)
+{
+    d_state->settings.observer = observer;
+}
+
 void receiver::set_frequency(std::optional<double> frequency_hz)
 {
     receiver_options next = d_state->options;

@@ -10,6 +10,8 @@
 
 namespace gr::wlan::phy {
 
+struct observer;
+
 enum class effort {
     fast,   ///< one pass, as the chain of stage blocks
     budget, ///< retries, while they stay within a fixed amount of work per input sample
@@ -103,6 +105,8 @@ public:
     void set_keep_bad(bool keep_bad);
     void set_frequency(std::optional<double> frequency_hz);
     void set_bandwidth(double bandwidth_hz);
+    /// Private. It has to outlive the receiver, and may be null.
+    void set_observer(const phy::observer* observer);
 
     /// If anything changes, the frames that are on the air are lost, as `truncated`.
     void set_tuning(double bandwidth_hz,

@@ -4,8 +4,8 @@ add_compile_definitions(${gnuradio_pybind11_abi})
 
 # _phy does not load GNU Radio's runtime, which would double the command's start-up time.
 pybind11_add_module(_phy NO_EXTRAS
-    bindings/phy_module.cc bindings/frame.cc bindings/probes.cc bindings/stream_decoder.cc
-    bindings/tuner.cc bindings/twins.cc)
+    bindings/phy_module.cc bindings/frame.cc bindings/insides.cc bindings/mac.cc
+    bindings/probes.cc bindings/stream_decoder.cc bindings/tuner.cc bindings/twins.cc)
 # pybind11's headers take longer to read than our sources.
 set_target_properties(_phy PROPERTIES UNITY_BUILD ON)
 target_link_libraries(_phy PRIVATE wlan_phy)

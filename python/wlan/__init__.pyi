@@ -39,6 +39,8 @@ from ._cpp_blocks import soft_demapper as soft_demapper
 from ._cpp_blocks import symbol_timing as symbol_timing
 from ._decode import decode as decode
 from ._decode import methods as methods
+from ._dissection import Dissection as Dissection
+from ._dissection import dissect as dissect
 from ._mac import MacHeader as MacHeader
 from ._mac import parse_mac as parse_mac
 from ._phy import Frame as Frame
@@ -47,6 +49,7 @@ from ._phy import __version__ as __version__
 from ._phy import simd as simd
 from ._phy import simd_choices as simd_choices
 from ._phy import use_simd as use_simd
+from ._sweep import sweep_loss as sweep_loss
 from ._transmit import HeUser as HeUser
 from ._transmit import transmit as transmit
 from ._transmit import transmit_ofdma as transmit_ofdma

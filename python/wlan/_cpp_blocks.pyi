@@ -59,6 +59,7 @@ class receiver(_Counting):
         channels_hz: Sequence[float] = (),
         listen_for: str | Sequence[str] = (),
         antennas: int = 1,
+        corrections: bool = True,
     ) -> None: ...
     def set_tuning(
         self,

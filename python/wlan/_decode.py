@@ -26,6 +26,7 @@ def decode(
     offsets_hz: Sequence[float] = (),
     channels_hz: Sequence[float] = (),
     listen_for: str | Sequence[str] = (),
+    corrections: bool = True,
 ) -> list[_phy.Frame]:
     """The frames in complex `samples`, whose rate is `sample_rate_hz`, or else `bandwidth_hz`.
 
@@ -40,8 +41,10 @@ def decode(
 
     `listen_for` is "dsss" (802.11b), "ofdm" (all the others) or a list of both. By default it is
     both, but no DSSS where `frequency_hz` is outside 2.4 GHz, and no OFDM below 18 Msps.
+
+    Without `corrections`, DC, steady tones and I/Q imbalance are left in the samples.
     """
-    samples, antennas = _by_instant(samples)
+    samples, antennas = by_instant(samples)
     decoder = _phy.StreamDecoder(
         antennas=antennas,
         bandwidth_hz=bandwidth_hz,
@@ -53,11 +56,12 @@ def decode(
         offsets_hz=offsets_hz,
         channels_hz=channels_hz,
         listen_for=listen_for,
+        corrections=corrections,
     )
     return [*decoder.push(samples), *decoder.finish()]
 
 
-def _by_instant(samples: ArrayLike) -> tuple[ArrayLike, int]:
+def by_instant(samples: ArrayLike) -> tuple[ArrayLike, int]:
     """With two antennas in columns, and how many there are. The decoder refuses what is wrong."""
     if isinstance(samples, list | tuple) and len(samples) == 2:
         shapes = [np.shape(each) for each in samples]

@@ -24,6 +24,10 @@ namespace gr::wlan {
 /// no DSSS where the frequency is outside 2.4 GHz, and no OFDM below 18 Msps.
 ///
 /// With `antennas` at 2 it has two inputs, from one radio. Tags are read on the first.
+///
+/// Without `corrections`, DC, steady tones and I/Q imbalance are left in the samples.
+///
+/// Port "points", if it is connected, has a PDU of equalized points for each payload.
 class WLAN_API receiver : public counting_block
 {
 public:
@@ -38,7 +42,8 @@ public:
                      const std::vector<double>& offsets_hz = {},
                      const std::vector<double>& channels_hz = {},
                      const std::vector<std::string>& listen_for = {},
-                     int antennas = 1);
+                     int antennas = 1,
+                     bool corrections = true);
 
     virtual void set_bandwidth_hz(double bandwidth_hz) = 0;
     virtual void set_frequency_hz(std::optional<double> frequency_hz) = 0;

@@ -44,6 +44,8 @@ public:
     void correct_timing(double chip, double chips, double variance);
 
     double input_position(double chip) const;
+    /// Beyond the carrier as it was acquired.
+    float phase_at(double chip) const { return static_cast<float>(d_phase.at(chip)); }
     /// The mean since tracking began.
     double offset_hz() const;
     double clock_ppm() const { return -1e6 * d_delay.rate; }

@@ -90,6 +90,8 @@ void demodulator::demodulate(const rate& speed, int count, field& out)
     out.first_chip = static_cast<int>(chips.size());
     const int in_block = block_chips / speed.chips;
     out.symbols.resize(count + in_block);
+    heard.clear();
+    phases.clear();
     float distances = 0;
     for (int done = 0; done < count; done += in_block) {
         const auto first = static_cast<int>(chips.size());
@@ -101,6 +103,8 @@ void demodulator::demodulate(const rate& speed, int count, field& out)
             decide_cck(speed, symbols, correlations.data());
         else
             decide_barker(speed, symbols, correlations.data());
+
+        phases.push_back(stream.phase_at(first));
 
         sample sum;
         for (int n = 0; n < std::min(in_block, count - done); ++n) {
@@ -124,6 +128,7 @@ void demodulator::decide_barker(const rate& speed, code_symbol* symbols, sample*
     for (const sample each : peek(static_cast<int>(chips.size()) / barker_chips)) {
         *symbols++ = speed.phase_of(each);
         *correlations++ = each;
+        heard.push_back(each);
     }
 }
 
@@ -146,12 +151,13 @@ void demodulator::decide_cck(const rate& speed, code_symbol* symbols, sample* co
     std::array<sample, block_chips> equalized;
     simd.correlate_each(stream.at(first - channel::equalizer_lead), 2, d_equalizer->data(),
                         2 * channel::size, block_chips, equalized.data());
+    heard.insert(heard.end(), equalized.begin(), equalized.end());
     for (int n = 0; n < block_chips / cck_chips; ++n) {
-        const sample* const heard = &equalized[n * cck_chips];
+        const sample* const own = &equalized[n * cck_chips];
         word_values scores;
-        simd.cck_scores(heard, (speed.bits == 8 ? all_words : four_words).data(), scores.data());
+        simd.cck_scores(own, (speed.bits == 8 ? all_words : four_words).data(), scores.data());
         const int word = simd.largest_at(scores.data(), cck_words);
-        correlations[n] = despread(speed, heard, 4 * word) / static_cast<float>(cck_chips);
+        correlations[n] = despread(speed, own, 4 * word) / static_cast<float>(cck_chips);
         symbols[n] = 4 * word + speed.phase_of(correlations[n]);
     }
 }

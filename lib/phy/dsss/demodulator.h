@@ -43,10 +43,16 @@ public:
     /// Around some of the chips: the power in the stream that they and the response do not explain.
     std::vector<std::pair<int, float>> errors;
 
-private:
+    // Of the last field, and beyond its end.
+    /// Each Barker symbol out of the rake, or each CCK chip out of the equalizer.
+    std::vector<sample> heard;
+    /// What the carrier loop took out of each block, in radians.
+    std::vector<float> phases;
+
     /// 8 µs: a whole number of symbols at each rate.
     static constexpr int block_chips = barker_chips * cck_chips;
 
+private:
     void use(const channel& fitted);
     /// Each decides a block's symbols, and gives their correlations at unit gain.
     void decide_barker(const rate& speed, code_symbol* symbols, sample* correlations);

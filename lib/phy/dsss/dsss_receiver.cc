@@ -165,6 +165,8 @@ transmission dsss_receiver::decode()
     heard.dsss_signal_db = d_reader.frame().signal_db();
     if (has_header) {
         heard.duration_s = record.duration_s;
+        if (d_settings.observer != nullptr && !record.unsupported)
+            record.insides = d_reader.frame().probe(*d_settings.observer, d_payload.all_good());
         report(record, d_payload, d_settings.keep_bad, heard.tally, heard.frames);
         for (frame& each : heard.frames)
             each.scrambler_seed.reset(); // this scrambler needs none to be undone

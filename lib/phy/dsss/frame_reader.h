@@ -4,6 +4,7 @@
 #include "phy/frame.h"
 #include "phy/mac/psdu.h"
 #include "plcp.h"
+#include "probe.h"
 #include "raster.h"
 #include "replica.h"
 #include "rescuer.h"
@@ -36,6 +37,10 @@ public:
 
     /// Of the frame whose payload has just been read.
     std::unique_ptr<replica> make_replica() const;
+    std::shared_ptr<const insides> probe(const observer& asking, bool is_good) const
+    {
+        return probe_payload(asking, d_demodulator, d_field, d_payload_start.last_symbol, is_good);
+    }
 
     /// What has been read so far. It lacks what depends on the channel and the time.
     const frame& described() const { return d_frame; }

@@ -20,11 +20,14 @@ struct chip_tables {
     sample barker[4][barker_chips], cck[4 * cck_words][cck_chips];
 };
 
-/// A symbol's bits, the first lowest. `change` is that of its phase.
-unsigned bits_of(int bits, unsigned change, unsigned word)
+} // namespace
+
+unsigned bits_of(const rate& speed, code_symbol before, code_symbol sent, std::size_t number)
 {
     constexpr unsigned gray[] = { 0b00, 0b10, 0b11, 0b01 };
-    switch (bits) {
+    const unsigned extra_turns = speed.is_cck() && number % 2 == 1 ? 2 : 0;
+    const unsigned change = (sent - before + extra_turns) & 3, word = sent / 4;
+    switch (speed.bits) {
     case 1:
         return change / 2;
     case 2:
@@ -35,8 +38,6 @@ unsigned bits_of(int bits, unsigned change, unsigned word)
         return gray[change] | (word & 0b101010) << 1 | (word & 0b010101) << 3;
     }
 }
-
-} // namespace
 
 const sample* rate::chips_of(code_symbol sent) const
 {
@@ -67,9 +68,7 @@ field_start demap(const rate& speed, field_start start, const symbol_list& symbo
     for (std::uint8_t& byte : data) {
         unsigned scrambled = 0;
         for (int bit = 0; bit < 8; bit += speed.bits, ++n) {
-            const unsigned extra_turns = speed.is_cck() && n % 2 == 1 ? 2 : 0;
-            const unsigned change = (symbols[n] - start.last_symbol + extra_turns) & 3;
-            scrambled |= bits_of(speed.bits, change, symbols[n] / 4) << bit;
+            scrambled |= bits_of(speed, start.last_symbol, symbols[n], n) << bit;
             start.last_symbol = symbols[n];
         }
         byte = bit_history::descrambled(scrambled << 8 | start.last_scrambled) >> 8;

@@ -44,6 +44,9 @@ inline sample turned_back(sample value, int turns)
 /// The sum of `chips`, each times the conjugate of that in the symbol `sent`.
 sample despread(const rate& speed, const sample* chips, code_symbol sent);
 
+/// The scrambled bits of a field's symbol `number`, the first lowest.
+unsigned bits_of(const rate& speed, code_symbol before, code_symbol sent, std::size_t number);
+
 /// Symbols carry changes of phase, and the scrambler feeds back, so each field needs this of the
 /// one before.
 struct field_start {

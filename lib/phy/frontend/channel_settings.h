@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "observer.h"
+
 namespace gr::wlan::phy {
 
 /// How one channel is received. It may change between calls.
@@ -11,6 +13,7 @@ struct channel_settings {
     double* shared_credit = nullptr; ///< which then stands in for each receiver's own budget
     bool keep_bad = false;
     bool dsss_in_any_band = false;
+    const phy::observer* observer = nullptr;
 };
 
 } // namespace gr::wlan::phy

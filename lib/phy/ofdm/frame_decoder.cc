@@ -6,6 +6,7 @@
 #include "phy/mac/report.h"
 #include "phy/ofdm/demap/evm.h"
 #include "phy/ofdm/formats/formats.h"
+#include "probe.h"
 
 #include <limits>
 #include <utility>
@@ -57,6 +58,8 @@ frame frame_decoder::decode_carriers(frame_source& source, transmission& result)
 {
     frame described =
         grids.tag.beams ? decode_beams(source, result) : decode_antenna(source, result);
+    if (d_settings.observer != nullptr && !described.unsupported)
+        described.insides = probe_payload(*d_settings.observer, grids, *d_decoder, d_payload);
     report(described, d_payload, d_settings.keep_bad, result.tally, result.frames);
     step_clock::lap(step::output);
     return described;
@@ -65,14 +68,17 @@ frame frame_decoder::decode_carriers(frame_source& source, transmission& result)
 frame frame_decoder::decode_antenna(frame_source& source, transmission& result)
 {
     auto& [tag, received, symbols, weights, soft, errors] = grids;
-    if (d_settings.retries)
+    if (d_settings.retries || d_settings.observer != nullptr)
         received = symbols;
     step_clock::lap(step::retries);
     d_methods.get<equalizer>(tag.layout[0]).equalize(tag, symbols, weights);
+    observe(stage_name<equalizer>());
     step_clock::lap(step::equalizer);
     d_methods.get<pilot_tracker>(tag.layout[0]).correct(tag, symbols, weights);
+    observe(stage_name<pilot_tracker>());
     step_clock::lap(step::pilot_tracker);
     d_methods.get<soft_demapper>(tag.layout[0]).demap(tag, symbols, weights, soft);
+    observe(stage_name<soft_demapper>());
     step_clock::lap(step::soft_demapper);
     d_decoder->decode(tag, soft, d_payload);
     step_clock::lap(step::decoder);
@@ -105,6 +111,12 @@ std::optional<sent_payload> frame_decoder::keep_payload()
     if (tag.beams)
         d_pair->beams.refer_errors(data_field(tag.layout).value(), d_pair->main_antenna, errors);
     return sent_payload(tag, soft, *d_decoder, d_payload);
+}
+
+void frame_decoder::observe(const std::string& stage)
+{
+    if (d_settings.observer != nullptr && d_settings.observer->after_stage)
+        pass_through_observer(*d_settings.observer, stage, grids);
 }
 
 void frame_decoder::spend(const std::function<void(double&)>& retry)

@@ -66,6 +66,9 @@ private:
     std::vector<beam> other_beams(const placed_field& data) const;
     void set_try_aside();
 
+    /// Lets an observer's own stage follow ours.
+    void observe(const std::string& stage);
+
     /// Calls `retry(credit)`, and settles that with the budget.
     void spend(const std::function<void(double&)>& retry);
 

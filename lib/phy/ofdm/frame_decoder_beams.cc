@@ -93,8 +93,13 @@ frame frame_decoder::decode_matrix()
     matrix_equalizer& equalizer = d_pair->equalizer;
     const placed_field data = data_field(grids.tag.layout).value();
     equalizer.equalize(d_pair->beams, grids);
+    if (d_settings.observer != nullptr)
+        grids.received = d_pair->beams.carriers[0];
+    observe(stage_name<phy::equalizer>());
+    observe(stage_name<pilot_tracker>());
     step_clock::lap(step::equalizer);
     equalizer.demap(grids);
+    observe(stage_name<soft_demapper>());
     step_clock::lap(step::soft_demapper);
     d_decoder->decode(grids.tag, grids.soft, d_payload);
     step_clock::lap(step::decoder);

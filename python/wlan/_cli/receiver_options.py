@@ -30,6 +30,12 @@ def add_receiver_options(parser: argparse.ArgumentParser, default_effort: str = 
         "(default: both, but no dsss outside 2.4 GHz)",
     )
     group.add_argument(
+        "--no-corrections",
+        dest="corrections",
+        action="store_false",
+        help="leave DC, steady tones and I/Q imbalance in the samples",
+    )
+    group.add_argument(
         "--method",
         type=_stage_and_method,
         action="append",
@@ -46,6 +52,7 @@ def receiver_options(args: argparse.Namespace, *, has_outputs: bool = True) -> d
         "effort": args.effort,
         "methods": dict(args.method),
         "keep_bad": has_outputs and (args.keep_bad or args.fcs == "bad"),
+        "corrections": args.corrections,
         "listen_for": sorted(set(args.listen_for)),
     }
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from .. import _mac as mac
+from .._phy import frame_type_names
 
 if TYPE_CHECKING:
     from .. import Frame
@@ -24,8 +25,8 @@ def _plain(name: str) -> str:
 class FrameFilter:
     """Called on a frame, says whether it meets every condition given.
 
-    Within one condition any value may match. `types` holds names from `mac.TYPES` and
-    `mac.SUBTYPES`. A frame whose payload is not decoded has neither a good nor a bad FCS.
+    Within one condition any value may match. `types` holds types and subtypes, as `parse_mac`
+    names them. A frame whose payload is not decoded has neither a good nor a bad FCS.
     `expression` is a capture filter, as tcpdump takes it.
     """
 
@@ -44,8 +45,8 @@ class FrameFilter:
         self._formats = set(map(_plain, formats))
         self._rates_mbps = tuple(rates_mbps)
         self._fcs = fcs
-        known = dict.fromkeys(mac.TYPES + mac.SUBTYPES)
-        if unknown := self._types - known.keys():
+        known = frame_type_names()
+        if unknown := self._types - set(known):
             raise ValueError(f"unknown frame type {min(unknown)!r}; choose from {', '.join(known)}")
         if unknown := self._formats - set(FORMATS):
             raise ValueError(

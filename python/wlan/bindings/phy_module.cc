@@ -12,6 +12,7 @@ PYBIND11_MODULE(_phy, module)
     module.attr("__version__") = WLAN_VERSION;
     bind_frame(module);
     bind_stream_decoder(module);
+    bind_mac(module);
     bind_tuner(module);
     bind_probes(module);
     bind_twins(module);

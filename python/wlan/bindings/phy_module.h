@@ -13,6 +13,7 @@ namespace py = pybind11;
 using sample_array = py::array_t<gr::wlan::phy::sample, py::array::c_style | py::array::forcecast>;
 
 void bind_frame(py::module& module);
+void bind_mac(py::module& module);
 void bind_tuner(py::module& module);
 void bind_probes(py::module& module);
 void bind_twins(py::module& module);

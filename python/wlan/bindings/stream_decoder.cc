@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "insides.h"
 #include "names.h"
 #include "phy_module.h"
 
@@ -28,6 +29,24 @@ py::bytes json_lines(const frame_list& list)
     return { text };
 }
 
+/// For each payload, its MPDUs and its insides.
+py::list payloads(const frame_list& list)
+{
+    py::list all;
+    std::map<const phy::insides*, py::list> mpdus;
+    for (const phy::frame& record : list.frames) {
+        if (!record.insides)
+            continue;
+        const auto [own, is_first] = mpdus.try_emplace(record.insides.get());
+        if (is_first)
+            all.append(py::make_tuple(own->second, arrays_of(*record.insides)));
+        phy::frame plain = record;
+        plain.insides.reset();
+        own->second.append(std::move(plain));
+    }
+    return all;
+}
+
 /// By offset and frequency.
 using channel_counts = std::map<std::pair<double, std::optional<double>>, std::int64_t>;
 
@@ -35,7 +54,11 @@ using channel_counts = std::map<std::pair<double, std::optional<double>>, std::i
 class stream_decoder
 {
 public:
-    explicit stream_decoder(const phy::receiver_options& options) : d_receiver(options) {}
+    stream_decoder(const phy::receiver_options& options, bool dissects, const py::object& stage)
+        : d_observer(python_observer(stage)), d_receiver(options)
+    {
+        d_receiver.set_observer(dissects ? &d_observer : nullptr);
+    }
 
     frame_list push(const py::object& samples)
     {
@@ -112,6 +135,7 @@ private:
     }
 
     std::mutex d_mutex;
+    phy::observer d_observer;
     phy::receiver d_receiver;
     channel_counts d_by_channel;
 };
@@ -132,6 +156,7 @@ void bind_stream_decoder(py::module& module)
                 return py::make_iterator<py::return_value_policy::copy>(self.frames);
             },
             py::keep_alive<0, 1>())
+        .def("_payloads", &payloads)
         .def("json_lines", &json_lines, "The frames as JSON Lines.");
 
     py::class_<stream_decoder> decoder(
@@ -144,8 +169,8 @@ void bind_stream_decoder(py::module& module)
                         const std::optional<std::map<std::string, std::string>>& methods,
                         std::optional<double> sample_rate_hz, const std::vector<double>& offsets_hz,
                         const std::vector<double>& channels_hz, const one_or_more_names& listen_for,
-                        int antennas, std::optional<std::int64_t> piece_from,
-                        bool finds_other_channels) {
+                        int antennas, bool corrections, std::optional<std::int64_t> piece_from,
+                        bool finds_other_channels, bool dissects, const py::object& stage) {
                 phy::receiver_options options;
                 options.bandwidth_hz = bandwidth_hz;
                 options.frequency_hz = frequency_hz;
@@ -158,20 +183,23 @@ void bind_stream_decoder(py::module& module)
                 options.channels_hz = channels_hz;
                 options.listen_for = as_list(listen_for);
                 options.antennas = antennas;
+                options.conditioning = { corrections, corrections, corrections };
                 options.finds_other_channels = finds_other_channels;
                 // A replay has checked its channels against all of the capture's retunes.
                 if (piece_from)
                     options.first_sample = phy::receiver::piece_start(options, *piece_from);
                 else
                     phy::check_channels(options);
-                return std::make_unique<stream_decoder>(options);
+                return std::make_unique<stream_decoder>(options, dissects, stage);
             }),
             py::kw_only(), py::arg("bandwidth_hz") = 20e6, py::arg("frequency_hz") = py::none(),
             py::arg("effort") = "best", py::arg("keep_bad") = false,
             py::arg("methods") = py::none(), py::arg("sample_rate_hz") = py::none(),
             py::arg("offsets_hz") = py::tuple(), py::arg("channels_hz") = py::tuple(),
             py::arg("listen_for") = py::tuple(), py::arg("antennas") = 1,
-            py::arg("_piece_from") = py::none(), py::arg("_finds_other_channels") = false)
+            py::arg("corrections") = true, py::arg("_piece_from") = py::none(),
+            py::arg("_finds_other_channels") = false, py::arg("_dissects") = false,
+            py::arg("_stage") = py::none())
         .def_property_readonly("_first_sample", &stream_decoder::first_sample)
         .def_property_readonly("_earliest_start", &stream_decoder::earliest_start)
         .def_property_readonly("_frames_by_channel", &stream_decoder::frames_by_channel)

@@ -50,15 +50,36 @@ void map_symbol(const field& data, int n, const std::uint8_t* rows, symbol* sent
         if (data.modulation == modulation::qbpsk)
             std::swap(sent[t].re, sent[t].im);
     }
-    data.for_each_pilot(n, [&](int place, tone pilot, float value) {
-        sent[pilot.tile].re[pilot.index] = value;
-        for (int stream = 0; data.spatial_streams == 2 && stream < 2; ++stream)
-            sent[stream * data.tiles() + pilot.tile].re[pilot.index] =
-                value * data.pilot_sign(n, place, stream);
-    });
+    put_pilots(data, n, sent);
 }
 
 } // namespace
+
+void put_pilots(const field& data, int number, symbol* sent)
+{
+    data.for_each_pilot(number, [&](int place, tone pilot, float value) {
+        sent[pilot.tile].re[pilot.index] = value;
+        for (int stream = 0; data.spatial_streams == 2 && stream < 2; ++stream)
+            sent[stream * data.tiles() + pilot.tile].re[pilot.index] =
+                value * data.pilot_sign(number, place, stream);
+    });
+}
+
+void make_training(const field& part, int stream, int number, symbol* sent)
+{
+    const tone_plan& tones = plan_of(part.carriers);
+    const auto factor = [&](int of) {
+        return part.is_legacy_training() ? 1 : training_factor(of, number, part.symbols);
+    };
+    for (int t = 0; t < part.tiles(); ++t) {
+        const tile_plan& tile = tones.tiles[t];
+        const sample own = factor(stream);
+        const sample shared = tones.shares_pilots() ? factor(0) : own;
+        for (int i = 0; i < fft_size; ++i)
+            sent[t].set(i, tile.training_at(part.spacing)[i] *
+                               (tile.data_mask[i] != 0 ? own : shared));
+    }
+}
 
 void likeliest_points(const field& data, int number, const carrier_values* soft, symbol* sent)
 {

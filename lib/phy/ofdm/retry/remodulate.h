@@ -5,6 +5,12 @@
 
 namespace gr::wlan::phy {
 
+/// Into symbol `number` of a field, for each spatial stream.
+void put_pilots(const field& data, int number, symbol* sent);
+
+/// What one stream sends as symbol `number` of a long training field with no gaps.
+void make_training(const field& part, int stream, int number, symbol* sent);
+
 /// HE's sender chooses the bits that its code leaves over. These are their likeliest values.
 bytes padding_bits(const field& data, const carrier_values* soft);
 

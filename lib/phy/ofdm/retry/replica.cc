@@ -118,13 +118,18 @@ sent_payload::sent_payload(frame_tag& tag,
     }
 }
 
-grid<symbol> sent_payload::modulate(phy::remodulator& remodulator)
+const symbol_grid& sent_payload::points(phy::remodulator& remodulator)
 {
     const placed_field data = data_field(layout).value();
     if (data.code == code_kind::bcc)
         bcc::encode(data.block_for(psdu_length), bits, bits);
+    return remodulator.run(data, bits, padding);
+}
+
+grid<symbol> sent_payload::modulate(phy::remodulator& remodulator)
+{
     grid<symbol> sent;
-    spread_over_streams(data, remodulator.run(data, bits, padding).data(), sent);
+    spread_over_streams(data_field(layout).value(), points(remodulator).data(), sent);
     return sent;
 }
 

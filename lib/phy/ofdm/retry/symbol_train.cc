@@ -76,20 +76,6 @@ void symbol_train::add_header_symbol(int number, const symbol& tile, float gain)
     add_copies({ start, start + long_prefix, start + symbol_period, gain }, tile);
 }
 
-void symbol_train::make_training(const field& part, int stream, int number, symbol* sent)
-{
-    const tone_plan& tones = plan_of(part.carriers);
-    for (int t = 0; t < part.tiles(); ++t) {
-        const tile_plan& tile = tones.tiles[t];
-        const sample own = training_factor(stream, number, part.symbols);
-        const sample shared =
-            tones.shares_pilots() ? training_factor(0, number, part.symbols) : own;
-        for (int i = 0; i < fft_size; ++i)
-            sent[t].set(i, tile.training_at(part.spacing)[i] *
-                               (tile.data_mask[i] != 0 ? own : shared));
-    }
-}
-
 void symbol_train::add_copies(slot place, const symbol& tile)
 {
     const std::array<symbol, most_channels> copies{ tile, tile, tile, tile };

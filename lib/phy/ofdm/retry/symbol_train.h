@@ -38,8 +38,6 @@ protected:
     /// Symbol `number` of `part`, from each of two space-time streams.
     void add(const field& part, int number, const symbol* first, const symbol* second, float gain);
     void add(slot place, const symbol* first, const symbol* second);
-    /// What one stream sends as symbol `number` of a long training field with no gaps.
-    static void make_training(const field& part, int stream, int number, symbol* sent);
 
     int channels = 1, streams = 1;
     phy::remodulator remodulator;
