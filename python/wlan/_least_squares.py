@@ -52,7 +52,7 @@ def trained_channel(received: Array, sent: Array, carriers: Array, is_pilot: Arr
     # The pilots of two streams show only their sum.
     known = is_trained & ~is_pilot if len(sent) > 1 else is_trained
     steps = np.diff(carriers[known])
-    for gains in channel.reshape(-1, len(carriers)):
+    for gains in (row for antenna in channel for row in antenna):
         # A delay turns the gain faster than a straight line could follow.
         turns = gains[known][1:] * gains[known][:-1].conj()
         delay = np.exp(1j * np.angle(turns[steps == steps.min()].sum()) / steps.min() * carriers)

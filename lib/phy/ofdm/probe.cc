@@ -142,6 +142,28 @@ void add_sent_by(const placed_field& data, insides& seen, function make)
     add_sent(data, points.data(), seen);
 }
 
+/// Some senders do not scramble the zeros after the tail, and no receiver minds. If the soft bits
+/// there plainly contradict `code_bits`, their own signs are taken.
+void allow_other_padding(const field& data,
+                         int psdu_length,
+                         const std::vector<std::int8_t>& soft,
+                         bytes& code_bits)
+{
+    // Noise that lets a frame decode contradicts a few percent, and other padding one half.
+    constexpr double most_contradicted = 0.1;
+    if (data.code != code_kind::bcc || data.encoders > 1)
+        return;
+    const code_block block = data.block_for(psdu_length);
+    const int first = 2 * block.payload_bits, end = 2 * at_rate(block.rate, block.coded_bits);
+    int all = 0, contradicted = 0;
+    for (int n = first; n < end; ++n) {
+        all += std::abs(soft[n]);
+        contradicted += (soft[n] > 0) != (code_bits[n] != 0) ? std::abs(soft[n]) : 0;
+    }
+    for (int n = first; contradicted > most_contradicted * all && n < end; ++n)
+        code_bits[n] = soft[n] > 0 ? 1 : 0;
+}
+
 insides some_points(const frame_grids& grids, const placed_field& data, int most)
 {
     const std::vector<tone>& carriers = plan_of(data.carriers).data;
@@ -186,8 +208,10 @@ probe_payload(const observer& asking, const frame_grids& grids, decoder& last, c
     seen->is_sent_known = payload.any_good() && payload.all_good();
     if (seen->is_sent_known) {
         frame_tag tag = grids.tag;
-        remodulator points;
-        add_sent(data, sent_payload(tag, grids.soft, last, payload).points(points).data(), *seen);
+        sent_payload sent(tag, grids.soft, last, payload);
+        sent.encode();
+        allow_other_padding(data, sent.psdu_length, last.code_bits(), sent.bits);
+        add_sent(data, remodulator().run(data, sent.bits, sent.padding).data(), *seen);
     } else {
         add_sent_by(data, *seen, [&](int n, symbol* sent) {
             likeliest_points(data, n, &grids.soft[data.first_row + n * data.rows_per_symbol()],

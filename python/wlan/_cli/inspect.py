@@ -19,6 +19,7 @@ from .._diagnosis.bursts import Activity, find_activity
 from .._diagnosis.levels import Levels, decibels, measure_levels
 from .._diagnosis.sightings import Sighting, list_frames
 from .._outputs import check_destinations
+from .._plotting import check_target
 from .._refusals import one_line
 from .._replay.plan import Plan
 from . import advice
@@ -62,9 +63,7 @@ def run(args: argparse.Namespace) -> int:
     plan = _open(args)
     capture = plan.capture
     if args.plot is not None:
-        from .._diagnosis import plot
-
-        plot.check_target(args.plot)
+        check_target(args.plot)
         check_destinations(filter(None, [args.plot]), inputs=capture.files, overwrite=args.force)
 
     stop = math.ceil(args.duration * plan.sample_rate_hz)
@@ -86,6 +85,8 @@ def run(args: argparse.Namespace) -> int:
     for finding in findings:
         print(one_line(finding[0].upper() + finding[1:]), flush=True)
     if args.plot is not None:
+        from .._diagnosis import plot
+
         title = one_line(args.file)
         plot.draw(plan, activity, frames, decoded.channels, args.frame, args.plot, title)
     return 0

@@ -22,6 +22,7 @@ SUBCOMMANDS = {
     "decode": "print or save the frames in a capture",
     "inspect": "find out why a capture gives few frames or none",
     "live": "print or save the frames that a radio hears",
+    "measure": "test the transmitters in a capture, as a signal analyser does",
     "recover": "finish the CSI or annotations of a run that was cut short",
     "correlator": "design the taps of a multiplierless correlator",
     "hdl": "write one of the papers' circuits as Verilog, with a testbench",

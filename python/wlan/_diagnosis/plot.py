@@ -3,9 +3,7 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +11,7 @@ import numpy as np
 from .._captures.capture import Samples, stronger_antenna
 from .._captures.window import Window
 from .._channels import channel_name, describe_place
-from .._extras import describe_missing
+from .._plotting import finish
 from .._replay.plan import Plan
 from .._replay.run import Place
 from .._replay.tuner import tune
@@ -22,25 +20,10 @@ from .dsss_view import DsssView, view_dsss
 from .sightings import Sighting
 from .spectrogram import spectrogram
 
-_SUFFIXES = (".png", ".svg", ".pdf")
 _MOST_POINTS, _MOST_NUMBERS = 4000, 30
 _MARGIN = 600
 _FLOOR_PERCENTILE, _RANGE_DB = 10, 70
 _COLOURS = {"good": "tab:green", "bad FCS": "tab:red", "not decoded": "tab:orange"}
-
-
-def check_target(path: str) -> None:
-    """`path` is a file to draw to, or empty for a window."""
-    try:
-        import matplotlib
-    except ImportError as error:
-        raise OSError(describe_missing("matplotlib")) from error
-    if path:
-        if Path(path).suffix.lower() not in _SUFFIXES:
-            raise ValueError(f"cannot draw to {path}: the name must end in {', '.join(_SUFFIXES)}")
-        matplotlib.use("Agg")
-    elif not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
-        raise ValueError("there is no display, so give --plot a file, such as --plot capture.png")
 
 
 def draw(
@@ -70,10 +53,7 @@ def draw(
     if frames:
         number = number or 1 + max(range(len(frames)), key=lambda i: frames[i].duration_s)
         _draw_frame(axes, plan, frames[number - 1], number)
-    if path:
-        figure.savefig(path, dpi=100)
-    else:
-        pyplot.show()
+    finish(figure, path)
 
 
 def _draw_power(axis: Any, plan: Plan, activity: Activity, frames: list[Sighting]) -> None:

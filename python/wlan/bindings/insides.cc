@@ -2,6 +2,7 @@
 
 #include "insides.h"
 
+#include <phy/kernels/denormals.h>
 #include <phy/mac/insides.h>
 
 namespace phy = gr::wlan::phy;
@@ -32,6 +33,7 @@ phy::observer python_observer(const py::object& stage)
     if (!stage.is_none())
         observer.after_stage = [stage](const std::string& name, phy::insides& seen) {
             const py::gil_scoped_acquire locked;
+            const phy::denormals_as_zero as_numpy_expects(false);
             const py::dict arrays = arrays_of(seen);
             stage(name, arrays);
             take_back(arrays, "points", seen.points);

@@ -118,18 +118,18 @@ sent_payload::sent_payload(frame_tag& tag,
     }
 }
 
-const symbol_grid& sent_payload::points(phy::remodulator& remodulator)
+void sent_payload::encode()
 {
-    const placed_field data = data_field(layout).value();
-    if (data.code == code_kind::bcc)
+    if (const placed_field data = data_field(layout).value(); data.code == code_kind::bcc)
         bcc::encode(data.block_for(psdu_length), bits, bits);
-    return remodulator.run(data, bits, padding);
 }
 
 grid<symbol> sent_payload::modulate(phy::remodulator& remodulator)
 {
+    encode();
+    const placed_field data = data_field(layout).value();
     grid<symbol> sent;
-    spread_over_streams(data_field(layout).value(), points(remodulator).data(), sent);
+    spread_over_streams(data, remodulator.run(data, bits, padding).data(), sent);
     return sent;
 }
 

@@ -16,9 +16,9 @@ struct sent_payload {
     sent_payload(frame_tag& tag, const soft_grid& soft, decoder& last, const psdu& payload);
 
     // One of these can be asked, once.
-    /// The data field's symbols from each spatial stream, as the remodulator holds them.
-    const symbol_grid& points(phy::remodulator& remodulator);
-    /// The same from each space-time stream.
+    /// Turns `bits` into the code bits.
+    void encode();
+    /// The data field's symbols from each space-time stream.
     grid<symbol> modulate(phy::remodulator& remodulator);
 
     frame_layout layout;
