@@ -37,7 +37,8 @@ install(DIRECTORY python/wlan DESTINATION ${python_dir}/gnuradio
     PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE PATTERN CMakeLists.txt EXCLUDE)
 install(DIRECTORY grc/ DESTINATION ${data_dir}/gnuradio/grc/blocks)
 install(DIRECTORY examples/ DESTINATION ${data_dir}/gnuradio/examples/wlan
-    FILES_MATCHING PATTERN *.grc PATTERN *.cf32 PATTERN __pycache__ EXCLUDE)
+    FILES_MATCHING PATTERN *.grc PATTERN *.cf32 PATTERN *.py PATTERN make_* EXCLUDE
+    PATTERN __pycache__ EXCLUDE)
 if(SKBUILD)
     return()
 endif()

@@ -35,6 +35,7 @@ def test_the_commands_and_the_code_run(page, tmp_path, replay_radio, hackrf):
             text = text.replace("type=b200", "type=soapy,driver=uhd")
             text = re.sub(r"driver=(?!hackrf)\w+", rf"\g<0>,file={EXAMPLE}", text)
             script = f'gr_wlan() {{ {shlex.join(GR_WLAN)} "$@"; }}\n{text}'
+            script = f'python3() {{ {shlex.quote(sys.executable)} "$@"; }}\n{script}'
             command = ["bash", "-e", "-o", "pipefail", "-c", script]
         result = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
         assert result.returncode == 0, text + result.stderr

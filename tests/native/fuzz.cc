@@ -2,6 +2,7 @@
 
 #include "check.h"
 
+#include <phy/frontend/observer.h>
 #include <phy/json.h>
 #include <phy/mac/psdu.h>
 #include <phy/ofdm/formats/formats.h>
@@ -232,6 +233,9 @@ std::int64_t fuzz(const std::vector<sample>& capture, const receiver_options& tu
             if (below(3) == 0)
                 options.methods[stage] = names[below(names.size())];
         receiver fuzzed(options);
+        const observer observers[] = { { 100 }, {}, { 0, [](const std::string&, insides&) {} } };
+        if (round % 2 == 1)
+            fuzzed.set_observer(&observers[round / 2 % 3]);
         const std::vector<sample> samples = damaged(capture, antennas);
         const std::size_t size = samples.size() / antennas;
         std::vector<frame> frames;

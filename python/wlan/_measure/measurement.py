@@ -55,6 +55,9 @@ class Measurement:
         if frame.he_format != "mu" and reference.carriers[0] == -reference.carriers[-1]:
             self.flatness = spectrum.flatness(self.modulation.gains, reference.carriers, self.shape)
 
+    def is_guessed(self, unit: Unit) -> bool:
+        return not (unit.is_sent_known or self.modulation.is_sure)
+
     def errors(self, unit: Unit) -> Array:
         """[stream, symbol, data carrier], by the standard's procedure."""
         return np.asarray(self.modulation.errors[: unit.frame.streams or 1][..., unit.columns])
@@ -74,7 +77,7 @@ class Measurement:
     def record(self, unit: Unit, sender: str | None) -> dict[str, Any]:
         """For a JSON line. What was not measured is left out."""
         found, shape, errors = self.modulation, self.shape, self.errors(unit)
-        gain_db, skew_deg = imbalance(found.images, found.image_variances) or (None, None)
+        gain_db, skew_deg = imbalance(*found.images) or (None, None)
         mask = spectrum.mask_margin(self.density, shape)
         flat = None
         if self.flatness is not None:
@@ -98,7 +101,10 @@ class Measurement:
         }
         record = {key: getattr(unit.frame, key) for key in _FROM_THE_FRAME}
         record |= {"width_mhz": shape.width_mhz, "symbols": errors.shape[1], "sender": sender}
-        record["fcs_ok"] = unit.is_sent_known
+        record |= {
+            "fcs_ok": unit.is_sent_known,
+            "guessed": self.is_guessed(unit),
+        }
         record |= {key: round(float(x), 3) + 0 for key, x in figures.items() if _is_number(x)}
         return {key: value for key, value in record.items() if value is not None}
 

@@ -23,6 +23,7 @@ class Unit(NamedTuple):
     columns: Array
     """Its data carriers among the reference's."""
     modulation: str
+    bits_per_point: int
     code_rate: int
     """k of k / (k + 1)."""
     is_sent_known: bool
@@ -67,13 +68,14 @@ class Reference:
             next((frame for frame in frames if frame.fcs_ok), frames[0]),
             columns[arrays["is_pilot"] == 0],
             arrays["modulation"],
+            arrays["bits_per_point"],
             arrays["code_rate"],
             arrays["is_sent_known"],
         )
 
-    def image(self) -> Array:
+    def mirrored(self, points: Array) -> Array:
         """What a modulator's imbalance adds to each carrier: the conjugate of its mirror."""
         mirrors = np.searchsorted(self.carriers, -self.carriers).clip(max=len(self.carriers) - 1)
         has_mirror = self.carriers[mirrors] == -self.carriers
-        mirrored = (self.sent * self.rotations)[..., mirrors].conj()
+        mirrored = (points * self.rotations)[..., mirrors].conj()
         return np.asarray(mirrored * has_mirror / self.rotations)

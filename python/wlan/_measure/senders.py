@@ -47,7 +47,7 @@ class ModeTotals:
     """As the standard has it, each frame's RMS error counts alike."""
 
     def __init__(self) -> None:
-        self.frames = self.symbols = self.long_frames = self.bad_frames = 0
+        self.frames = self.symbols = self.long_frames = self.bad_frames = self.guessed_frames = 0
         self.standard_rms, self.whole_frame_rms = Mean(), Mean()
         self.by_carrier: Mean = Mean()
         self.points = np.zeros(0, np.complex64)
@@ -61,6 +61,7 @@ class ModeTotals:
         self.symbols += errors.shape[1]
         self.long_frames += errors.shape[1] >= limits.FEWEST_SYMBOLS
         self.bad_frames += not unit.is_sent_known
+        self.guessed_frames += found.is_guessed(unit)
         self.standard_rms.add(np.sqrt(powers.mean()))
         self.whole_frame_rms.add(np.sqrt(found.error_power(unit)))
         on_all = np.full(found.shape.fft_points, np.nan)
@@ -121,10 +122,9 @@ class Sender:
         self.cfo_hz.add(found.cfo_hz)
         self.cfo_ppm.add(np.nan if found.cfo_ppm is None else found.cfo_ppm)
         self.clock_ppm.add(modulation.clock * 1e6, 1 / (modulation.clock_variance * 1e12 + _TINY))
-        second = (0, 2 - len(modulation.images))
-        self.images.add(
-            np.pad(modulation.images, second), np.pad(1 / modulation.image_variances, second)
-        )
+        gains, variances = modulation.images
+        second = (0, 2 - len(gains))
+        self.images.add(np.pad(gains, second), np.pad(1 / variances, second))
         tolerance_ppm = limits.tolerance_ppm(frame.frequency_hz, frame.bandwidth_hz)
         self.tolerance_ppm = min(self.tolerance_ppm, tolerance_ppm)
         self.history.append((frame.time_s, found.cfo_hz))

@@ -52,6 +52,8 @@ def _evm(mode: Mode, totals: ModeTotals, alike: ShapeTotals) -> Test:
     remarks = [f"{whole_db:.1f} dB by the whole frame"]
     if totals.bad_frames:
         remarks.append(f"{totals.bad_frames:,} of {totals.frames:,} with a bad FCS")
+    if totals.guessed_frames:
+        remarks.append(f"{totals.guessed_frames:,} read too low, as their points are guessed")
     if not passed:
         remarks += _blame_noise(alike, float(whole_db))
     name, limit = f"EVM, {mode.shape}, {mode.name}", f"{mode.limit_db:g} dB"
@@ -86,7 +88,7 @@ def _imbalance(sender: Sender) -> Iterator[Test]:
     found = imbalance(images, np.where(np.isnan(images), np.inf, 0))
     if found is None:
         for name in ("I/Q gain", "I/Q skew"):
-            yield Test(name, "", remark="the frames are too short or too noisy")
+            yield Test(name, "", remark="needs longer frames that decode, and fill the channel")
         return
     # The image is in the training too, so it counts twice.
     strictest_db = min(mode.limit_db for mode in sender.modes)
