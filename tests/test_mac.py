@@ -45,7 +45,7 @@ def test_json_has_the_ssid_of_beacons_alone():
 def test_any_ssid_is_printable_ascii_in_json_and_reads_back_as_pythons_codec_has_it():
     rng = np.random.default_rng(1)
     pieces = [*(bytes([n]) for n in range(256)), b"\xed\xa0\x80", b"\xc0\xaf", b"\xf4\x90\x80\x80"]
-    pieces += [text.encode() for text in ("é", "‮", "网", "📶", "\x9b", "\U0010ffff")] * 20
+    pieces += [text.encode() for text in ("é", "\u202e", "网", "📶", "\x9b", "\U0010ffff")] * 20
     for _ in range(3000):
         ssid = b"".join(pieces[n] for n in rng.integers(len(pieces), size=rng.integers(60)))[:255]
         line = wlan.Frame(mpdu=beacon_named(ssid)).to_json()

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """gr_wlan measure, on faults that are put in by formula."""
 
+import gzip
 import json
 import re
 import subprocess
@@ -9,6 +10,7 @@ import sys
 import numpy as np
 import pytest
 from command import gr_wlan, records, refusal
+from foreign_frames import ht_duplicate
 from gnuradio import wlan
 from gnuradio.wlan._cli.main import main
 from gnuradio.wlan._propagation import propagate
@@ -51,7 +53,7 @@ def image_db(gain_db, skew_deg):
 
 @pytest.fixture
 def measure(tmp_path, capfd):
-    """Takes samples, with a row for each antenna. Gives the JSON lines, or with `text` the report."""
+    """Takes a row of samples for each antenna. Gives the JSON lines, or with `text` the report."""
 
     def run(samples, *words, rate_hz=20e6, text=False):
         path = tmp_path / "capture.cf32"
@@ -349,3 +351,41 @@ def test_what_is_not_measured_is_said(tmp_path):
     assert "MAC address" in refusal("measure", EXAMPLE, "--address", "me", status=2)
     plot = ("--plot", tmp_path / "page.png")
     assert "nothing to draw" in refusal("measure", EXAMPLE, "--address", "0" * 12, *plot)
+
+
+def test_a_packed_capture_gives_the_same(tmp_path):
+    (tmp_path / "a.cf32.gz").write_bytes(gzip.compress(EXAMPLE.read_bytes()))
+    assert records("measure", tmp_path / "a.cf32.gz") == records("measure", EXAMPLE)
+
+
+def test_mcs_32_is_measured_on_both_halves(measure):
+    sent = imbalanced(ht_duplicate(mpdus.data(AP, LAPTOP, bytes(300))), 0.5, 2)
+    [line] = measure(on_air(sent, snr_db=50), rate_hz=40e6)
+    assert (line["mcs"], line["evm_limit_db"]) == (32, -5)
+    assert line["flatness_margin_db"] > 3
+
+
+@pytest.mark.filterwarnings("error")
+def test_damaged_frames_give_numbers_or_nothing(measure):
+    rng, count = np.random.default_rng(0), 0
+    for seed, mode in enumerate([*MODES.values()] * 6):
+        sent = frame(mode, length=rng.choice([1, 300]), seed=seed)
+        samples, rate_hz = through_air(sent, mode, rng.choice([1, 1.2]), snr_db=rng.uniform(5, 60))
+        rows = np.atleast_2d(samples)
+        first = rng.integers(rows.shape[1] // 4, rows.shape[1] - 1000)
+        rows[rng.integers(len(rows)), first : first + 2 ** rng.integers(13)] *= rng.choice(
+            [0, 9, -1]
+        )
+        lines = measure(samples, rate_hz=rate_hz)
+        count += len(lines)
+        assert all(-100 < line["evm_db"] < 100 for line in lines)
+        assert "nan" not in measure(samples, rate_hz=rate_hz, text=True)
+    assert count > 40
+
+
+def test_a_frame_that_ends_with_its_header_does_not_pass_for_perfect(tmp_path):
+    cut = frame(MODES["ht"], length=1)
+    cut[560:] = 0
+    np.pad(cut, 400).tofile(tmp_path / "a.cf32")
+    result = gr_wlan("measure", tmp_path / "a.cf32")
+    assert not result.stdout and "left out: 1 with silence" in result.stderr

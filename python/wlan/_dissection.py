@@ -73,7 +73,7 @@ class Dissection:
         return f"<Dissection: {self.modulation}, {shape}, {len(self.frames)} MPDUs>"
 
 
-Stage = Callable[[Dissection], None]
+Stage = Callable[[Dissection], object]
 
 
 def dissect(

@@ -48,10 +48,14 @@ class Analyser:
                 self.skipped["of 802.11b"] += 1
             elif frames[0].found_by:
                 self.skipped["under another signal"] += 1
+            elif not (found := self._measured(own)).modulation.errors.any():
+                self.skipped["with silence in place of their training"] += 1
             else:
-                found = Measurement(Reference(own), self._capture, self._rate_hz)
                 self._totals_for(address).add(found)
                 yield from (found.record(unit, address) for unit in found.reference.units)
+
+    def _measured(self, payloads: list[Payload]) -> Measurement:
+        return Measurement(Reference(payloads), self._capture, self._rate_hz)
 
     def _sender_of(self, frames: list[Frame]) -> str | None:
         frame = next((each for each in frames if each.fcs_ok), frames[0])

@@ -20,7 +20,7 @@ _FEWEST_SYMBOLS, _SURE_ERROR_OF_FEWER = 6, 0.2
 
 
 def decide_again(carriers: Array, frame: Reference) -> bool:
-    """Puts better decisions into `frame.sent` if it finds sure ones. Returns whether all are sure."""
+    """Puts sure decisions into `frame.sent`, if it finds any. Returns whether all are sure."""
     doubtful = [unit for unit in frame.units if not unit.is_sent_known]
     if not doubtful:
         return True

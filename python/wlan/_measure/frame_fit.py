@@ -118,7 +118,7 @@ class FrameFit:
         frame, received = self._frame, self._received
         sent = self._sent + images[:, None, None] * self._image()
         if trusts_data:
-            channel, known = ChannelFit(sent).channel(self._aligned), slice(None)
+            channel, known = ChannelFit(sent).channel(self._aligned), np.ones_like(frame.is_pilot)
         else:
             rows, known = slice(frame.training_rows), frame.is_pilot
             channel = trained_channel(received[:, rows], sent[:, rows], frame.carriers, known)

@@ -45,8 +45,8 @@ class Measurement:
         self.modulation = measure_modulation(demodulator, reference, frame.clock_ppm * 1e-6)
         self.cfo_hz = frame.cfo_hz + self.modulation.cfo_hz
         self.cfo_ppm = self.cfo_hz / frame.frequency_hz * 1e6 if frame.frequency_hz else None
-        noise, signal = demodulator.noise(), np.nanmean(self.modulation.gains)
-        errors = np.mean(self.modulation.error_powers[:1, :, ~reference.is_pilot])
+        noise, signal = demodulator.noise(), float(np.nanmean(self.modulation.gains))
+        errors = self.modulation.error_powers[:1, :, ~reference.is_pilot].mean()
         self.noise = noise / signal if noise and noise < _MOST_NOISE * errors * signal else None
         """The capture's own, before the frame, over a carrier's power."""
         self.density = spectrum.spectrum(samples[:, margin:-margin], rate_hz, centre_hz, self.shape)
@@ -82,7 +82,7 @@ class Measurement:
         flat = None
         if self.flatness is not None:
             flat = spectrum.flatness_margin(self.flatness, self.reference.carriers, shape)
-        figures = {
+        figures: dict[str, Any] = {
             "power_dbfs": unit.frame.power_dbfs,
             "evm_db": decibels(self.error_power(unit)),
             "standard_evm_db": decibels(np.mean(abs(errors) ** 2)),

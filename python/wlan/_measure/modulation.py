@@ -49,6 +49,8 @@ def measure_modulation(demodulator: Demodulator, frame: Reference, clock: float)
     cfo_hz, more, _ = FrameFit(carriers, frame).drifts()
     fit = FrameFit(demodulator.carriers(rows, advance, cfo_hz, clock + more), frame)
     last_hz, last, variance = fit.drifts()
+    if not is_sure:  # a guess goes along with any turn, so only the pilots tell
+        variance /= frame.is_pilot.mean()
     return Modulation(
         cfo_hz + last_hz,
         clock + more + last,

@@ -27,7 +27,7 @@ def draw(sender: Sender, tests: list[Test], path: str) -> None:
     _draw_evm(axes, mode, totals)
     _draw_flatness(axes["flatness"], mode.shape, sender.shapes[mode.shape])
     _draw_mask(axes["mask"], mode.shape, sender.shapes[mode.shape])
-    times_s, offsets_hz = np.transpose(sender.history)
+    times_s, offsets_hz = np.array(sender.history).T
     axes["carrier"].plot((times_s - times_s[0]) * 1e3, offsets_hz / 1e3, ".")
     axes["carrier"].set(title="Carrier error of each frame", xlabel="Time (ms)", ylabel="kHz")
     axes["carrier"].ticklabel_format(useOffset=False)

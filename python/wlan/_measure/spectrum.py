@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
 
 from .._least_squares import Array
 from .limits import Shape
@@ -85,5 +86,5 @@ def flatness_margin(relative: Array, carriers: Array, shape: Shape) -> Margin:
     return Margin(min(under[worst], over[worst]), carriers[worst], levels_db[worst], limit_db)
 
 
-def decibels(power: Array | float) -> Array:
+def decibels(power: ArrayLike) -> Array:
     return np.asarray(10 * np.log10(np.maximum(power, 1e-20)))

@@ -11,8 +11,8 @@ import numpy as np
 from .._least_squares import Array
 from .reference import Reference
 
-# In the frame's widths. The filter is flat up to the channel's edge, and falls slowly from there, as
-# a steep one would smear each symbol into the next.
+# In the frame's widths. The filter is flat up to the channel's edge, and falls slowly from there,
+# as a steep one would smear each symbol into the next.
 _PASS, _STOP = 0.5, 0.7
 _OVERSAMPLING = 2
 # What a ratio of such numbers misses of the true one is taken for a clock error.
@@ -57,7 +57,7 @@ class Demodulator:
         window = np.hanning(size)
         spectra = np.fft.fft(self._samples[:, end - size : end] * window)
         edge = abs(frame.carriers).max() / frame.fft_points / self._oversampling
-        powers = np.sum(abs(spectra[:, abs(np.fft.fftfreq(size)) <= edge]) ** 2, axis=0)
+        powers = np.sum(abs(spectra[:, abs(np.fft.fftfreq(size, 1)) <= edge]) ** 2, axis=0)
         # A tone, such as leakage that never stops, leaves the median alone.
         median_of_mean = math.log(2) if len(spectra) == 1 else 0.84
         density = np.median(powers) / median_of_mean / np.sum(window**2)
@@ -75,7 +75,7 @@ class Demodulator:
         spectra = np.fft.fft(windows)
 
         # Within a window the clock's error moves each sample too little for more than a slope.
-        slopes = np.fft.ifft(spectra * (2j * np.pi * np.fft.fftfreq(size)))
+        slopes = np.fft.ifft(spectra * (2j * np.pi * np.fft.fftfreq(size, 1)))
         moves = (step / self._oversampling - 1) * (np.arange(size) - size / 2)
         spectra += np.fft.fft(slopes * moves)
 
