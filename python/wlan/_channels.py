@@ -44,6 +44,8 @@ NAMED_CHANNELS = {
     **{f"6GHz:{number}": channel for number, channel in BANDS["6GHz"].items()},
 }
 _NAMES = {channel.frequency_hz: name for name, channel in NAMED_CHANNELS.items()}
+# Channels of 40 MHz and more are laid out from these edges (IEEE 802.11ax-2021, table E-4).
+_WIDE_CHANNEL_EDGES_HZ = (5170e6, 5735e6, 5945e6)
 _SELECTION = re.compile(r"(?:(2\.4|5|6)g(?:hz)?(?:$|:(?=.)))?(?:(\d{1,9})(?:[-–](\d{1,9}))?)?")
 
 
@@ -79,6 +81,12 @@ def select_channels(text: str) -> list[Channel]:
 
 def channel_name(frequency_hz: float) -> str | None:
     return _NAMES.get(frequency_hz)
+
+
+def wide_channel_edge_hz(frequency_hz: float, width_hz: float) -> float | None:
+    """The lower edge of the channel of that width around a frequency, at 5 or 6 GHz."""
+    edge_hz = max((hz for hz in _WIDE_CHANNEL_EDGES_HZ if hz < frequency_hz), default=None)
+    return edge_hz and frequency_hz - (frequency_hz - edge_hz) % width_hz
 
 
 def describe_place(offset_hz: float | None, frequency_hz: float | None) -> str:

@@ -7,6 +7,7 @@ import argparse
 import contextlib
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from .. import _stopping
 from .._outputs import Fanout, OutputError
@@ -19,6 +20,9 @@ from .output_options import add_output_options, open_outputs
 from .progress import Progress
 from .receiver_options import add_receiver_options, receiver_options
 from .values import positive_integer
+
+if TYPE_CHECKING:
+    from .._replay.pieces import ParallelRun
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -69,17 +73,24 @@ def run(args: argparse.Namespace) -> int:
             if isinstance(stop, KeyboardInterrupt) or len(outputs.writers) > 1:
                 stack.callback(say, f"stopped early, at sample {receiver.position:,}")
             raise
+    conclude(args, plan, receiver, outputs.filtered_out)
+    return 0
+
+
+def conclude(
+    args: argparse.Namespace, plan: Plan, receiver: Run | ParallelRun, filtered_out: int = 0
+) -> None:
+    """Says what became of the capture, and what to try if much was lost."""
     is_off_centre = any(offset_hz for offset_hz, _ in receiver.channels)
     if plan.finds_channels and (plan.has_several_channels or is_off_centre):
         say(f"channels found: {describe_channels(receiver.channels)}")
-    say(summary(receiver.counts, receiver.position / plan.sample_rate_hz, outputs.filtered_out))
+    say(summary(receiver.counts, receiver.position / plan.sample_rate_hz, filtered_out))
     counts = receiver.counts
     if not counts["good"] or is_many(count_lost(counts), counts["good"]):
         from .advice import hint
 
         for line in hint(args, plan, counts):
             say(line)
-    return 0
 
 
 def _open_outputs(args: argparse.Namespace, plan: Plan) -> Fanout:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The main thread of `gr_wlan live`, while the radio runs."""
+"""The main thread of `live` and `survey`, while the radio runs."""
 
 from __future__ import annotations
 
@@ -34,48 +34,35 @@ def pass_on(log: DriverLog) -> None:
 
 
 class Listener:
-    """Moves frames to the outputs, and says how it is going."""
+    """Says how it is going. What becomes of the frames is left to a subclass."""
 
-    def __init__(
-        self,
-        session: Session,
-        log: DriverLog,
-        outputs: Fanout,
-        queues: list[QueuedWriter],
-        prints_on_terminal: bool,
-    ) -> None:
-        self._session, self._log = session, log
-        self._outputs, self._queues = outputs, queues
-        self._prints_on_terminal = prints_on_terminal
+    _how_to_record = "add --record NAME"
+
+    def __init__(self, session: Session, log: DriverLog) -> None:
+        self.session, self._log = session, log
         self._on_terminal = sys.stderr.isatty()
         self._status = ""
 
     def listen(self) -> None:
         shown = self._totals()
-        while not (self._session.has_ended(_TICK_S) or _stopping.is_requested()):
+        while not (self.session.has_ended(_TICK_S) or _stopping.is_requested()):
             self._deliver()
             if self._log.lines:
-                self._show("")
-                pass_on(self._log)
+                self._pass_on_log()
             if time.monotonic() - shown.time_s >= _STATUS_INTERVAL_S[self._on_terminal]:
                 before, shown = shown, self._totals()
                 if shown.levels != before.levels:
-                    self._show(status_line(before, shown, self._session.centre_hz, self._width()))
-        if self._session.failure:
-            raise self._session.failure
+                    self._show(status_line(before, shown, self.session.centre_hz, self._width()))
+        if self.session.failure:
+            raise self.session.failure
 
     def finish(self) -> None:
-        is_hurried = not self._session.has_ended() or self._session.failure
-        self._session.stop()
+        self.session.stop()
         self._show("")
         self._deliver()
-        for queue in self._queues:
-            while queue.has_reader and not queue.flush(0.15):
-                if is_hurried or _stopping.is_requested():
-                    break
 
     def report(self, sample_rate_hz: float, channels_hz: Sequence[float]) -> None:
-        totals, session = self._totals(), self._session
+        totals, session = self._totals(), self.session
         if not session.samples and session.failure:
             return
         frames = session.decoder._frames_by_channel
@@ -88,31 +75,29 @@ class Listener:
         if (share := share_if_lossy(totals.arrivals)) is not None:
             cause = cause_of_loss(totals.arrivals)
             say(f"warning: only {share:.0%} of the radio's samples arrived, as {cause}")
-        text = summary(totals.counts, session.samples / sample_rate_hz, self._outputs.filtered_out)
+        text = summary(totals.counts, session.samples / sample_rate_hz, self._filtered_out())
         say("; ".join([text, *_mishaps(totals)]))
         if session.samples and not totals.counts["good"]:
             say(status_line(Totals(), totals._replace(time_s=1), session.centre_hz))
-            say("to find out why nothing decodes, add --record NAME and run gr_wlan inspect NAME")
+            advice = f"{self._how_to_record} and run gr_wlan inspect NAME"
+            say(f"to find out why nothing decodes, {advice}")
 
     def _deliver(self) -> None:
-        frames = self._session.take_frames()
-        for queue in self._queues:
-            if isinstance(queue.writer, PcapngWriter):
-                queue.writer.time_offset_s = self._session.clock_offset_s
-        if frames and self._on_terminal and self._prints_on_terminal:
-            status = self._status
-            self._show("")
-            self._outputs.write(frames)
-            for queue in self._queues:
-                queue.flush(_TICK_S)
-            self._show(status)
-        else:
-            self._outputs.write(frames)
+        raise NotImplementedError
+
+    def _dropped(self) -> int:
+        return 0
+
+    def _filtered_out(self) -> int:
+        return 0
+
+    def _pass_on_log(self) -> None:
+        self._show("")
+        pass_on(self._log)
 
     def _totals(self) -> Totals:
-        session = self._session
-        dropped = session.dropped + max((queue.dropped for queue in self._queues), default=0)
-        counts = session.decoder.counts
+        session = self.session
+        counts, dropped = session.decoder.counts, self._dropped()
         return Totals(time.monotonic(), counts, session.levels, session.arrivals, dropped)
 
     def _width(self) -> int | None:
@@ -129,6 +114,47 @@ class Listener:
         elif status:
             say(status)
         self._status = status
+
+
+class FrameListener(Listener):
+    """Moves frames to the outputs, each through a queue."""
+
+    def __init__(
+        self, session: Session, log: DriverLog, outputs: Fanout, prints_on_terminal: bool
+    ) -> None:
+        super().__init__(session, log)
+        self._outputs, self._prints_on_terminal = outputs, prints_on_terminal
+        self._queues = [QueuedWriter(writer) for writer in outputs.writers]
+        outputs.writers[:] = self._queues
+
+    def finish(self) -> None:
+        is_hurried = not self.session.has_ended() or self.session.failure
+        super().finish()
+        for queue in self._queues:
+            while queue.has_reader and not queue.flush(0.15):
+                if is_hurried or _stopping.is_requested():
+                    break
+
+    def _deliver(self) -> None:
+        frames = self.session.take_frames()
+        for queue in self._queues:
+            if isinstance(queue.writer, PcapngWriter):
+                queue.writer.time_offset_s = self.session.clock_offset_s
+        if frames and self._on_terminal and self._prints_on_terminal:
+            status = self._status
+            self._show("")
+            self._outputs.write(frames)
+            for queue in self._queues:
+                queue.flush(_TICK_S)
+            self._show(status)
+        else:
+            self._outputs.write(frames)
+
+    def _dropped(self) -> int:
+        return self.session.dropped + max((queue.dropped for queue in self._queues), default=0)
+
+    def _filtered_out(self) -> int:
+        return self._outputs.filtered_out
 
 
 def _mishaps(totals: Totals) -> list[str]:

@@ -11,8 +11,9 @@ from .._listening import LEAST_DSSS_RATE_HZ, LEAST_OFDM_RATIO, choose_receivers,
 from .._live.settings import Settings
 from .._live.tunings import Tuning, one_by_one, side_by_side
 from .._phy import check_tuning
+from .._replay.plan import ROOM_FOR_TWO
 from .messages import say
-from .values import channels, hertz, key_and_value, list_of, number_between, positive_hertz
+from .values import channels, hertz, key_and_value, list_of, number_between, positive_hertz, seconds
 
 _decibels = number_between(-100, 200)
 
@@ -24,6 +25,14 @@ class Listening(NamedTuple):
     bandwidth_hz: float
     sample_rate_hz: float
     needed_hz: float
+
+    @property
+    def channels_hz(self) -> list[float]:
+        return [hz for tuning in self.tunings for hz in tuning.channels_hz]
+
+    @property
+    def is_wide(self) -> bool:
+        return self.sample_rate_hz >= ROOM_FOR_TWO * self.bandwidth_hz
 
     def decoder_options(self) -> dict[str, Any]:
         """A lone channel is named, as finding loses weak frames. Many would cost too much CPU."""
@@ -37,7 +46,7 @@ class Listening(NamedTuple):
         }
 
 
-def add_radio_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+def add_radio_options(parser: argparse.ArgumentParser) -> None:
     radio = parser.add_argument_group("radio")
     radio.add_argument(
         "--device",
@@ -112,7 +121,7 @@ def add_radio_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGrou
             metavar="KEY=VALUE",
             help=meaning,
         )
-    return radio
+    radio.add_argument("--duration", type=seconds, metavar="SECONDS", help="default: until Ctrl-C")
 
 
 def radio_settings(args: argparse.Namespace, listening: Listening) -> Settings:

@@ -6,8 +6,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-# Channels of 40 and 80 MHz are laid out from these edges (IEEE 802.11ax-2021, table E-4).
-_WIDE_CHANNEL_EDGES_HZ = (5170e6, 5735e6, 5945e6)
+from .._channels import wide_channel_edge_hz
+
 _WIDE_WIDTHS_HZ = (40e6, 80e6, 160e6)
 
 
@@ -46,7 +46,4 @@ def side_by_side(channels_hz: Sequence[float], bandwidth_hz: float, rate_hz: flo
 def _wide_channel(frequency_hz: float, rate_hz: float) -> float | None:
     """The lower edge of the widest one around a frequency that `rate_hz` holds."""
     width_hz = max((hz for hz in _WIDE_WIDTHS_HZ if hz <= rate_hz), default=None)
-    edge_hz = max((hz for hz in _WIDE_CHANNEL_EDGES_HZ if hz < frequency_hz), default=None)
-    if not width_hz or not edge_hz:
-        return None
-    return frequency_hz - (frequency_hz - edge_hz) % width_hz
+    return width_hz and wide_channel_edge_hz(frequency_hz, width_hz)

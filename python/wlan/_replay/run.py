@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 from collections import Counter, deque
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 
 from .. import Frame, StreamDecoder
 from .._captures import Segment
@@ -19,9 +19,11 @@ Place = tuple[float, float | None]
 class Run:
     """Gives frames in the order of their start. Those from `start` on are as in a whole pass."""
 
-    def __init__(self, plan: Plan, start: int = 0) -> None:
+    def __init__(
+        self, plan: Plan, start: int = 0, make_decoder: Callable[..., StreamDecoder] = StreamDecoder
+    ) -> None:
         self._plan = plan
-        self._decoder = StreamDecoder(
+        self._decoder = make_decoder(
             bandwidth_hz=plan.bandwidth_hz,
             sample_rate_hz=plan.sample_rate_hz,
             offsets_hz=plan.offsets_hz,
