@@ -10,6 +10,7 @@ from drive_flowgraph import run_until, start_qt
 from flowgraphs import frames_from, source
 from gnuradio import blocks, gr, wlan
 from signals import B_AND_G, EXAMPLE, at_rate, good, on_air, random_mpdus
+from surveys import column_by_ssid
 
 SAMPLES = np.fromfile(B_AND_G, np.complex64)
 FRAMES = wlan.decode(SAMPLES, frequency_hz=2437e6)
@@ -122,8 +123,5 @@ def test_the_frame_filter_and_the_station_table_know_the_format():
     passed = [wlan.Frame.from_pdu(store.get_message(n)) for n in range(store.num_messages())]
     assert good(passed) == good(FRAMES[:4])
     table = stations.widget()
-    assert run_until(lambda: table.rowCount() == 2)
-    assert {table.item(row, 1).text(): table.item(row, 4).text() for row in range(2)} == {
-        "gr-wlan 2.4": "dsss, non-ht",
-        "Next door": "dsss",
-    }
+    rates = {"gr-wlan 2.4": "1-24", "Next door": "1"}
+    assert run_until(lambda: column_by_ssid(table, "Rates") == rates)

@@ -9,6 +9,7 @@ from command import tshark
 from drive_flowgraph import EXAMPLES, compile_example, compile_flowgraph, run_until, start_qt
 from gnuradio import blocks, wlan
 from signals import B_AND_G, EXAMPLE, example_samples, good
+from surveys import column_by_ssid
 
 EXPECTED = good(wlan.decode(example_samples()))
 TESTED = {
@@ -113,16 +114,14 @@ def test_the_windows_show_the_stations(tmp_path, name):
     table = top.stations.widget()
     with Tap(top, top.decoder) as tap:
         assert good(tap.frames(34)) == 2 * EXPECTED
-        assert run_until(lambda: table.rowCount() == 2)
-    assert {table.item(row, 1).text() for row in range(2)} == {"gr-wlan example", "Corner Cafe"}
+        assert run_until(lambda: set(column_by_ssid(table)) == {"gr-wlan example", "Corner Cafe"})
 
 
 def test_the_monitor_lists_802_11b_networks_too(tmp_path):
     top = compile_example("monitor", tmp_path)(capture=str(B_AND_G))
     table = top.stations.widget()
     with Tap(top, top.dsss_receiver):
-        assert run_until(lambda: table.rowCount() == 2)
-    assert {table.item(row, 1).text() for row in range(2)} == {"gr-wlan 2.4", "Next door"}
+        assert run_until(lambda: set(column_by_ssid(table)) == {"gr-wlan 2.4", "Next door"})
 
 
 def test_the_detectors_run_and_take_another_preset(tmp_path):
