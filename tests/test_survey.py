@@ -207,6 +207,15 @@ def test_load_is_a_share_of_the_time_on_each_channel(tmp_path):
     assert all(channel["energy"] < 0.005 for channel in found["channels"])  # two stray windows
 
 
+def test_802_11p_has_stations_and_no_network(tmp_path):
+    mpdu = mac.mpdu(0x08, 0, mac.BROADCAST, ALICE, mac.BROADCAST, rest=bytes(90))
+    np.pad(wlan.transmit(mpdu, 12), 400).tofile(path := tmp_path / "a_5900MHz_10Msps.cf32")
+    found = surveyed(path)
+    [station], [channel] = found["other_stations"], found["channels"]
+    assert (station["generation"], channel["channel"], channel["width_mhz"]) == ("802.11p", 180, 10)
+    assert station["airtime_s"] == approx((40 + 8 * 20) * US)  # 950 bits, 48 in a symbol of 8 µs
+
+
 def test_two_antennas_give_two_streams():
     found = surveyed(ROOT / "examples" / "mimo_5210MHz_80Msps.cf32", "--antennas", 2)
     assert found["networks"][0]["stations"]

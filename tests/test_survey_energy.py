@@ -7,6 +7,9 @@ import pytest
 from busy_band import NOISE_DBFS, Air
 from gnuradio import wlan
 from gnuradio.wlan._propagation import white_noise
+from gnuradio.wlan._survey.decoder import SurveyDecoder
+from gnuradio.wlan._survey.report import make_report
+from gnuradio.wlan._survey.survey import Survey
 from pytest import approx
 from surveys import ALICE, AP, of_samples
 
@@ -92,3 +95,28 @@ def test_a_few_samples_give_a_report(count):
     report = of_samples(Air(20e6, 5180e6, 1e-3).samples[:count])
     assert report["listened_s"] == count / 20e6
     assert [channel["load"] for channel in report["channels"]] == [0] * bool(count)
+
+
+@pytest.mark.parametrize(("rate_hz", "centre_hz"), [(12e6, 2437e6), (20e6, None), (80e6, 5210e6)])
+def test_spectra_do_not_pile_up_while_no_frame_comes(rate_hz, centre_hz):
+    survey, noise = Survey(), Air(rate_hz, 0, 0.01).samples
+    decoder = SurveyDecoder(survey, sample_rate_hz=rate_hz, bandwidth_hz=20e6)
+    decoder.mark(0, centre_hz)
+    for _ in range(40):
+        decoder.push(noise)
+    assert len(survey.energy.spectra.sheets) <= 6  # of 24
+
+
+def test_a_gap_keeps_the_frequency():
+    air, survey = Air(20e6, 5180e6, 0.002), Survey()
+    air.send(wlan.transmit(mac.data(ALICE, AP, mac.TO_DS, 500), 12), [5180e6], 30, "decoded")
+    decoder = SurveyDecoder(survey, sample_rate_hz=20e6, bandwidth_hz=20e6)
+    for mark in ((5, 5180e6), (1, None)):
+        decoder.mark(*mark)
+        decoder.push(air.samples)
+    decoder.finish()
+    [channel] = make_report(survey)["channels"]
+    assert (channel["listened_s"], channel["decoded"]) == (
+        0.004,
+        approx(air.share(5180e6, "decoded")),
+    )

@@ -154,3 +154,9 @@ def test_the_table_fits_any_size_and_counts_what_it_leaves_out():
             )
             counts = re.findall(r"(\d+) (?:network|station)", lines[-1])
             assert len(re.findall(r"(?:\w\w:){5}\w\w ", text)) + sum(map(int, counts)) == 61
+
+
+def test_the_final_table_spells_out_an_ssid_that_it_has_to_cut():
+    ssid = b"A name of all of thirty-two byte"
+    lines = table_lines(of_frames([frame(mac.beacon(AP, ssid), 0)]), 79)
+    assert "…" in lines[-2] and lines[-1].strip() == ssid.decode()

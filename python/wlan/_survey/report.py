@@ -11,6 +11,7 @@ from typing import Any
 
 from .._channels import BANDS, CHANNELS, channel_name
 from .census import Census, Network, Station
+from .load import Loads
 from .ppdus import Place
 from .security import ENCRYPTED
 from .survey import Survey
@@ -19,25 +20,26 @@ from .traffic import Traffic
 Entry = dict[str, Any]
 #: Oldest first, each with its amendment. That of non-HT depends on the band.
 _AMENDMENTS = {"dsss": "b", "non-ht": "", "ht": "n", "vht": "ac", "he": "ax", "eht": "be"}
+_P_BANDWIDTH_HZ = 10e6
 _BAND_STARTS_HZ = {"6GHz": 5930e6, "5GHz": 4900e6, None: 2500e6, "2.4GHz": 2400e6}
 
 
 def make_report(survey: Survey, most: int | None = None) -> Entry:
     """With `most`, only so many networks, and as many stations, are listed: the busiest."""
     with survey.lock:
-        census, listened_s = survey.census, survey.loads.listened_s
+        census, loads = survey.census, survey.loads
         known = census.networks.entries
         ranked = sorted(known, key=lambda bssid: (-known[bssid].traffic.airtime_s, bssid))
-        networks = {bssid: _network(bssid, known[bssid], listened_s) for bssid in ranked[:most]}
+        networks = {bssid: _network(bssid, known[bssid], loads) for bssid in ranked[:most]}
         links = sorted(_links(census), key=lambda link: (-link[2].airtime_s, link[1]))
         shown = [link for link in links if link[0] is None or link[0] in networks][:most]
         without_network: list[Entry] = []
         for bssid, address, traffic in shown:
             station = census.stations.entries[address]
-            entry = _station(address, station, traffic, networks.get(bssid or ""), listened_s)
+            entry = _station(address, station, traffic, networks.get(bssid or ""), loads)
             (networks[bssid]["stations"] if bssid else without_network).append(entry)
         return {
-            "listened_s": _rounded(sum(listened_s.values())),
+            "listened_s": _rounded(sum(loads.listened_s.values())),
             "frames": dict(survey.counts)
             | {"unattributed": census.unattributed.frames + census.unreadable},
             "channels": _channels(survey),
@@ -71,7 +73,7 @@ def _links(census: Census) -> Iterator[tuple[str | None, str, Traffic]]:
             yield home, address, sum(at_home[1:], at_home[0])
 
 
-def _network(bssid: str, network: Network, listened_s: Mapping[float, float]) -> Entry:
+def _network(bssid: str, network: Network, loads: Loads) -> Entry:
     advert, heard = network.advert, _place(network.place)
     heard["width_mhz"] = _whole(network.most_parts * network.bandwidth_hz / 1e6) or None
     stated = {"channel": advert and advert.channel, "width_mhz": advert and advert.width_mhz}
@@ -86,11 +88,11 @@ def _network(bssid: str, network: Network, listened_s: Mapping[float, float]) ->
         "hidden": network.is_hidden,
         **{key: place[key] for key in ("band", "channel", "frequency_hz")},
         "width_mhz": stated["width_mhz"] or heard["width_mhz"],
-        "generation": _generation(advert and advert.format, network.traffic, place["band"]),
+        "generation": _generation(advert and advert.format, network.traffic, place["band"], loads),
         "security": (advert and advert.security) or (ENCRYPTED if network.is_encrypted else None),
         "stated": stated,
         "heard": heard,
-        **_traffic(network.traffic, listened_s),
+        **_traffic(network.traffic, loads),
         "stations": [],
     }
 
@@ -100,20 +102,20 @@ def _station(
     station: Station,
     traffic: Traffic,
     network: Entry | None,
-    listened_s: Mapping[float, float],
+    loads: Loads,
 ) -> Entry:
     band = network["band"] if network else _band(next(iter(traffic.airtime_by_centre)))
     has_left = network and station.bssid not in (None, network["bssid"])
     return {
         "address": address,
-        "generation": _generation(station.format, traffic, band),
+        "generation": _generation(station.format, traffic, band, loads),
         "roamed_to": station.bssid if has_left else None,
         "probed": list(station.probed),
-        **_traffic(traffic, listened_s),
+        **_traffic(traffic, loads),
     }
 
 
-def _traffic(traffic: Traffic, listened_s: Mapping[float, float]) -> Entry:
+def _traffic(traffic: Traffic, loads: Loads) -> Entry:
     # A neighbour is heard in part from other tunings, which would only thin its share.
     centre_hz, airtime_s = max(traffic.airtime_by_centre.items(), key=lambda item: item[1])
     return {
@@ -127,7 +129,7 @@ def _traffic(traffic: Traffic, listened_s: Mapping[float, float]) -> Entry:
         "retry_share": _ratio(traffic.retries, traffic.may_retry),
         "airtime_s": _rounded(traffic.airtime_s),
         "airtime_sent_s": _rounded(traffic.airtime_sent_s),
-        "airtime_share": _ratio(airtime_s, listened_s.get(centre_hz, 0)),
+        "airtime_share": _ratio(airtime_s, loads.listened_s.get(centre_hz, 0)),
         "last_heard_s": _rounded(traffic.last_heard_s),
     }
 
@@ -183,11 +185,15 @@ def _band(frequency_hz: float) -> str | None:
     return next((band for band, hz in _BAND_STARTS_HZ.items() if frequency_hz >= hz), None)
 
 
-def _generation(offered: str | None, traffic: Traffic, band: str | None) -> str | None:
+def _generation(
+    offered: str | None, traffic: Traffic, band: str | None, loads: Loads
+) -> str | None:
     formats = {offered, *traffic.formats}
     newest = next((format for format in reversed(_AMENDMENTS) if format in formats), None)
     if newest == "vht" and band == "2.4GHz":  # a vendor's extension of 802.11n
         newest = "ht"
+    if newest == "non-ht" and loads.bandwidth_hz == _P_BANDWIDTH_HZ:
+        return "802.11p"
     if newest == "non-ht":
         return "802.11" + ("g" if band == "2.4GHz" or "dsss" in formats else "a" if band else "a/g")
     return newest and f"802.11{_AMENDMENTS[newest]}"

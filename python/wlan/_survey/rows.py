@@ -37,15 +37,15 @@ COLUMNS = (
     Column("Ch/MHz", True, 8),
     Column("Gen", need=3),
     Column("Security", need=6),
+    Column("Air", True, 9),
     Column("Frames", True, 2),
     Column("SNR", True, 7),
     Column("Mb/s", True, 5),
     Column("Retry", True, 4),
-    Column("Air", True, 9),
     Column("Rates", True, 1),
     Column("Notes"),
 )
-SSID, AIRTIME = 1, 9
+SSID, AIRTIME = 1, 5
 CHANNEL_COLUMNS = (
     Column("Channel", need=9),
     Column("MHz", True, 1),
@@ -117,8 +117,10 @@ def _network(network: Entry, snr: str) -> Row:
     security = (network["security"] or "-").replace("/WPA", "/").replace("-Enterprise", "-Ent")
     cells = [
         Cell(network["bssid"]),
-        Cell(printable(ssid) if ssid else "(hidden)" if network["hidden"] else "(no beacon)"),
-        Cell(f"{where}/{network['width_mhz']}", network["frequency_hz"] or heard["offset_hz"]),
+        Cell(printable(ssid) if ssid else "(hidden)" if network["hidden"] else "(unknown)"),
+        Cell(
+            f"{where}/{network['width_mhz'] or '?'}", network["frequency_hz"] or heard["offset_hz"]
+        ),
         _generation(network),
         Cell(security),
         *_traffic(network, snr),
@@ -142,11 +144,11 @@ def _traffic(entry: Entry, snr: str) -> list[Cell]:
     rates = [each["rate_mbps"] for each in entry["rates"]]
     ends = dict.fromkeys(_rate(rate).text for rate in rates[:1] + rates[-1:])
     return [
+        _share(entry["airtime_share"]),
         _count(entry["frames"]),
         _number(entry[snr], ".0f"),
         _rate(entry["data_rate_mbps"]),
         _number(entry["retry_share"], ".0%"),
-        _share(entry["airtime_share"]),
         Cell("-".join(ends), rates[-1]) if rates else _NONE,
     ]
 

@@ -41,7 +41,10 @@ def table_lines(report: Entry, width: int | None = None, height: int | None = No
     room = width or sys.maxsize
     lines = _aligned(CHANNEL_COLUMNS, [[cell.text for cell in row.cells] for row in channels], room)
     lines.append("")
-    lines += _aligned(COLUMNS, cells, room) if cells else ["No network or station was heard."]
+    if cells:
+        lines += _aligned(COLUMNS, cells, room, spells_out=height is None)
+    else:
+        lines.append("No network or station was heard.")
     return [cut(line, room) for line in lines + notes][:height]
 
 
@@ -89,7 +92,10 @@ def _first(networks: list[Row], room: int) -> list[Row]:
     ]
 
 
-def _aligned(columns: Sequence[Column], rows: list[list[str]], room: int) -> list[str]:
+def _aligned(
+    columns: Sequence[Column], rows: list[list[str]], room: int, spells_out: bool = False
+) -> list[str]:
+    """With `spells_out`, an SSID that had to be cut follows on a line of its own."""
     widths = {
         n: max(len(column.title), *(_width(row[n]) for row in rows))
         for n, column in enumerate(columns)
@@ -109,13 +115,13 @@ def _aligned(columns: Sequence[Column], rows: list[list[str]], room: int) -> lis
         else:
             del widths[least]
     gap = " " * (2 if excess(2) <= 0 else 1)
-    return [
-        gap.join(
-            _padded(row[n], width, columns[n].is_number) for n, width in widths.items()
-        ).rstrip()
-        for row in ([column.title for column in columns], *rows)
-        if widths
-    ]
+    lines = []
+    for row in ([column.title for column in columns], *rows) if widths else ():
+        padded = (_padded(row[n], width, columns[n].is_number) for n, width in widths.items())
+        lines.append(gap.join(padded).rstrip())
+        if spells_out and _width(row[SSID]) > widths.get(SSID, room):
+            lines.append(" " * widths[0] + gap + row[SSID])
+    return lines
 
 
 def _padded(text: str, width: int, to_the_right: bool) -> str:
