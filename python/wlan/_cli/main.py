@@ -23,6 +23,7 @@ SUBCOMMANDS = {
     "inspect": "find out why a capture gives few frames or none",
     "live": "print or save the frames that a radio hears",
     "measure": "test the transmitters in a capture, as a signal analyser does",
+    "survey": "show the networks, stations and channel load in a capture or on the air",
     "recover": "finish the CSI or annotations of a run that was cut short",
     "correlator": "design the taps of a multiplierless correlator",
     "hdl": "write one of the papers' circuits as Verilog, with a testbench",
