@@ -108,3 +108,23 @@ def test_a_pdu_with_nonsense_is_dropped_and_counted(table):
     post(table, [*(good.replace(**fields) for fields in wrong), good])
     assert run_until(lambda: column_by_ssid(table.widget(), "Frames") == {"net": "1"})
     assert table.dropped == len(wrong)
+
+
+def test_a_program_for_0_1_0_still_reads_its_senders(table):
+    frames, widget = wlan.decode(example_samples()), table.widget()
+    post(table, frames)
+    sent = [wlan.parse_mac(each.mpdu).transmitter for each in frames]
+    expected = [
+        [address, ssid, str(sent.count(address))]
+        for address, ssid in [
+            ("02:00:00:00:00:01", "gr-wlan example"),
+            ("02:00:00:00:00:02", "Corner Cafe"),
+        ]
+    ]
+
+    def cells():
+        return [[widget.item(row, n).text() for n in range(3)] for row in range(widget.rowCount())]
+
+    assert run_until(lambda: cells() == expected)
+    assert float(widget.item(1, 3).text()) == pytest.approx(20, abs=2)
+    assert widget.item(2, 0) is None

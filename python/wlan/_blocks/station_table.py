@@ -6,7 +6,7 @@ from typing import Any
 from PyQt5 import QtCore, QtWidgets
 
 from .. import Frame
-from .._survey.report import make_report
+from .._survey.report import Entry, list_senders, make_report
 from .._survey.survey import Survey
 from .._survey.widget import SurveyWidget
 from .frame_handler import FrameHandler
@@ -14,6 +14,40 @@ from .frame_handler import FrameHandler
 _REFRESH_MS = 500
 # Of networks, and of stations. More would take the frames' time to draw.
 _MOST_ROWS = 250
+
+
+class _Widget(SurveyWidget):
+    """Programs may also read it as the flat QTableWidget of senders that it was in 0.1.0."""
+
+    def __init__(self, survey: Survey) -> None:
+        super().__init__()
+        self._survey = survey
+        self._senders: list[tuple[str, str, int, float]] | None = None
+
+    def show_report(self, report: Entry) -> None:
+        super().show_report(report)
+        self._senders = None
+
+    def horizontalHeader(self) -> QtWidgets.QHeaderView:
+        return self._tree.header()
+
+    def columnCount(self) -> int:
+        return 4
+
+    def rowCount(self) -> int:
+        return len(self._listed())
+
+    def item(self, row: int, column: int) -> QtWidgets.QTableWidgetItem | None:
+        if not (0 <= row < self.rowCount() and 0 <= column < self.columnCount()):
+            return None
+        item = QtWidgets.QTableWidgetItem()
+        item.setData(QtCore.Qt.ItemDataRole.DisplayRole, self._listed()[row][column])
+        return item
+
+    def _listed(self) -> list[tuple[str, str, int, float]]:
+        if self._senders is None:
+            self._senders = list_senders(self._survey)
+        return self._senders
 
 
 class station_table(FrameHandler):
@@ -28,7 +62,7 @@ class station_table(FrameHandler):
         super().__init__("WLAN Station Table")
         self._survey = Survey()
         self._frames_shown = 0
-        self._widget = SurveyWidget()
+        self._widget = _Widget(self._survey)
         self._timer = QtCore.QTimer(self._widget)
         self._timer.timeout.connect(self._show)
         self._timer.start(_REFRESH_MS)

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from .._channels import BANDS, CHANNELS, channel_name
+from .._mac import printable
 from .census import Census, Network, Station
 from .load import Loads
 from .ppdus import Place
@@ -50,6 +51,21 @@ def make_report(survey: Survey, most: int | None = None) -> Entry:
                 "stations": census.stations.forgotten,
             },
         } | ({"unlisted": (len(known) - len(networks), len(links) - len(shown))} if most else {})
+
+
+def list_senders(survey: Survey) -> list[tuple[str, str, int, float]]:
+    """Address, SSID, frames and recent SNR of each that a frame names as its sender."""
+    with survey.lock:
+        networks, stations = survey.census.networks.entries, survey.census.stations.entries
+        sums = {name: sum(each.links.values(), Traffic()) for name, each in stations.items()}
+        sums |= {name: each.traffic for name, each in networks.items()}
+        ssids = {name: printable(each.ssid or b"") for name, each in networks.items()}
+        rows = [
+            (name, ssids.get(name, ""), traffic.frames_named, round(traffic.recent_snr_db, 1))
+            for name, traffic in sums.items()
+            if traffic.frames_named
+        ]
+    return sorted(rows, key=lambda row: -row[2])
 
 
 def to_json(report: Entry) -> str:

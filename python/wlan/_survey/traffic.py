@@ -37,6 +37,8 @@ class Traffic:
     frames: int = 0
     airtime_s: float = 0
     frames_sent: int = 0
+    frames_named: int = 0
+    """Those of them that name it, which an ACK and a CTS do not."""
     airtime_sent_s: float = 0
     retries: int = 0
     may_retry: int = 0
@@ -69,6 +71,7 @@ class Traffic:
                 self.data_us += 8 * length / rate_mbps
         if is_sender:
             self.frames_sent += 1
+            self.frames_named += header.transmitter is not None
             self.airtime_sent_s += airtime_s
             if math.isfinite(snr_db):
                 self.snr_count += 1
@@ -90,7 +93,7 @@ class Traffic:
 
 _SUMS = (
     *("frames", "airtime_s", "frames_sent", "airtime_sent_s", "retries", "may_retry"),
-    *("data_bits", "data_us", "snr_sum_db", "snr_count"),
+    *("frames_named", "data_bits", "data_us", "snr_sum_db", "snr_count"),
 )
 
 

@@ -30,6 +30,6 @@ py::object mac_fields(const py::bytes& mpdu)
 
 void bind_mac(py::module& module)
 {
-    module.def("mac_fields", &mac_fields, "(mpdu) -> the fields of a MacHeader, or None");
+    module.def("mac_fields", &mac_fields, py::arg("mpdu"), "The fields of a MacHeader, or None.");
     module.def("frame_type_names", &phy::frame_type_names);
 }
