@@ -1,5 +1,5 @@
 id: wlan_cfo_estimator
-label: WLAN CFO Estimator
+label: WLAN 03 CFO Estimator
 category: '[WLAN]/Stages'
 flags: [python]
 

@@ -1,5 +1,5 @@
 id: wlan_conditioner
-label: WLAN Conditioner
+label: WLAN 01 Conditioner
 category: '[WLAN]/Stages'
 flags: [python]
 

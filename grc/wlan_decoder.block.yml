@@ -1,5 +1,5 @@
 id: wlan_decoder
-label: WLAN Decoder
+label: WLAN 11 Decoder
 category: '[WLAN]/Stages'
 flags: [python]
 

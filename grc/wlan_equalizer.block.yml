@@ -1,5 +1,5 @@
 id: wlan_equalizer
-label: WLAN Equalizer
+label: WLAN 08 Equalizer
 category: '[WLAN]/Stages'
 flags: [python]
 

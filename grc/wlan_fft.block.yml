@@ -1,5 +1,5 @@
 id: wlan_fft
-label: WLAN FFT
+label: WLAN 07 FFT
 category: '[WLAN]/Stages'
 flags: [python]
 

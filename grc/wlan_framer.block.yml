@@ -1,5 +1,5 @@
 id: wlan_framer
-label: WLAN Framer
+label: WLAN 06 Framer
 category: '[WLAN]/Stages'
 flags: [python]
 

@@ -1,5 +1,5 @@
 id: wlan_integer_canet
-label: WLAN Canet Timing (integer)
+label: WLAN 04 Canet Timing (integer)
 category: '[WLAN]/Stages in Integers'
 flags: [python]
 

@@ -1,5 +1,5 @@
 id: wlan_integer_pionteck_detector
-label: WLAN Pionteck Detector (integer)
+label: WLAN 02 Pionteck Detector (integer)
 category: '[WLAN]/Stages in Integers'
 flags: [python]
 

@@ -1,5 +1,5 @@
 id: wlan_integer_pionteck_equalizer
-label: WLAN Pionteck Equalizer (integer)
+label: WLAN 08-10 Pionteck Equalizer (integer)
 category: '[WLAN]/Stages in Integers'
 flags: [python]
 

@@ -1,5 +1,5 @@
 id: wlan_integer_synchronizer
-label: WLAN Synchronizer (integer)
+label: WLAN 02-05 Synchronizer (integer)
 category: '[WLAN]/Stages in Integers'
 flags: [python]
 

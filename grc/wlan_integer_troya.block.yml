@@ -1,5 +1,5 @@
 id: wlan_integer_troya
-label: WLAN Troya Synchronizer (integer)
+label: WLAN 02-05 Troya Synchronizer (integer)
 category: '[WLAN]/Stages in Integers'
 flags: [python]
 

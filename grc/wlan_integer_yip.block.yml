@@ -1,5 +1,5 @@
 id: wlan_integer_yip
-label: WLAN Yip Timing (integer)
+label: WLAN 04 Yip Timing (integer)
 category: '[WLAN]/Stages in Integers'
 flags: [python]
 

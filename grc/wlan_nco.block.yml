@@ -1,5 +1,5 @@
 id: wlan_nco
-label: WLAN NCO
+label: WLAN 05 NCO
 category: '[WLAN]/Stages'
 flags: [python]
 

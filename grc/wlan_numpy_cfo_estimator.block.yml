@@ -1,5 +1,5 @@
 id: wlan_numpy_cfo_estimator
-label: WLAN CFO Estimator (numpy)
+label: WLAN 03 CFO Estimator (numpy)
 category: '[WLAN]/Stages in Python'
 flags: [python]
 

@@ -1,5 +1,5 @@
 id: wlan_numpy_equalizer
-label: WLAN Equalizer (numpy)
+label: WLAN 08 Equalizer (numpy)
 category: '[WLAN]/Stages in Python'
 flags: [python]
 

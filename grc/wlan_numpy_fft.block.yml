@@ -1,5 +1,5 @@
 id: wlan_numpy_fft
-label: WLAN FFT (numpy)
+label: WLAN 07 FFT (numpy)
 category: '[WLAN]/Stages in Python'
 flags: [python]
 

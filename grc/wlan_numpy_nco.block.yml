@@ -1,5 +1,5 @@
 id: wlan_numpy_nco
-label: WLAN NCO (numpy)
+label: WLAN 05 NCO (numpy)
 category: '[WLAN]/Stages in Python'
 flags: [python]
 

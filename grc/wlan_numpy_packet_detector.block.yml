@@ -1,5 +1,5 @@
 id: wlan_numpy_packet_detector
-label: WLAN Packet Detector (numpy)
+label: WLAN 02 Packet Detector (numpy)
 category: '[WLAN]/Stages in Python'
 flags: [python]
 

@@ -1,5 +1,5 @@
 id: wlan_numpy_pilot_tracker
-label: WLAN Pilot Tracker (numpy)
+label: WLAN 09 Pilot Tracker (numpy)
 category: '[WLAN]/Stages in Python'
 flags: [python]
 

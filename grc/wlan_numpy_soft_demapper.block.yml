@@ -1,5 +1,5 @@
 id: wlan_numpy_soft_demapper
-label: WLAN Soft Demapper (numpy)
+label: WLAN 10 Soft Demapper (numpy)
 category: '[WLAN]/Stages in Python'
 flags: [python]
 

@@ -1,5 +1,5 @@
 id: wlan_packet_detector
-label: WLAN Packet Detector
+label: WLAN 02 Packet Detector
 category: '[WLAN]/Stages'
 flags: [python]
 

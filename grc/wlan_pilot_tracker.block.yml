@@ -1,5 +1,5 @@
 id: wlan_pilot_tracker
-label: WLAN Pilot Tracker
+label: WLAN 09 Pilot Tracker
 category: '[WLAN]/Stages'
 flags: [python]
 

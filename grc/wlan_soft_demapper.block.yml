@@ -1,5 +1,5 @@
 id: wlan_soft_demapper
-label: WLAN Soft Demapper
+label: WLAN 10 Soft Demapper
 category: '[WLAN]/Stages'
 flags: [python]
 

@@ -1,5 +1,5 @@
 id: wlan_symbol_timing
-label: WLAN Symbol Timing
+label: WLAN 04 Symbol Timing
 category: '[WLAN]/Stages'
 flags: [python]
 
