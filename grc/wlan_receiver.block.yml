@@ -241,7 +241,7 @@ documentation: |-
 
   PDU Style: gr-wlan's PDUs hold the MPDU with its FCS, and every measurement. The other style is what gr-ieee802-11's blocks expect: good frames only, without the FCS.
 
-  The points port has up to 2000 equalized points of each frame, for a Constellation Sink's message input. It costs nothing unless it is connected.
+  The points port has up to 2000 equalized points of each frame, for the Frame Plots or a Constellation Sink's message input. It costs nothing unless it is connected.
 
   Methods: each stage's algorithm; see the block of that name. They may change while the flowgraph runs.
 

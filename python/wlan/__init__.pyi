@@ -8,6 +8,8 @@ from ._blocks.channel import channel as channel
 from ._blocks.dsss_receiver import dsss_receiver as dsss_receiver
 from ._blocks.frame_filter import frame_filter as frame_filter
 from ._blocks.frame_generator import frame_generator as frame_generator
+from ._blocks.frame_list import frame_list as frame_list
+from ._blocks.frame_plots import frame_plots as frame_plots
 from ._blocks.probes import constellation_probe as constellation_probe
 from ._blocks.probes import csi_probe as csi_probe
 from ._blocks.probes import tag_probe as tag_probe

@@ -15,6 +15,7 @@ EXTRAS = {
     "nptdms": "TDMS",
     "zstandard": "zstd",
     "matplotlib": "--plot",
+    "pyqtgraph": "the Frame Plots block",
     "tqdm": "progress",
 }
 _NOT_IN_DEBIAN = {"digital_rf", "nptdms"}

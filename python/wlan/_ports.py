@@ -12,6 +12,7 @@ from ._captures import Segment
 Buffers = list[NDArray[Any]]
 
 FRAMES = pmt.intern("frames")
+POINTS = pmt.intern("points")
 SYSTEM = pmt.intern("system")
 RX_TIME = pmt.intern("rx_time")
 RX_FREQ = pmt.intern("rx_freq")

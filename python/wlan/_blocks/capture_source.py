@@ -9,7 +9,7 @@ import numpy as np
 from gnuradio import gr
 from gnuradio.gr.gateway import py_io_signature
 
-from .._captures import Segment, open_capture
+from .._captures import Capture, Segment, open_capture
 from .._captures.capture import Samples, by_antenna
 from .._lifetime import KeptAlive
 from .._ports import BUFFERED_SAMPLES, Buffers, Pending, tag_origin
@@ -18,6 +18,10 @@ from .._replay.plan import Plan, default_bandwidth_hz
 from .._replay.tuner import tuned
 
 _NAME = "WLAN Capture Source"
+# At 20 Msps this is more than the usual time from one beacon to the next.
+_SAMPLES_FOR_PEAK = 1 << 21
+# Lone impulses must not set a plot's scale, and any frame has far more samples than this.
+_IMPULSES = 20
 
 
 class capture_source(KeptAlive, gr.sync_block):
@@ -33,6 +37,9 @@ class capture_source(KeptAlive, gr.sync_block):
         format, sample_rate_hz, frequency_hz, swap_iq, select, antennas, antenna, second_path:
             As for `open_capture`.
     """
+
+    capture: Capture
+    """What is played, with its rate and frequency."""
 
     def __init__(
         self,
@@ -77,6 +84,7 @@ class capture_source(KeptAlive, gr.sync_block):
             self._plan = Plan(capture, bandwidth_hz, (offset_hz,))
         for note in capture.notes:
             gr.log.info(f"{self.name()}: {note}")
+        self.capture = capture
         self._repeat = repeat
         self._pending = [Pending() for _ in range(capture.antennas)]
         self._pieces = self._play()
@@ -85,6 +93,18 @@ class capture_source(KeptAlive, gr.sync_block):
 
     def set_repeat(self, repeat: bool) -> None:
         self._repeat = repeat
+
+    def peak(self) -> float:
+        """The magnitude that the capture's first samples reach, to scale a plot by.
+
+        It is full scale, 1, if they are silent or come from a pipe.
+        """
+        if self.capture.is_pipe:
+            return 1.0
+        with refusing(_NAME):
+            sizes = np.abs(self.capture.read(0, _SAMPLES_FOR_PEAK))
+        strongest = np.sort(sizes[np.isfinite(sizes) & (sizes > 0)])[-_IMPULSES:]
+        return float(strongest[0]) if len(strongest) else 1.0
 
     def work(self, input_items: Buffers, output_items: Buffers) -> int:
         if len(output_items) < len(self._pending) and not self.nitems_written(0):

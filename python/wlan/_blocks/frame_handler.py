@@ -28,6 +28,9 @@ class FrameHandler(PduReader, gr.basic_block):
         try:
             self._handle(Frame.from_pdu(pdu), pdu)
         except (ValueError, TypeError, OSError) as error:
-            self.dropped += 1
-            if self.dropped.bit_count() == 1:  # ever more rarely
-                gr.log.error(f"{self.name()}: {error} ({self.dropped} dropped so far)")
+            self._drop(error)
+
+    def _drop(self, error: Exception) -> None:
+        self.dropped += 1
+        if self.dropped.bit_count() == 1:  # ever more rarely
+            gr.log.error(f"{self.name()}: {error} ({self.dropped} dropped so far)")

@@ -13,17 +13,19 @@ from .topology import Feeders, find_feeders
 
 
 class PduReader(KeptAlive):
-    """Calls `_receive` for each message on port "frames", until all that feed the block have ended.
+    """Calls `_receive` for each message on `_port`, until all that feed the block have ended.
 
     Left to itself, GNU Radio ends a block with the first of its feeders, and forgets the messages
     that are queued then.
     """
 
+    _port = FRAMES
+
     def _open_port(self) -> None:
         self._feeders = Feeders()
         self._running_feeders = 0
-        self.gateway.message_port_register_in(FRAMES)
-        gr.basic_block.set_msg_handler(self, FRAMES, self._receive)
+        self.gateway.message_port_register_in(self._port)
+        gr.basic_block.set_msg_handler(self, self._port, self._receive)
         gr.basic_block.set_msg_handler(self, SYSTEM, self._feeder_has_ended)
 
     def _receive(self, pdu: Any) -> None:
@@ -33,7 +35,7 @@ class PduReader(KeptAlive):
         """Runs when the last PDU has been received, before the blocks downstream are told."""
 
     def _receive_queued(self) -> None:
-        while (pdu := self.gateway.delete_head_nowait(FRAMES)) is not None:
+        while (pdu := self.gateway.delete_head_nowait(self._port)) is not None:
             self._receive(pdu)
 
     def _feeder_has_ended(self, message: Any) -> None:

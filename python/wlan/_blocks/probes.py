@@ -13,12 +13,11 @@ from .. import Frame
 from .._channels import has_he_csi, parts_received
 from .._lifetime import KeptAlive
 from .._mac import parse_address, parse_mac
-from .._ports import Buffers
+from .._ports import POINTS, Buffers
 from ..numpy_stages.base import FRAME_TAG, ROW, SYMBOL, FrameStage, Tag
 from ..numpy_stages.fields import CARRIERS, last_with_bits
 from .frame_handler import FrameHandler
 
-_POINTS = pmt.intern("points")
 _ITEM_TYPES = {"samples": np.complex64, "symbols": SYMBOL, "rows": ROW}
 
 
@@ -33,7 +32,7 @@ class constellation_probe(FrameStage):
         super().__init__("WLAN Constellation Probe", [SYMBOL], [])
         self._interval_s = interval_s
         self._last_s = -math.inf
-        self.message_port_register_out(_POINTS)
+        self.message_port_register_out(POINTS)
 
     def _wants(self, value: Any) -> bool:
         time_s = pmt.to_double(pmt.dict_ref(value, pmt.intern("time_s"), pmt.from_double(0)))
@@ -45,7 +44,7 @@ class constellation_probe(FrameStage):
     def process(self, tag: Tag, *inputs: Any) -> tuple[Any, ...]:
         field = last_with_bits(tag)
         points = inputs[0][field.rows][:, field.data].ravel()[:2000]
-        self.message_port_pub(_POINTS, pmt.cons(pmt.make_dict(), pmt.to_pmt(points)))
+        self.message_port_pub(POINTS, pmt.cons(pmt.make_dict(), pmt.to_pmt(points)))
         return ()
 
 
