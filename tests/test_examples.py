@@ -4,6 +4,7 @@
 import subprocess
 import sys
 
+import pmt
 import pytest
 from command import tshark
 from drive_flowgraph import EXAMPLES, compile_example, compile_flowgraph, run_until, start_qt
@@ -108,11 +109,11 @@ def test_the_dsss_replay_prints_each_frame_on_its_channel(tmp_path, capfd):
     ]
 
 
-@pytest.mark.parametrize("name", ["replay_stages", "monitor"])
-def test_the_windows_show_the_stations(tmp_path, name):
+@pytest.mark.parametrize(("name", "last"), [("replay_stages", "decoder"), ("monitor", "receiver")])
+def test_the_windows_show_the_stations(tmp_path, name, last):
     top = compile_example(name, tmp_path)(capture=str(EXAMPLE))
     table = top.stations.widget()
-    with Tap(top, top.decoder) as tap:
+    with Tap(top, getattr(top, last)) as tap:
         assert good(tap.frames(34)) == 2 * EXPECTED
         assert run_until(lambda: set(column_by_ssid(table)) == {"gr-wlan example", "Corner Cafe"})
 
@@ -120,7 +121,7 @@ def test_the_windows_show_the_stations(tmp_path, name):
 def test_the_monitor_lists_802_11b_networks_too(tmp_path):
     top = compile_example("monitor", tmp_path)(capture=str(B_AND_G))
     table = top.stations.widget()
-    with Tap(top, top.dsss_receiver):
+    with Tap(top, top.receiver):
         assert run_until(lambda: set(column_by_ssid(table)) == {"gr-wlan 2.4", "Next door"})
 
 
@@ -153,6 +154,18 @@ def test_the_loopback_follows_its_controls_and_shows_the_loss(tmp_path):
         assert tap.frames(tap.store.num_messages() + 2)[-1].cfo_hz == pytest.approx(-2e5, abs=1e3)
         top.set_snr_db(0)
         assert run_until(lambda: loss.data()[-1] > 10)
+
+
+def test_the_loopback_plots_the_points_of_frames_that_are_lost(tmp_path):
+    top, points = compile_example("loopback", tmp_path)(), blocks.message_debug()
+    top.set_rate("54")
+    top.set_snr_db(10)
+    top.msg_connect(top.receiver, "points", points, "store")
+    with Tap(top, top.receiver) as tap:
+        assert not tap.frames(1)[0].fcs_ok
+        # The sink takes the size of the message that it draws.
+        assert run_until(lambda: top.constellation.nsamps() == 19 * 48)
+    assert pmt.length(pmt.cdr(points.get_message(0))) == 19 * 48
 
 
 def test_the_2x2_loopback_carries_two_streams_in_each_format(tmp_path):

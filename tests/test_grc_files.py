@@ -1,11 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The blocks as GRC sees them."""
 
+import json
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import yaml
 from drive_flowgraph import start_qt
-from flowgraphs import frames_from, output_of, source
+from flowgraphs import STAGES, frames_from, output_of, source
 from gnuradio import gr, wlan
 from gnuradio.grc.core.platform import Platform
 from gnuradio.wlan._correlators.presets import PRESETS
@@ -87,6 +92,33 @@ def test_every_block_has_a_file():
     assert {f"wlan_{name}" for name in names} == set(FILES)
 
 
+def test_the_block_tree_lists_the_stages_in_the_chains_order(tmp_path):
+    script = """
+import json, make_pictures
+folders = make_pictures.block_tree().treestore[0].iterchildren()
+print(json.dumps({folder[0]: [row[1] for row in folder.iterchildren()] for folder in folders}))
+"""
+    said = subprocess.check_output(
+        ["xvfb-run", "-a", sys.executable, "-c", script],
+        cwd=ROOT / "tools",
+        env=os.environ | {"HOME": str(tmp_path)},
+    )
+    tree = json.loads(said.splitlines()[-1])
+    names = [*STAGES, "multiplierless_correlator"]
+    assert tree["Stages"] == [f"wlan_{name}" for name in names]
+    assert tree["Stages in Python"] == [
+        f"wlan_numpy_{name}" for name in names if hasattr(wlan.numpy_stages, name)
+    ]
+    first_replaced = dict.fromkeys(
+        ["pionteck_detector", "synchronizer", "troya"], "packet_detector"
+    )
+    first_replaced |= {"yip": "symbol_timing", "canet": "symbol_timing"}
+    first_replaced |= {"pionteck_equalizer": "equalizer"}
+    integer = [key.removeprefix("wlan_integer_") for key in tree["Stages in Integers"]]
+    places = [STAGES.index(first_replaced[name]) for name in integer]
+    assert (len(places), places) == (len(first_replaced), sorted(places))
+
+
 def options(key, parameter):
     return next(entry["options"] for entry in FILES[key]["parameters"] if entry["id"] == parameter)
 
@@ -117,6 +149,7 @@ def test_the_drop_downs_list_every_method_and_preset():
         ("wlan_frame_filter", {"formats": "b"}, "formats"),
         ("wlan_equalizer", {"method": "best"}, "method"),
         ("wlan_csi_sink", {"path": "a.csv"}, "path"),
+        ("wlan_frame_plots", {"station": "02:00"}, "station"),
         ("wlan_frame_filter", {"addresses": "02:00"}, "addresses"),
     ],
 )

@@ -23,12 +23,12 @@ def _home() -> tempfile.TemporaryDirectory:
     return tempfile.TemporaryDirectory()
 
 
-def compile_example(name: str, folder: Path) -> Any:
+def compile_example(name: str, folder: Path) -> Callable[..., Any]:
     return compile_flowgraph(EXAMPLES / f"{name}.grc", folder)
 
 
-def compile_flowgraph(path: Path, folder: Path) -> Any:
-    """The class of its top block."""
+def compile_flowgraph(path: Path, folder: Path) -> Callable[..., Any]:
+    """A function of its parameters, which makes the top block as its program does."""
     name = path.stem
     command = [sys.executable, str(which("grcc")), "-o", str(folder), str(path)]
     result = subprocess.run(
@@ -38,10 +38,18 @@ def compile_flowgraph(path: Path, folder: Path) -> Any:
         raise RuntimeError(f"grcc refuses {name}:\n{result.stdout}{result.stderr}")
     sys.path.insert(0, str(folder))
     try:
-        return getattr(importlib.import_module(name), name)
+        program = importlib.import_module(name)
     finally:
         sys.path.remove(str(folder))
         sys.modules.pop(name, None)  # another flowgraph may have the same name
+
+    def make(**parameters: Any) -> Any:
+        top = getattr(program, name)(**parameters)
+        if hasattr(program, "snippets_main_after_init"):
+            program.snippets_main_after_init(top)
+        return top
+
+    return make
 
 
 def start_qt() -> Any:

@@ -2,20 +2,37 @@
 """Makes the manual's pictures of the examples: xvfb-run -a ./dev python tools/make_pictures.py"""
 
 import argparse
-import os
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from drive_flowgraph import EXAMPLES, compile_example, run_until, start_qt
 
-CANVASES = ("replay", "replay_stages")
-WINDOWS = {"replay_stages": (1500, 1040), "monitor": (1200, 700), "detectors": (1000, 760)}
+PICTURES = {
+    "canvas": ("replay", "replay_stages", "monitor"),
+    "window": ("replay_stages", "monitor", "detectors", "loopback"),
+    "tree": ("block",),
+}
+# A window's first size depends on the screen. These are narrow enough for a page.
+SIZES = {
+    "replay_stages": (1400, 900),
+    "monitor": (1600, 900),
+    "detectors": (1000, 760),
+    "loopback": (1280, 680),
+}
+CAPTURES = {
+    "replay_stages": "example.cf32",
+    "monitor": "ac_5210MHz_80Msps.cf32",
+    "detectors": "example.cf32",
+}
+# The monitor is caught at a frame that fills both its plots.
+MONITOR_SHOWS = "VHT80"
 
 
-def draw_canvas(name: str, path: Path) -> None:
-    import cairo
+def start_grc() -> Any:
+    """Its platform, with all blocks loaded."""
     import gi
 
     gi.require_version("Gtk", "3.0")
@@ -25,7 +42,7 @@ def draw_canvas(name: str, path: Path) -> None:
     from gnuradio.grc.gui.Platform import Platform
 
     # isort: split
-    from gnuradio.grc.gui import Actions, Utils  # after Platform, or imports go in a circle
+    from gnuradio.grc.gui import Actions  # after Platform, or imports go in a circle
     from gnuradio.grc.gui.MainWindow import MainWindow
 
     application = Gtk.Application()
@@ -38,6 +55,44 @@ def draw_canvas(name: str, path: Path) -> None:
             action.set_active(bool(action.default))
     platform = Platform(version=gr.version(), prefs=gr.prefs(), install_prefix=gr.prefix())
     platform.build_library()
+    return platform
+
+
+def block_tree() -> Any:
+    """GRC's own panel, with only our blocks in it."""
+    platform = start_grc()
+    from gnuradio.grc.gui.BlockTreeWindow import BlockTreeWindow
+
+    panel = BlockTreeWindow(platform)
+    for module in list(panel.treestore):
+        if module[0] != "WLAN":
+            panel.treestore.remove(module.iter)
+    return panel
+
+
+def draw_tree(name: str, path: Path) -> None:
+    panel = block_tree()
+    from gi.repository import Gtk
+
+    tree = panel.treeview
+    tree.get_parent().remove(tree)  # to be as tall as its rows
+    tree.expand_row(Gtk.TreePath.new_first(), False)
+    for category in panel.treestore[0].iterchildren():
+        if category[0].startswith("Stages"):
+            tree.expand_row(category.path, False)
+    window = Gtk.OffscreenWindow()
+    window.add(tree)
+    window.show_all()
+    while Gtk.events_pending():
+        Gtk.main_iteration()
+    window.get_pixbuf().savev(str(path), "png", [], [])
+
+
+def draw_canvas(name: str, path: Path) -> None:
+    platform = start_grc()
+    import cairo
+    from gnuradio.grc.gui import Utils
+
     flowgraph = platform.make_flow_graph(str(EXAMPLES / f"{name}.grc"))
     flowgraph.rewrite()
     flowgraph.validate()
@@ -50,16 +105,19 @@ def draw_canvas(name: str, path: Path) -> None:
 
 
 def draw_window(name: str, path: Path) -> None:
-    os.environ["QT_FONT_DPI"] = "76"
-    start_qt()
+    from PyQt5 import QtGui, QtWidgets
+
+    start_qt().setFont(QtGui.QFont("Sans Serif", 9))  # as on a screen
     with tempfile.TemporaryDirectory() as folder:
-        top_class = compile_example(name, Path(folder))
-    takes_capture = "capture" in top_class.__init__.__code__.co_varnames
-    top = top_class(capture=str(EXAMPLES / "example.cf32")) if takes_capture else top_class()
-    top.resize(*WINDOWS.get(name, (900, 650)))
+        make = compile_example(name, Path(folder))
+    top = make(capture=str(EXAMPLES / CAPTURES[name])) if name in CAPTURES else make()
+    top.resize(*SIZES.get(name, (1350, 720)))
     top.show()
     top.start()
     run_until(lambda: False, most_s=4)
+    if name == "monitor":
+        labels = top.plots.widget().findChildren(QtWidgets.QLabel)
+        run_until(lambda: any(MONITOR_SHOWS in label.text() for label in labels))
     top.grab().save(str(path))
     top.stop()
     top.wait()
@@ -67,17 +125,17 @@ def draw_window(name: str, path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kind", nargs="?", choices=("canvas", "window"))
+    parser.add_argument("kind", nargs="?", choices=PICTURES)
     parser.add_argument("example", nargs="?")
     parser.add_argument("--into", type=Path, default=EXAMPLES.parent / "docs" / "pictures")
     args = parser.parse_args()
     if args.example:
-        draw = draw_canvas if args.kind == "canvas" else draw_window
+        draw = {"canvas": draw_canvas, "window": draw_window, "tree": draw_tree}[args.kind]
         draw(args.example, args.into / f"{args.example}_{args.kind}.png")
         return
     # GTK and Qt do not share a process.
-    for kind, names in (("canvas", CANVASES), ("window", WINDOWS)):
-        for name in names:
+    for kind in [args.kind] if args.kind else PICTURES:
+        for name in PICTURES[kind]:
             subprocess.run([sys.executable, __file__, kind, name, "--into", args.into], check=True)
 
 
