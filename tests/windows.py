@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Reads and works the views' widgets, as a user would."""
 
-import pyqtgraph
 from PyQt5 import QtCore, QtWidgets
 
 
@@ -45,7 +44,7 @@ def choose(plots, name):
 
 
 def figure(plots):
-    return part(plots, pyqtgraph.GraphicsLayoutWidget)
+    return part(plots, QtWidgets.QGraphicsView)
 
 
 def points(plots):

@@ -71,10 +71,12 @@ def _paths(frame: Frame) -> dict[str, NDArray[Any]]:
 
 class FrameFigure(pg.GraphicsLayoutWidget):
     def __init__(self) -> None:
+        if pg.Qt.QT_LIB != "PyQt5":
+            raise ValueError(f"pyqtgraph has taken {pg.Qt.QT_LIB}; import PyQt5 before it")
         super().__init__()
         self.setBackground("w")
         self.setMinimumSize(*_LEAST_SIZE)
-        self.setSizePolicy(QtWidgets.QSizePolicy.Expanding, QtWidgets.QSizePolicy.Expanding)
+        self.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Ignored)
         self.constellation = self._add_plot("Constellation", "In-phase", "Quadrature")
         self.constellation.setAspectLocked()
         self.constellation.setRange(xRange=(-_REACH, _REACH), yRange=(-_REACH, _REACH), padding=0)

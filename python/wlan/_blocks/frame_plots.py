@@ -131,14 +131,14 @@ class frame_plots(FrameHandler):
 
     def __init__(self, *, station: str = "") -> None:
         need_window(_NAME)
+        super().__init__(_NAME)
         self._heard = _Heard()
+        self._drawn: tuple[str, Any] | None = None
         with refusing(_NAME):
             if importlib.util.find_spec("pyqtgraph") is None:
                 raise OSError(describe_missing("pyqtgraph"))
             self.set_station(station)
-        super().__init__(_NAME)
-        self._drawn: tuple[str, Any] | None = None
-        self._make_panel()
+            self._make_panel()
 
     def _make_panel(self) -> None:
         from .frame_figure import FrameFigure
