@@ -125,8 +125,9 @@ def test_every_field_survives_a_pdu_a_pickle_and_json():
     frames = wlan.decode(np.fromfile(AX_EXAMPLE, np.complex64), frequency_hz=5.18e9)
     assert [wlan.Frame.from_pdu(frame.to_pdu()) for frame in frames] == frames
     assert pickle.loads(pickle.dumps(frames)) == frames
+    of_the_mac_header = {"type", "subtype", "receiver", "transmitter", "bssid"}
     for frame, record in zip(frames[1:], records("decode", AX_EXAMPLE)[1:], strict=True):
-        assert record.keys() == frame.to_dict().keys()
+        assert record.keys() == frame.to_dict().keys() | of_the_mac_header
         assert record["csi_carriers"] == frame.csi_carriers.tolist()
         assert record.get("ru_allocation") == frame.to_dict().get("ru_allocation")
 
