@@ -45,6 +45,10 @@ def outcome(tests: list[Test]) -> str:
     return f"pass, with {unjudged} not judged" if unjudged else "pass"
 
 
+def _signed(value: float, decimals: int) -> str:
+    return f"{round(value, decimals) + 0:+.{decimals}f}"  # adding 0 turns -0 into 0
+
+
 def _evm(mode: Mode, totals: ModeTotals, alike: ShapeTotals) -> Test:
     standard_db = decibels(totals.standard_rms.value**2)
     whole_db = decibels(totals.whole_frame_rms.value**2)
@@ -67,17 +71,19 @@ def _blame_noise(totals: ShapeTotals, level_db: float) -> list[str]:
 
 
 def _carrier(sender: Sender) -> Test:
-    ppm, offset = float(sender.cfo_ppm.value), f"{sender.cfo_hz.value / 1e3:+.2f} kHz"
+    ppm, offset = float(sender.cfo_ppm.value), f"{_signed(float(sender.cfo_hz.value) / 1e3, 2)} kHz"
     if math.isnan(ppm):
         return Test("Carrier error", offset, remark="ppm need --frequency")
     most = sender.tolerance_ppm
-    return Test("Carrier error", f"{ppm:+.1f} ppm", f"±{most:g} ppm", abs(ppm) <= most, offset)
+    return Test(
+        "Carrier error", f"{_signed(ppm, 1)} ppm", f"±{most:g} ppm", abs(ppm) <= most, offset
+    )
 
 
 def _clock(sender: Sender) -> Test:
     ppm, most = float(sender.clock_ppm.value), sender.tolerance_ppm
     doubt = 2 / math.sqrt(sender.clock_ppm.weight)
-    test = Test("Clock error", f"{ppm:+.1f} ppm", f"±{most:g} ppm")
+    test = Test("Clock error", f"{_signed(ppm, 1)} ppm", f"±{most:g} ppm")
     if doubt > max(abs(abs(ppm) - most), _SURE_PPM):
         return test._replace(remark=f"known only to ±{doubt:.1f} ppm; longer frames tell more")
     return test._replace(passed=abs(ppm) <= most, remark=f"known to ±{max(doubt, 0.1):.1f} ppm")
@@ -100,14 +106,14 @@ def _imbalance(sender: Sender) -> Iterator[Test]:
     (gain_db, skew_deg), why = found, f"more would alone break the EVM's {strictest_db:g} dB"
     yield Test(
         "I/Q gain",
-        f"{round(gain_db, 2) + 0:+.2f} dB",
+        f"{_signed(gain_db, 2)} dB",
         f"±{most_db:.2f} dB",
         abs(gain_db) <= most_db,
         why,
     )
     yield Test(
         "I/Q skew",
-        f"{round(skew_deg, 2) + 0:+.2f}°",
+        f"{_signed(skew_deg, 2)}°",
         f"±{most_deg:.2f}°",
         abs(skew_deg) <= most_deg,
         why,
@@ -124,7 +130,7 @@ def _flatness(shape: limits.Shape, totals: ShapeTotals) -> Test:
     if totals.carriers is None:
         return Test(name, "", remark="needs frames of one user that fill the channel")
     worst = spectrum.flatness_margin(totals.flatness.value, totals.carriers, shape)
-    measured, limit = f"{worst.level_db:+.1f} dB", f"{worst.limit_db:+g} dB"
+    measured, limit = f"{_signed(worst.level_db, 1)} dB", f"{worst.limit_db:+g} dB"
     caveat = "; echoes and the radio's filter count too" if worst.db < 0 else ""
     return Test(name, measured, limit, bool(worst.db >= 0), f"on carrier {worst.place:+g}{caveat}")
 
@@ -139,6 +145,6 @@ def _mask(shape: limits.Shape, totals: ShapeTotals) -> Test:
     if min(-low_hz, high_hz) < 0.99 * end_hz:
         remarks.append(f"seen from {low_hz / 1e6:+.3g} to {high_hz / 1e6:+.3g} MHz only")
     if worst.db < 0:
-        remarks += _blame_noise(totals, worst.level_db)
+        remarks += _blame_noise(totals, worst.level_db) or ["other signals count too"]
     measured, limit = f"{worst.level_db:.1f} dBr", f"{worst.limit_db:.1f} dBr"
     return Test(name, measured, limit, bool(worst.db >= 0), "; ".join(remarks))
