@@ -99,11 +99,9 @@ struct writer {
     void value(const mac_address& address)
     {
         *at++ = '"';
-        for (const std::uint8_t& byte : address) {
-            hex(&byte, 1);
-            *at++ = ':';
-        }
-        at[-1] = '"';
+        spell(address, at);
+        at += spelled_size;
+        *at++ = '"';
     }
 
     void hex(const std::uint8_t* data, std::size_t count)

@@ -63,14 +63,13 @@ std::shared_ptr<const insides> probe_payload(const observer& asking,
     const rate& speed = payload.speed;
     const auto count = static_cast<int>(payload.symbols.size());
     auto seen = std::make_shared<insides>();
-    for_some_of(count, asking.most_points > 0 ? asking.most_points : count,
+    for_some_of(count, asking.wants_all() ? count : asking.most_points,
                 [&](int n) { seen->points.push_back(point_of(source, payload, n)); });
-    if (asking.most_points > 0)
+    if (!asking.wants_all())
         return seen;
 
     seen->modulation = speed.is_cck() ? "cck" : speed.bits == 1 ? "dbpsk" : "dqpsk";
     seen->bits_per_point = speed.bits;
-    seen->symbols = count;
     seen->carriers = { 0 };
     seen->is_pilot = { 0 };
     seen->is_sent_known = is_good;

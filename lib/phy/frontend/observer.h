@@ -16,6 +16,8 @@ struct observer {
     /// Called after the equalizer, the pilot tracker and the soft demapper, with that stage's name.
     /// It may change the values of the points and the weights, or after the last, the soft bits.
     std::function<void(const std::string& stage, insides& so_far)> after_stage = {};
+
+    bool wants_all() const { return most_points == 0; }
 };
 
 } // namespace gr::wlan::phy

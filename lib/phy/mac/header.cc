@@ -102,14 +102,21 @@ std::optional<mac_header> parse_mac(const std::uint8_t* mpdu, std::size_t size)
     return header;
 }
 
-std::string spell(const mac_address& address)
+void spell(const mac_address& address, char* out)
 {
     constexpr char digits[] = "0123456789abcdef";
-    std::string text(3 * address.size() - 1, ':');
     for (std::size_t n = 0; n < address.size(); ++n) {
-        text[3 * n] = digits[address[n] >> 4];
-        text[3 * n + 1] = digits[address[n] & 15];
+        if (n > 0)
+            *out++ = ':';
+        *out++ = digits[address[n] >> 4];
+        *out++ = digits[address[n] & 15];
     }
+}
+
+std::string spell(const mac_address& address)
+{
+    std::string text(spelled_size, ' ');
+    spell(address, text.data());
     return text;
 }
 

@@ -34,6 +34,8 @@ struct mac_header {
 std::optional<mac_header> parse_mac(const std::uint8_t* mpdu, std::size_t size);
 
 /// Such as 02:00:5e:10:00:01.
+constexpr std::size_t spelled_size = 3 * sizeof(mac_address) - 1;
+void spell(const mac_address& address, char* out);
 std::string spell(const mac_address& address);
 
 /// The types, and then the subtypes that have names.

@@ -16,12 +16,12 @@ struct insides {
         int channels = 1, fft_points = 0;
         /// From the frame's start to each symbol, after its prefix.
         std::vector<int> training_offsets, data_offsets;
-        int training_window = 0, training_prefix = 0, data_prefix = 0;
+        int training_window = 0, data_prefix = 0;
         std::vector<sample> rotations; ///< of all that is sent on each carrier
     };
 
     std::string modulation;
-    int bits_per_point = 0, symbols = 0, streams = 1;
+    int bits_per_point = 0, streams = 1;
     std::vector<int> carriers;
     bytes is_pilot;
 

@@ -68,7 +68,7 @@ frame frame_decoder::decode_carriers(frame_source& source, transmission& result)
 frame frame_decoder::decode_antenna(frame_source& source, transmission& result)
 {
     auto& [tag, received, symbols, weights, soft, errors] = grids;
-    if (d_settings.retries || d_settings.observer != nullptr)
+    if (d_settings.retries || shows_all())
         received = symbols;
     step_clock::lap(step::retries);
     d_methods.get<equalizer>(tag.layout[0]).equalize(tag, symbols, weights);

@@ -66,6 +66,10 @@ private:
     std::vector<beam> other_beams(const placed_field& data) const;
     void set_try_aside();
 
+    bool shows_all() const
+    {
+        return d_settings.observer != nullptr && d_settings.observer->wants_all();
+    }
     /// Lets an observer's own stage follow ours.
     void observe(const std::string& stage);
 

@@ -93,7 +93,7 @@ frame frame_decoder::decode_matrix()
     matrix_equalizer& equalizer = d_pair->equalizer;
     const placed_field data = data_field(grids.tag.layout).value();
     equalizer.equalize(d_pair->beams, grids);
-    if (d_settings.observer != nullptr)
+    if (shows_all())
         grids.received = d_pair->beams.carriers[0];
     observe(stage_name<phy::equalizer>());
     observe(stage_name<pilot_tracker>());

@@ -82,7 +82,6 @@ void describe_training(const frame_grids& grids, const placed_field& data, insid
     for (sample& value : seen.transmitted_training)
         value *= std::sqrt(static_cast<float>(training.boost * training.spacing));
     seen.place.training_window = training.window();
-    seen.place.training_prefix = training.prefix;
 }
 
 /// All but the soft bits and what was sent.
@@ -93,7 +92,6 @@ insides view_of(const frame_grids& grids, const placed_field& data)
     seen.modulation = constellations[static_cast<int>(data.modulation)].name;
     seen.bits_per_point = bits_per_carrier(data.modulation);
     seen.code_rate = static_cast<int>(data.code_rate);
-    seen.symbols = data.symbols;
     seen.streams = data.spatial_streams;
     seen.space_time_streams = data.sent_streams();
     for (const tone& each : tones.used) {
@@ -200,7 +198,7 @@ std::shared_ptr<const insides>
 probe_payload(const observer& asking, const frame_grids& grids, decoder& last, const psdu& payload)
 {
     const placed_field data = data_field(grids.tag.layout).value();
-    if (asking.most_points > 0)
+    if (!asking.wants_all())
         return std::make_shared<insides>(some_points(grids, data, asking.most_points));
 
     auto seen = std::make_shared<insides>(view_of(grids, data));

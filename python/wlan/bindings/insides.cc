@@ -49,7 +49,7 @@ py::dict arrays_of(const phy::insides& seen)
     const phy::insides::placement& place = seen.place;
     return py::dict(
         "modulation"_a = seen.modulation, "bits_per_point"_a = seen.bits_per_point,
-        "code_rate"_a = seen.code_rate, "symbols"_a = seen.symbols, "streams"_a = seen.streams,
+        "code_rate"_a = seen.code_rate, "streams"_a = seen.streams,
         "space_time_streams"_a = seen.space_time_streams, "carriers"_a = flat(seen.carriers),
         "is_pilot"_a = flat(seen.is_pilot), "points"_a = flat(seen.points),
         "sent"_a = flat(seen.sent), "weights"_a = flat(seen.weights),
@@ -60,6 +60,5 @@ py::dict arrays_of(const phy::insides& seen)
         "carrier_phases"_a = flat(seen.carrier_phases), "channels"_a = place.channels,
         "fft_points"_a = place.fft_points, "training_offsets"_a = flat(place.training_offsets),
         "data_offsets"_a = flat(place.data_offsets), "training_window"_a = place.training_window,
-        "training_prefix"_a = place.training_prefix, "data_prefix"_a = place.data_prefix,
-        "rotations"_a = flat(place.rotations));
+        "data_prefix"_a = place.data_prefix, "rotations"_a = flat(place.rotations));
 }
