@@ -9,12 +9,12 @@ from PyQt5 import QtCore, QtWidgets
 
 from .. import Frame
 from .._mac import parse_mac, printable
+from .._outputs.lines import describe_time
 from .frame_handler import FrameHandler
 from .views import (
     describe_format,
     describe_mbps,
     describe_streams_and_unit,
-    describe_time,
     hold_button,
     keep_refreshing,
     need_window,

@@ -12,6 +12,7 @@ from PyQt5 import QtCore, QtWidgets
 from .. import Frame
 from .._extras import describe_missing
 from .._mac import parse_address, parse_mac, printable
+from .._outputs.lines import describe_time
 from .._ports import POINTS
 from .._refusals import refusing
 from .frame_handler import FrameHandler
@@ -19,7 +20,6 @@ from .views import (
     describe_format,
     describe_mbps,
     describe_streams_and_unit,
-    describe_time,
     hold_button,
     keep_refreshing,
     need_window,

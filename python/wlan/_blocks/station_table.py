@@ -10,6 +10,7 @@ from .._survey.report import Entry, list_senders, make_report
 from .._survey.survey import Survey
 from .._survey.widget import SurveyWidget
 from .frame_handler import FrameHandler
+from .views import keep_refreshing
 
 _REFRESH_MS = 500
 # Of networks, and of stations. More would take the frames' time to draw.
@@ -63,9 +64,7 @@ class station_table(FrameHandler):
         self._survey = Survey()
         self._frames_shown = 0
         self._widget = _Widget(self._survey)
-        self._timer = QtCore.QTimer(self._widget)
-        self._timer.timeout.connect(self._show)
-        self._timer.start(_REFRESH_MS)
+        keep_refreshing(self._widget, self._show, _REFRESH_MS)
 
     def widget(self) -> Any:
         return self._widget

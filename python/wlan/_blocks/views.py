@@ -20,10 +20,12 @@ def need_window(block: str) -> None:
             raise ValueError("it needs a flowgraph whose Generate Options is QT GUI")
 
 
-def keep_refreshing(widget: QtWidgets.QWidget, refresh: Callable[[], None]) -> None:
+def keep_refreshing(
+    widget: QtWidgets.QWidget, refresh: Callable[[], None], interval_ms: int = REFRESH_MS
+) -> None:
     timer = QtCore.QTimer(widget)
     timer.timeout.connect(refresh)
-    timer.start(REFRESH_MS)
+    timer.start(interval_ms)
 
 
 def plain_label() -> QtWidgets.QLabel:
@@ -56,10 +58,6 @@ def describe_mbps(frame: Frame) -> str:
     if frame.rate_mbps is None:
         return ""
     return f"{frame.rate_mbps:.3g}" if frame.rate_mbps < 100 else f"{frame.rate_mbps:.0f}"
-
-
-def describe_time(frame: Frame) -> str:
-    return f"{round(frame.time_s, 6) + 0:.6f}"  # adding 0 turns -0 into 0
 
 
 def describe_streams_and_unit(frame: Frame) -> list[str]:

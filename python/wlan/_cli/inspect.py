@@ -18,14 +18,13 @@ from .._captures.times import format_time
 from .._diagnosis.bursts import Activity, find_activity
 from .._diagnosis.levels import Levels, decibels, measure_levels
 from .._diagnosis.sightings import Sighting, list_frames
-from .._outputs import check_destinations
-from .._plotting import check_target
 from .._refusals import one_line
 from .._replay.plan import Plan
 from . import advice
 from .capture_options import add_capture_options, make_plan, open_named_capture
 from .command_line import command
 from .messages import counted, describe_channels, describe_drops, say
+from .plot_options import add_plot_options, check_plot
 from .receiver_options import add_receiver_options, receiver_options
 from .values import positive_integer, seconds
 
@@ -41,20 +40,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help="how much of the capture's start to look at (default: %(default)g)",
     )
-    group.add_argument(
-        "--plot",
-        nargs="?",
-        const="",
-        metavar="PATH",
-        help="draw the capture and one frame, in a window or to a .png, .svg or .pdf file",
-    )
+    add_plot_options(group, "the capture and one frame")
     group.add_argument(
         "--frame",
         type=positive_integer,
         metavar="N",
         help="the frame to draw, as numbered in the plot (default: the longest)",
     )
-    group.add_argument("--force", action="store_true", help="overwrite the plot if it exists")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -62,9 +54,7 @@ def run(args: argparse.Namespace) -> int:
         raise ValueError("--frame chooses what --plot draws, so give that too")
     plan = _open(args)
     capture = plan.capture
-    if args.plot is not None:
-        check_target(args.plot)
-        check_destinations(filter(None, [args.plot]), inputs=capture.files, overwrite=args.force)
+    check_plot(args, capture)
 
     stop = math.ceil(args.duration * plan.sample_rate_hz)
     _report_file(args, plan, stop)

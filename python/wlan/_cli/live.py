@@ -48,9 +48,7 @@ def run(args: argparse.Namespace) -> int:
             format = args.record_format or "cf32"
             recording = Recording(args.record, format, air.settings, listening.bandwidth_hz)
             air.stack.callback(recording.close)
-        session, prints_on_terminal = (
-            air.session(decoder, recording),
-            os.isatty(1) and not args.quiet,
-        )
+        session = air.session(decoder, recording)
+        prints_on_terminal = os.isatty(1) and not args.quiet
         air.listen(FrameListener(session, air.radio.log, outputs, prints_on_terminal))
     return 0

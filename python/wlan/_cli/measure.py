@@ -5,23 +5,23 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import functools
 import json
 import math
-from dataclasses import replace
 from typing import Any
 
-from .. import _plotting, _stopping
+from .. import StreamDecoder, _stopping
 from .._captures import CaptureError
 from .._mac import parse_address
 from .._measure import limits
 from .._measure.analyser import Analyser
 from .._measure.senders import Sender
 from .._measure.verdicts import Test, judge, outcome
-from .._outputs.destination import check_destinations
 from .._replay.plan import Plan
 from .._replay.run import Run
 from .capture_options import add_capture_options, make_plan, open_named_capture
 from .messages import counted, say
+from .plot_options import add_plot_options, check_plot
 from .progress import Progress
 from .values import list_of, seconds
 
@@ -46,14 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="how much of the capture's start to measure (default: all)",
     )
     group.add_argument("--json", action="store_true", help="print a JSON line for each frame")
-    group.add_argument(
-        "--plot",
-        nargs="?",
-        const="",
-        metavar="PATH",
-        help="draw the first sender's plots, in a window or to a .png, .svg or .pdf file",
-    )
-    group.add_argument("--force", action="store_true", help="overwrite the plot if it exists")
+    add_plot_options(group, "the first sender's plots")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -61,12 +54,10 @@ def run(args: argparse.Namespace) -> int:
     if capture.is_pipe:
         raise CaptureError("measure reads the capture twice, so it needs a file, not a pipe")
     plan = make_plan(args, capture, {"keep_bad": True})
-    if args.plot is not None:
-        _plotting.check_target(args.plot)
-        check_destinations(filter(None, [args.plot]), inputs=capture.files, overwrite=args.force)
+    check_plot(args, capture)
 
     analyser = Analyser(plan, set(args.address))
-    receiver = Run(replace(plan, options={**plan.options, "_dissects": True}))
+    receiver = Run(plan, make_decoder=functools.partial(StreamDecoder, _dissects=True))
     try:
         _measure(args, plan, receiver, analyser)
     except KeyboardInterrupt:

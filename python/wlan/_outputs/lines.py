@@ -44,6 +44,11 @@ def _describe_unit(frame: Frame) -> str:
     return f"  station {frame.station_id} in RU{frame.ru_tones} #{frame.ru_index}"
 
 
+def describe_time(frame: Frame) -> str:
+    # A frame may begin just before the capture does. Adding 0 turns -0 into 0.
+    return f"{round(frame.time_s, 6) + 0:.6f}"
+
+
 def describe_rate(frame: Frame) -> str:
     if frame.unsupported or frame.rate_mbps is None:
         return frame.format.upper()
@@ -56,8 +61,7 @@ def describe_rate(frame: Frame) -> str:
 
 def describe(frame: Frame, *, with_frequency: bool = False) -> str:
     """A frame in one readable line, safe to print whatever was on the air."""
-    # A frame may begin just before the capture does. Adding 0 turns -0 into 0.
-    columns = [f"{round(frame.time_s, 6) + 0:11.6f}"]
+    columns = [f"{describe_time(frame):>11}"]
     if with_frequency and (frame.frequency_hz or frame.offset_hz is not None):
         columns.append(f"{describe_place(frame.offset_hz, frame.frequency_hz):>8}")
     size = "" if frame.unsupported else f"{len(frame.mpdu)} B"
