@@ -303,3 +303,19 @@ def test_a_method_that_takes_only_64_carriers_leaves_he_to_the_default():
     samples = np.fromfile(AX_EXAMPLE, np.complex64)
     methods = {"equalizer": "division_free", "pilot_tracker": "pionteck", "soft_demapper": "hard"}
     assert wlan.decode(samples, methods=methods)[1:] == wlan.decode(samples)[1:]
+
+
+def test_a_header_that_a_retune_cuts_is_not_believed():
+    """One in 16 of them passes HE-SIG-A's CRC."""
+    rng = np.random.default_rng(1)
+    decoder, frames = wlan.StreamDecoder(), []
+    for seed in range(300):
+        samples = propagate(np.pad(frame_of(100, seed, mcs=4)[1], QUIET), snr_db=35, seed=seed)
+        cut = QUIET + rng.integers(480, 600)
+        frames += decoder.push(samples[:cut])
+        decoder.mark(float(seed))
+        # What follows the gap is data, or a preamble that has lost its start.
+        frames += decoder.push(samples[cut + 300 :] if seed % 2 else samples[QUIET + 60 :])
+    frames += decoder.finish()
+    assert [frame.unsupported for frame in frames if not frame.fcs_ok] == []
+    assert decoder.counts["gap"] > 0

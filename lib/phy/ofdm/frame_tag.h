@@ -55,6 +55,8 @@ struct frame_tag {
     std::optional<double> frequency_hz;
     frame_header header;
     std::array<std::uint64_t, 2> header_bits{}; ///< of SIGNAL, and of HT-SIG or VHT-SIG-A
+    /// After the header's last symbol, from the frame's start. `layout` may end sooner.
+    int header_end = 0;
     frame_layout layout;
     /// Of a frame whose symbols have more than 64 carriers, at its own width: the legacy training
     /// field, and those after the header. `layout` then ends with the header.

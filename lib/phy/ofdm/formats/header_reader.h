@@ -26,6 +26,8 @@ public:
     outcome read(frame_source& source, frame_tag& tag, bool has_long_span);
     /// Which of the two spans that took.
     int last_span() const { return d_equalized > 3 ? long_span : span; }
+    /// The end of the last symbol that it has looked at.
+    int last_end() const { return long_field_end + d_equalized * symbol_period; }
 
 private:
     axis_powers powers(int number) override;

@@ -83,6 +83,8 @@ bool framer::next(frame_source& source,
                 return false;
             tag = std::move(d_open[0]);
             d_open.erase(d_open.begin());
+            if (count_if_cut(tag, settled))
+                continue;
             cutter.cut(source, tag, symbols);
             return true;
         }
@@ -128,6 +130,8 @@ bool framer::read_header(frame_source& source, frame_tag& preamble, bool has_lon
     if (outcome == header_reader::outcome::damaged) {
         drop_unread(preamble);
     } else if (make_room(preamble)) {
+        preamble.header_end =
+            std::min(d_header_reader.last_end(), preamble.header.duration_samples);
         stamp(preamble);
         d_open.push_back(std::move(preamble));
     }
@@ -190,17 +194,20 @@ void framer::drop(const frame_tag& tag, cause why)
         ++(d_tally.*why);
 }
 
-/// Drops the open frames inside which the stream breaks, at or before `known`.
+/// Whether the stream breaks inside the frame, at or before `known`.
+bool framer::count_if_cut(const frame_tag& frame, std::int64_t known)
+{
+    const std::int64_t last = std::min(known, needed_end(frame) - slack - 1);
+    const bool has_gap = d_timeline.has_mark_by(last);
+    if (!has_gap && !(d_stream_end && *d_stream_end <= last))
+        return false;
+    ++(has_gap ? d_tally.gap : d_tally.truncated);
+    return true;
+}
+
 void framer::drop_if_cut(std::int64_t known)
 {
-    const auto is_cut = [&](const frame_tag& frame) {
-        const std::int64_t last = std::min(known, needed_end(frame) - slack - 1);
-        const bool has_gap = d_timeline.has_mark_by(last);
-        if (!has_gap && !(d_stream_end && *d_stream_end <= last))
-            return false;
-        ++(has_gap ? d_tally.gap : d_tally.truncated);
-        return true;
-    };
+    const auto is_cut = [&](const frame_tag& frame) { return count_if_cut(frame, known); };
     d_open.erase(std::remove_if(d_open.begin(), d_open.end(), is_cut), d_open.end());
 }
 
@@ -222,11 +229,11 @@ std::int64_t framer::end_of(const frame_tag& tag) const
            (waits_for_wide(tag) ? tag.header.duration_samples : layout_end(tag.layout));
 }
 
-/// HE's packet extension carries nothing.
+/// HE's packet extension carries nothing. A header that is cut may pass its CRC, of 4 bits in HE.
 std::int64_t framer::needed_end(const frame_tag& tag) const
 {
     const frame_layout& layout = waits_for_wide(tag) ? tag.wide_layout : tag.layout;
-    return tag.start_sample + layout_end(layout) / layout[0].channels();
+    return tag.start_sample + std::max(layout_end(layout) / layout[0].channels(), tag.header_end);
 }
 
 std::int64_t framer::oldest_wide(std::int64_t settled) const

@@ -70,6 +70,7 @@ private:
     void drop_unread(frame_tag& preamble);
     bool make_room(const frame_tag& added);
     void drop(const frame_tag& tag, cause why);
+    bool count_if_cut(const frame_tag& frame, std::int64_t known);
     void drop_if_cut(std::int64_t known);
     void stamp(frame_tag& tag);
 
