@@ -161,8 +161,10 @@ def test_the_loopback_plots_the_points_of_frames_that_are_lost(tmp_path):
     top.set_rate("54")
     top.set_snr_db(10)
     top.msg_connect(top.receiver, "points", points, "store")
+    assert top.constellation.nsamps() != 19 * 48
     with Tap(top, top.receiver) as tap:
         assert not tap.frames(1)[0].fcs_ok
+        assert run_until(points.num_messages)
         # The sink takes the size of the message that it draws.
         assert run_until(lambda: top.constellation.nsamps() == 19 * 48)
     assert pmt.length(pmt.cdr(points.get_message(0))) == 19 * 48
