@@ -74,11 +74,13 @@ def test_the_amplifier_and_the_bias_tee_stay_on_through_hops_when_asked_for(hack
     assert (log["LNA"][-1], log["VGA"][-1]) == ("16", "10")
 
 
-def test_no_frame_has_the_wrong_channel(hackrf, tmp_path):
+# At the higher speed, transfers arrive while the module is reading one, and it then skips buffers.
+@pytest.mark.parametrize(("speed", "visits"), [(1, 10), (50, 80)])
+def test_no_frame_has_the_wrong_channel(hackrf, tmp_path, speed, visits):
     air, sent = two_busy_channels(tmp_path)
-    hackrf(air)
-    found, _ = frames_and_words(*HACKRF, "--channel", "1,6", "--dwell", 0.02, "--duration", 0.2)
-    check_hops(found, sent, visits=10)
+    hackrf(f"{air},speed={speed}")
+    hops = ["--channel", "1,6", "--dwell", 0.02, "--duration", visits / 50]
+    check_hops(frames_and_words(*HACKRF, *hops)[0], sent, visits)
 
 
 @pytest.mark.parametrize(

@@ -31,6 +31,8 @@ class Habits(NamedTuple):
     takes_any_filter: bool = False
     hides_losses: bool = False
     """It drops samples without an overflow, so they do not keep time."""
+    reads_unfilled_buffers: bool = False
+    """It may hand over memory that no samples have been put in, and so those of the last hop."""
     tunes_both_inputs: bool = False
     """Tuning the first input tunes the second, which must then be left alone."""
     failure_in_log: str | None = None
@@ -41,10 +43,12 @@ _KNOWN = {
     # The driver's own spread turns on AMP from 52 dB, and a strong signal can destroy that.
     # The firmware turns off AMP and the bias tee after a stream, and SoapyHackRF 0.3.3 sets AMP by
     # name only during one. It reads back what it was asked for, even if the radio refused.
+    # Its ring skips a buffer if a transfer arrives while another is being read.
     "hackrf": Habits(
         stages={"AMP": Stage(14, 14, 0), "LNA": Stage(8, 40, 2 / 3), "VGA": Stage(2, 62, 1)},
         switched_by_gain=("AMP", 52),
         forgets_settings=True,
+        reads_unfilled_buffers=True,
         failure_in_log=r"(hackrf_set_\w+|setGain)\(.*\) returned",
     ),
     # Its list of filters ends at 10 MHz.

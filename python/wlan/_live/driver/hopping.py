@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import ctypes
 import itertools
 import math
 
@@ -18,11 +20,14 @@ from .tap import Tap
 _BUFFER_S = 0.05
 # The slowest calls calibrate a B200 or a LimeSDR, and are said to take under a second.
 _CALL_LIMIT_S = 5.0
+_M_PERTURB = -6  # from malloc.h
 
 
 def serve(settings: Settings, link: Sender) -> None:
     """Until the link is closed."""
     radio = _open(settings)
+    if radio.habits.reads_unfilled_buffers:
+        _clear_new_memory()
     refusals = _try_centres(radio, link)
     centres_hz = [hz for hz in settings.centres_hz if hz not in refusals]
     if not centres_hz:
@@ -43,6 +48,12 @@ def _open(settings: Settings) -> Radio:
     from .soapy_radio import SoapyRadio
 
     return SoapyRadio(settings)
+
+
+def _clear_new_memory() -> None:
+    """glibc's malloc fills what it gives with this byte's complement, in the whole process."""
+    with contextlib.suppress(AttributeError):  # another C library
+        ctypes.CDLL(None).mallopt(_M_PERTURB, 0xFF)
 
 
 def _tuning(centre_hz: float) -> Step:
