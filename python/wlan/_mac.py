@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from ._phy import mac_fields
 
+_TYPE_BITS, _CONTROL = 0x0C, 0x04
+
 
 class MacHeader(NamedTuple):
     """A field is None where the frame has none, or is too short to hold it."""
@@ -28,6 +30,11 @@ def parse_mac(mpdu: bytes) -> MacHeader | None:
     """The header of an MPDU that ends in its FCS; None if too short, or of an unknown version."""
     fields = mac_fields(bytes(mpdu))
     return None if fields is None else MacHeader._make(fields)
+
+
+def is_control(first_byte: int) -> bool:
+    """By an MPDU's type bits, where parsing each header would cost too much."""
+    return first_byte & _TYPE_BITS == _CONTROL
 
 
 def parse_address(text: str) -> str:

@@ -11,7 +11,7 @@ from PyQt5 import QtCore, QtWidgets
 
 from .. import Frame
 from .._extras import describe_missing
-from .._mac import parse_address, parse_mac, printable
+from .._mac import is_control, parse_address, parse_mac, printable
 from .._outputs.lines import describe_time
 from .._ports import POINTS
 from .._refusals import refusing
@@ -31,7 +31,6 @@ _ANY = ""
 # Phones make up addresses as they scan, so there is no end to them. Each keeps up to 70 kB here.
 _MOST_STATIONS = 500
 _BEACON, _PROBE_RESPONSE = 0x80, 0x50  # an MPDU's first byte
-_TYPE_BITS, _CONTROL = 0x0C, 0x04  # in that byte
 _MPDU, _TRANSMITTER = pmt.intern("mpdu"), pmt.intern("transmitter")
 
 
@@ -66,7 +65,7 @@ class _Heard:
                 self._note_station(address, mpdu, first_byte)
 
     def _keep(self, address: str, message: Any, first_byte: int) -> None:
-        if first_byte & _TYPE_BITS != _CONTROL:
+        if not is_control(first_byte):
             self._awaiting_look.add(address)
         elif address in self._awaiting_look:
             return

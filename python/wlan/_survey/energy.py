@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._mac import is_control
 from .load import Input, Loads
 from .ppdus import Place, Ppdu
 from .spectra import Sheet, Spectra
@@ -29,7 +30,6 @@ _LEAKAGE = 10 ** (-25 / 10)
 _MARGIN_SAMPLES = 20
 # Fading sets a duplicated frame's copies this far apart in power, or less.
 _COPY_RATIO = 10.0
-_CONTROL_MASK, _CONTROL = 0x0C, 0x04
 
 
 class _Span(NamedTuple):
@@ -102,11 +102,9 @@ class Energy:
     def add(self, ppdu: Ppdu, offsets_hz: Sequence[float]) -> None:
         first, centre_hz = ppdu.first, ppdu.place.centre_hz
         stop = first.start_sample + ppdu.duration_s * self._input.sample_rate_hz
-        is_control = (
-            first.format == "non-ht" and first.fcs_ok and first.mpdu[0] & _CONTROL_MASK == _CONTROL
-        )
+        may_be_copied = first.format == "non-ht" and first.fcs_ok and is_control(first.mpdu[0])
         low_hz, high_hz = centre_hz + offsets_hz[0], centre_hz + offsets_hz[-1]
-        self._spans.append(_Span(first.start_sample, stop, low_hz, high_hz, is_control))
+        self._spans.append(_Span(first.start_sample, stop, low_hz, high_hz, may_be_copied))
 
     def settle(self, sample: float) -> None:
         """Every frame that starts before `sample` has been added."""
