@@ -63,6 +63,11 @@ parameters:
   options: ['True', 'False']
   option_labels: ['DC, tones and I/Q', 'None']
   hide: ${ 'part' if corrections else 'none' }
+- id: threads
+  label: Threads
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if threads == 1 else 'none' }
 - id: pdu_style
   label: PDU Style
   dtype: enum
@@ -159,6 +164,7 @@ asserts:
 - ${ bandwidth_hz > 0 }
 - ${ frequency_hz >= 0 }
 - ${ antennas in [1, 2] }
+- ${ 1 <= threads <= 256 }
 - ${ sample_rate_hz == 0 or (0.55 if bandwidth_hz == 20e6 and listen_for in ['auto', 'dsss'] else 0.9) <= sample_rate_hz / bandwidth_hz <= 1000 }
 - ${ listen_for in ['auto', 'ofdm'] or bandwidth_hz == 20e6 }
 - ${ len(channels) == 0 or frequency_hz > 0 }
@@ -191,6 +197,7 @@ templates:
         effort=${effort},
         keep_bad=${keep_bad},
         corrections=${corrections},
+        threads=${threads},
         methods={
             'packet_detector': ${packet_detector},
             'cfo_estimator': ${cfo_estimator},
@@ -236,6 +243,8 @@ documentation: |-
   Effort: a retry estimates the channel again from the decoded bits, and tries the next-best paths. A second pass subtracts decoded frames and excises narrow interference, to find the frames under them. The budget keeps both within a fixed amount of work for each sample, so it suits a radio. One pass gives the same OFDM frames as the chain of stage blocks.
 
   Keep Bad Frames: also publish frames whose FCS fails.
+
+  Threads: how many cores it may use, for a wide or two-antenna input that one core cannot keep up with. The frames are the same for any number.
 
   Corrections: DC, steady tones and I/Q imbalance are taken for faults of the receiving radio, and removed. Turn that off to see a transmitter's faults in the constellation and the EVM.
 

@@ -71,7 +71,8 @@ bool buffered_block::input_is_done(int available) const
 
 void buffered_block::forecast(int /*noutput_items*/, gr_vector_int& required)
 {
-    const bool has_work = holds_output() || (!d_ended && input_is_done(d_left_over));
+    const bool has_work =
+        holds_output() || (!d_ended && (is_behind() || input_is_done(d_left_over)));
     std::fill(required.begin(), required.end(), d_left_over + (has_work ? 0 : 1));
 }
 
@@ -100,6 +101,8 @@ int buffered_block::general_work(int noutput_items,
     give_all(out, noutput_items);
 
     int used = d_left_over;
+    if (used == available && is_behind())
+        catch_up();
     for (auto tag = d_input_tags.begin(); used < available && !holds_output();) {
         for (; tag != d_input_tags.end() && tag->offset <= first + used; ++tag)
             take_tag(*tag);

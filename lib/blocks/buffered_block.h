@@ -37,6 +37,9 @@ protected:
     /// Takes at least one of `count` items from each input, and returns how many.
     virtual int take(const gr_vector_const_void_star& in, int count) = 0;
     virtual void end_of_input() {}
+    /// While this is true and no items come, catch_up() is called again and again.
+    virtual bool is_behind() const { return false; }
+    virtual void catch_up() {}
     /// While this is true, nothing more is taken.
     virtual bool holds_output() const { return false; }
     /// Writes up to `room` items to each output, and returns how many.

@@ -126,8 +126,12 @@ private:
             d_receiver->push(samples, static_cast<const phy::sample*>(in[1]), count, d_frames);
         else
             d_receiver->push(samples, count, d_frames);
+        d_is_behind = d_receiver->options().threads > 1;
         return count;
     }
+
+    bool is_behind() const override { return d_is_behind; }
+    void catch_up() override { d_is_behind = d_receiver->catch_up(d_frames); }
 
     void end_of_input() override { d_receiver->finish(d_frames); }
 
@@ -146,6 +150,7 @@ private:
     frame_publisher d_publisher;
     mark_reader d_marks;
     std::vector<phy::frame> d_frames;
+    bool d_is_behind = false;
 };
 
 } // namespace
@@ -161,7 +166,8 @@ receiver::sptr receiver::make(double bandwidth_hz,
                               const std::vector<double>& channels_hz,
                               const std::vector<std::string>& listen_for,
                               int antennas,
-                              bool corrections)
+                              bool corrections,
+                              int threads)
 {
     phy::receiver_options options;
     options.bandwidth_hz = bandwidth_hz;
@@ -175,6 +181,7 @@ receiver::sptr receiver::make(double bandwidth_hz,
     options.listen_for = listen_for;
     options.antennas = antennas;
     options.conditioning = { corrections, corrections, corrections };
+    options.threads = threads;
     phy::check_channels(options);
     return gnuradio::make_block_sptr<receiver_impl>(options, pdu_style);
 }

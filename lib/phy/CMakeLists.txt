@@ -30,6 +30,8 @@ foreach(source IN LISTS phy_sources)
     get_filename_component(folder ${folder} NAME)
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
 endforeach()
+find_package(Threads REQUIRED)
+target_link_libraries(wlan_phy PRIVATE Threads::Threads)
 target_compile_features(wlan_phy PUBLIC cxx_std_17)
 target_include_directories(wlan_phy PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/..>)
 # No result here depends on errno, or on C99's rules for infinite complex products.

@@ -4,8 +4,10 @@
 
 #include "phy/frontend/channel_grid.h"
 #include "phy/frontend/step_clock.h"
+#include "phy/mac/report.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::wlan::phy {
 namespace {
@@ -88,6 +90,7 @@ std::int64_t channel_bank::piece_start(const receiver_options& options, std::int
 channel_bank::wide_front_end::wide_front_end(const receiver_options& options,
                                              const channel_settings& settings,
                                              std::int64_t first_sample,
+                                             const workers& pool,
                                              counts& tally)
     : antennas([&] {
           std::deque<antenna> all;
@@ -98,8 +101,9 @@ channel_bank::wide_front_end::wide_front_end(const receiver_options& options,
                               {} });
           return all;
       }()),
-      samples(options.antennas,
-              blocks().window_for(first_sample, wide_reach(options.rate_ratio()))),
+      samples(
+          { options.antennas, blocks().window_for(first_sample, wide_reach(options.rate_ratio())) },
+          pool.are_several()),
       block(blocks().block_of(channel_sample(first_sample, options.rate_ratio()))),
       period(floor_to(block * blocks().hop(), channel_finder::period))
 {
@@ -111,37 +115,37 @@ channel_bank::wide_front_end::wide_front_end(const receiver_options& options,
             each.dsss_finder.emplace(options.input_rate_hz(), first);
     }
     if (finds_channels(options) && options.antennas > 1)
-        nulled.emplace(samples, options.rate_ratio());
+        nulled.emplace(samples.written, options.rate_ratio());
     if (options.receives_ofdm() && wide_receiver::tiles_in(options.rate_ratio()) > 1)
-        receiver.emplace(options, settings, samples);
+        receiver.emplace(options, settings, samples.read());
 }
 
 channel_bank::channel_bank(const receiver_options& options,
                            const channel_settings& settings,
                            std::int64_t first_sample,
                            const timeline& origin,
-                           counts& tally,
+                           workers& pool,
                            span named)
     : d_options(options),
       d_settings(settings),
-      d_tally(tally),
+      d_workers(pool),
       d_ratio(options.rate_ratio()),
       d_first(first_sample),
       d_end(first_sample),
       d_now(origin),
       d_at_block(origin),
       d_history(origin),
-      d_wide(is_one_channel(options)
-                 ? nullptr
-                 : std::make_unique<wide_front_end>(options, settings, first_sample, tally)),
+      d_wide(is_one_channel(options) ? nullptr
+                                     : std::make_unique<wide_front_end>(
+                                           options, settings, first_sample, pool, d_tally)),
       d_merger(
           options.bandwidth_hz, d_ratio, d_wide && d_wide->receiver ? &*d_wide->receiver : nullptr)
 {
     for (const double offset_hz : options.offsets_hz) {
         listen(offset_hz, named.first, named.end);
         // 802.11b is noticed some way into its preamble.
-        d_channels.at(offset_hz).receiver->listen_for_dsss(
-            named.first - 2 * dsss::detector::interval, named.end + dsss::detector::interval);
+        d_channels.at(offset_hz).runner->listen_for_dsss(named.first - 2 * dsss::detector::interval,
+                                                         named.end + dsss::detector::interval);
     }
     if (presumes_centre(options))
         listen(0, -for_ever, finds_channels(options) ? d_wide->period + listening_span : for_ever);
@@ -151,11 +155,11 @@ channel_bank::channel_bank(const receiver_options& options,
 channel_bank::channel& channel_bank::open(double offset_hz, std::int64_t first)
 {
     channel& each = d_channels[offset_hz];
-    if (!each.receiver) {
+    if (!each.runner) {
         const std::int64_t opening = std::max(first - warm_up, channel_sample(d_first, d_ratio));
-        each.receiver = std::make_unique<channel_receiver>(
+        each.runner = std::make_unique<channel_runner>(
             d_options, d_settings, d_wide ? std::optional(offset_hz) : std::nullopt, opening,
-            d_history, d_tally);
+            d_history, d_workers);
         if (d_wide)
             each.tuning = d_wide->blocks().tune(offset_hz / d_options.bandwidth_hz);
     }
@@ -166,7 +170,7 @@ void channel_bank::listen(double offset_hz, std::int64_t first, std::int64_t end
 {
     channel& each = open(offset_hz, first);
     each.listens_until = std::max(each.listens_until, end);
-    each.receiver->listen(first, end);
+    each.runner->listen(first, end);
 }
 
 /// Their offsets change with each retune, which may also take them out of the stream.
@@ -179,7 +183,7 @@ void channel_bank::listen_to_named_frequencies()
     for (auto& [offset_hz, each] : d_channels)
         if (each.listens_until == for_ever) {
             each.listens_until = now;
-            each.receiver->stop_listening(change);
+            each.runner->at_rest().stop_listening(change);
         }
     const std::optional<double> centre_hz = d_now.frequency_hz();
     for (const double channel_hz : d_options.channels_hz)
@@ -194,7 +198,7 @@ void channel_bank::listen_to_heard_channels(wide_front_end& wide, int antenna)
     const bool is_nulled = antenna == 0 && wide.nulled;
     if (is_nulled)
         wide.nulled->extend(input_end);
-    const sample_window& samples = is_nulled ? wide.nulled->samples : wide.samples[antenna];
+    const sample_window& samples = is_nulled ? wide.nulled->samples : wide.samples.written[antenna];
     d_at_block.pass(input_end - 1);
     const std::optional<double> centre_hz = d_at_block.frequency_hz();
     const auto end_for = [](std::int64_t start) {
@@ -209,7 +213,7 @@ void channel_bank::listen_to_heard_channels(wide_front_end& wide, int antenna)
             channel& each = open(named_near(near.offset_hz, d_options), heard.start_sample);
             each.listens_for_dsss_until =
                 std::max(each.listens_for_dsss_until, end_for(heard.start_sample));
-            each.receiver->listen_for_dsss(heard.start_sample, end_for(heard.start_sample));
+            each.runner->listen_for_dsss(heard.start_sample, end_for(heard.start_sample));
         }
     }
     if (own.finder)
@@ -239,63 +243,77 @@ void channel_bank::push(const antenna_samples& samples,
                         pass_results& out)
 {
     if (d_wide) {
+        antenna_windows& input = d_wide->samples.written;
         for (int a = 0; a < d_options.antennas; ++a)
-            d_wide->antennas[a].conditioner.push(samples[a], count, d_wide->samples[a]);
+            d_wide->antennas[a].conditioner.push(samples[a], count, input[a]);
         step_clock::lap(step::conditioner);
-        while (d_wide->blocks().input_end(d_wide->block) <= d_wide->samples.end())
-            cut_block(*d_wide, for_ever, out);
+        while (d_wide->blocks().input_end(d_wide->block) <= input.end())
+            cut_block(*d_wide, for_ever);
     } else {
-        d_channels.at(0).receiver->push(samples, count);
+        d_channels.at(0).runner->push(samples, count);
     }
-    run(is_last ? 1 : slice / 2, out);
+    for (auto& [offset_hz, each] : d_channels)
+        if (each.runner->waiting() >= static_cast<int>(is_last ? 1 : slice / 2))
+            each.runner->run();
+    merge(earliest_unheard(), out);
     d_end += static_cast<std::int64_t>(count);
 }
 
 void channel_bank::finish(pass_results& out)
 {
     if (d_wide) {
+        antenna_windows& input = d_wide->samples.written;
         for (int a = 0; a < d_options.antennas; ++a)
-            d_wide->antennas[a].conditioner.finish(d_wide->samples[a]);
+            d_wide->antennas[a].conditioner.finish(input[a]);
         const std::int64_t end = channel_sample(d_end, d_ratio);
         const std::int64_t last = d_wide->blocks().block_of(end - 1);
-        d_wide->samples.append_zeros(
-            std::max<std::int64_t>(d_wide->blocks().input_end(last) - d_end, 0) +
-            wide_reach(d_ratio));
+        input.append_zeros(std::max<std::int64_t>(d_wide->blocks().input_end(last) - d_end, 0) +
+                           wide_reach(d_ratio));
         while (d_wide->block <= last)
-            cut_block(*d_wide, end, out);
+            cut_block(*d_wide, end);
     }
+    for (auto& [offset_hz, each] : d_channels) {
+        each.runner->at_rest().end_stream();
+        each.runner->run();
+    }
+    merge(for_ever, out);
+    d_workers.post_after_all([this, &out] { d_merger.release(for_ever, out); });
+}
+
+void channel_bank::add_counts_to(counts& tally)
+{
+    tally += std::exchange(d_tally, {});
     for (auto& [offset_hz, each] : d_channels)
-        each.receiver->finish(d_merger, out.clues);
-    d_merger.release(for_ever, out);
+        each.runner->at_rest().add_counts_to(tally);
 }
 
 bool channel_bank::is_in_frame() const
 {
     return std::any_of(d_channels.begin(), d_channels.end(), [](const auto& entry) {
-        return entry.second.receiver->is_in_ofdm_frame() ||
-               entry.second.receiver->is_in_dsss_frame();
+        const channel_receiver& each = entry.second.runner->receiver();
+        return each.is_in_ofdm_frame() || each.is_in_dsss_frame();
     });
 }
 
 bool channel_bank::has_heard_all_before(std::int64_t sample) const
 {
     return std::all_of(d_channels.begin(), d_channels.end(), [&](const auto& entry) {
-        return entry.second.receiver->has_heard_all_before(sample);
+        return entry.second.runner->receiver().has_heard_all_before(sample);
     });
 }
 
 const antenna_windows& channel_bank::input() const
 {
-    return d_wide ? d_wide->samples : d_channels.at(0).receiver->samples();
+    return d_wide ? d_wide->samples.read() : d_channels.at(0).runner->receiver().samples();
 }
 
 void channel_bank::keep_from(std::int64_t sample)
 {
-    (d_wide ? d_kept_from : d_channels.at(0).receiver->kept_from) = sample;
+    (d_wide ? d_kept_from : d_channels.at(0).runner->receiver().kept_from) = sample;
 }
 
 /// Gives every channel its samples to the end of the next block, but none from `end` on.
-void channel_bank::cut_block(wide_front_end& wide, std::int64_t end, pass_results& out)
+void channel_bank::cut_block(wide_front_end& wide, std::int64_t end)
 {
     const channelizer& cutter = wide.blocks();
     if (finds_channels(d_options)) {
@@ -310,56 +328,75 @@ void channel_bank::cut_block(wide_front_end& wide, std::int64_t end, pass_result
     end = std::min(end, ++wide.block * cutter.hop());
     for (auto next = d_channels.begin(); next != d_channels.end();) {
         channel& each = next->second;
-        while (each.receiver->end() < end) {
-            const std::int64_t first = each.receiver->end(), block = cutter.block_of(first);
+        while (each.runner->end() < end) {
+            const std::int64_t first = each.runner->end(), block = cutter.block_of(first);
             antenna_samples cut{};
             for (int a = 0; a < d_options.antennas; ++a)
-                cut[a] = wide.antennas[a].channelizer.cut(wide.samples[a], block, each.tuning) +
-                         (first - block * cutter.hop());
+                cut[a] =
+                    wide.antennas[a].channelizer.cut(wide.samples.written[a], block, each.tuning) +
+                    (first - block * cutter.hop());
             step_clock::lap(step::channelizer);
-            each.receiver->push(cut, std::min(end, (block + 1) * cutter.hop()) - first);
+            each.runner->push(cut, std::min(end, (block + 1) * cutter.hop()) - first);
         }
-        const bool is_drained =
-            end > std::max(each.listens_until, each.listens_for_dsss_until) + draining;
-        if (is_drained)
-            each.receiver->run(d_merger, out.clues);
-        const bool is_over = is_drained && !each.receiver->is_in_dsss_frame();
-        next = is_over ? d_channels.erase(next) : std::next(next);
+        next = is_over(each, end) ? d_channels.erase(next) : std::next(next);
     }
 
     const int unheard = wide.finds_dsss() ? dsss::finder::latest : look_ahead;
-    const std::int64_t oldest = cutter.input_begin(cutter.block_of(end - warm_up - unheard));
-    wide.samples.drop_before(
-        std::min({ oldest, d_kept_from, wide.receiver ? oldest_wide_sample() : for_ever }));
+    wide.oldest = cutter.input_begin(cutter.block_of(end - warm_up - unheard));
     if (wide.nulled)
-        wide.nulled->samples.drop_before(oldest);
-    d_history.pass(oldest);
+        wide.nulled->samples.drop_before(wide.oldest);
+    d_history.pass(wide.oldest);
 }
 
-std::int64_t channel_bank::oldest_wide_sample() const
+/// For a channel that has its samples up to `end`. If so, all that it found has been taken.
+bool channel_bank::is_over(channel& each, std::int64_t end)
 {
-    std::int64_t start = d_merger.first_wide_start().value_or(for_ever);
-    for (const auto& [offset_hz, each] : d_channels)
-        start = std::min(start, each.receiver->earliest_wide_start());
-    return start - wide_reach(d_ratio);
+    if (end <= std::max(each.listens_until, each.listens_for_dsss_until) + draining)
+        return false;
+    each.runner->run();
+    d_reports.push_back(each.runner->report());
+    channel_receiver& drained = each.runner->at_rest();
+    drained.add_counts_to(d_tally);
+    return !drained.is_in_dsss_frame();
 }
 
-void channel_bank::run(std::int64_t least_waiting, pass_results& out)
+/// A channel that is not open yet may start this far back in the input.
+std::int64_t channel_bank::earliest_unheard() const
 {
-    std::int64_t earliest = for_ever;
-    if (d_wide) {
-        // A channel that is not open yet may start this far back.
-        const int unheard = d_wide->finds_dsss()
-                                ? dsss::finder::latest + dsss::dsss_receiver::longest_lead
-                                : look_ahead + max_timing_error;
-        earliest = d_wide->blocks().input_begin(d_wide->block) - std::llround(unheard * d_ratio);
-    }
-    for (auto& [offset_hz, each] : d_channels) {
-        if (each.receiver->waiting() >= least_waiting)
-            each.receiver->run(d_merger, out.clues);
-        earliest = std::min(earliest, each.receiver->earliest_start());
-    }
-    d_merger.release(earliest, out);
+    if (!d_wide)
+        return for_ever;
+    const int unheard = d_wide->finds_dsss()
+                            ? dsss::finder::latest + dsss::dsss_receiver::longest_lead
+                            : look_ahead + max_timing_error;
+    return d_wide->blocks().input_begin(d_wide->block) - std::llround(unheard * d_ratio);
+}
+
+void channel_bank::merge(std::int64_t earliest, pass_results& out)
+{
+    const std::size_t closing = d_reports.size();
+    for (auto& [offset_hz, each] : d_channels)
+        d_reports.push_back(each.runner->report());
+    const std::int64_t oldest = d_wide ? d_wide->oldest : 0;
+    if (d_wide)
+        d_wide->samples.publish(oldest, d_workers);
+
+    d_workers.post_after_all(
+        [this, &out, earliest, oldest, closing, reports = std::exchange(d_reports, {})]() mutable {
+            std::int64_t wide_start = for_ever;
+            for (std::size_t n = 0; n < reports.size(); ++n) {
+                d_merger.take(*reports[n], out);
+                if (n < closing)
+                    continue;
+                earliest = std::min(earliest, reports[n]->earliest_start);
+                wide_start = std::min(wide_start, reports[n]->earliest_wide_start);
+            }
+            d_merger.release(earliest, out);
+            wide_start = std::min(wide_start, d_merger.first_wide_start().value_or(for_ever));
+            if (d_wide)
+                d_wide->samples.read().drop_before(
+                    std::min({ oldest, d_kept_from,
+                               d_wide->receiver ? wide_start - wide_reach(d_ratio) : for_ever }));
+        });
 }
 
 void channel_bank::mark(const stream_mark& mark)
@@ -371,7 +408,7 @@ void channel_bank::mark(const stream_mark& mark)
             line->pass(mark.sample);
     }
     for (auto& [offset_hz, each] : d_channels)
-        is_origin ? each.receiver->set_origin(mark) : each.receiver->mark(mark);
+        is_origin ? each.runner->at_rest().set_origin(mark) : each.runner->at_rest().mark(mark);
     if (mark.frequency_hz)
         listen_to_named_frequencies();
 }
@@ -381,14 +418,15 @@ void channel_bank::set_frequency(std::optional<double> frequency_hz)
     for (timeline* line : { &d_now, &d_at_block, &d_history })
         line->set_frequency(frequency_hz);
     for (auto& [offset_hz, each] : d_channels)
-        each.receiver->set_frequency(frequency_hz);
+        each.runner->at_rest().set_frequency(frequency_hz);
     listen_to_named_frequencies();
 }
 
 void channel_bank::set_method(const std::string& stage, const std::string& method)
 {
+    d_workers.wait();
     for (auto& [offset_hz, each] : d_channels)
-        each.receiver->set_method(stage, method);
+        each.runner->at_rest().set_method(stage, method);
     if (d_wide && d_wide->receiver)
         d_wide->receiver->set_method(stage, method);
 }

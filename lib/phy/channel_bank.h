@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "channel_receiver.h"
+#include "channel_runner.h"
 #include "phy/dsss/finder.h"
 #include "phy/frontend/channelizer.h"
 #include "phy/frontend/sidelobe_canceller.h"
@@ -13,7 +13,8 @@ namespace gr::wlan::phy {
 bool is_one_channel(const receiver_options& options);
 
 /// The receivers of a stream's channels, for one tuning. It opens those that are named or heard,
-/// closes those that have gone quiet, and merges their frames.
+/// closes those that have gone quiet, and merges their frames. The merging, and so all use of
+/// `out`, input() and keep_from(), is done by tasks that come after all.
 class channel_bank
 {
 public:
@@ -28,18 +29,22 @@ public:
         std::int64_t first, end;
     };
 
-    /// `options` and `settings` have to outlive it. `origin` has no marks ahead. The channels at
-    /// `options.offsets_hz` take the frames that start in `named`.
+    /// `options`, `settings` and `pool` have to outlive it. `origin` has no marks ahead. The
+    /// channels at `options.offsets_hz` take the frames that start in `named`.
     channel_bank(const receiver_options& options,
                  const channel_settings& settings,
                  std::int64_t first_sample,
                  const timeline& origin,
-                 counts& tally,
+                 workers& pool,
                  span named = { -for_ever, for_ever });
 
     /// Takes up to a slice. Unless it `is_last` for now, a channel may wait for more of them.
     void push(const antenna_samples& samples, std::size_t count, bool is_last, pass_results& out);
     void finish(pass_results& out);
+    /// Moves what it has counted since the last call.
+    void add_counts_to(counts& tally);
+
+    // These two need a pool of one thread.
     /// Whether a channel has read a header, and waits for the rest of that frame.
     bool is_in_frame() const;
     /// Whether every frame that starts before this sample of a channel has been decoded.
@@ -66,6 +71,7 @@ private:
         wide_front_end(const receiver_options& options,
                        const channel_settings& settings,
                        std::int64_t first_sample,
+                       const workers& pool,
                        counts& tally);
 
         struct antenna {
@@ -80,15 +86,16 @@ private:
         bool finds_dsss() const { return antennas[0].dsss_finder.has_value(); }
 
         std::deque<antenna> antennas;
-        antenna_windows samples;
+        shared_window samples;
         std::optional<sidelobe_canceller> nulled; ///< for the first of two antennas' finders
         std::optional<wide_receiver> receiver;    ///< if the stream can hold a wide frame
         std::int64_t block;                       ///< the next to be cut
+        std::int64_t oldest = -for_ever;          ///< sample from which a channel may still be cut
         std::int64_t period; ///< the start of the finder's period that it lies in
     };
 
     struct channel {
-        std::unique_ptr<channel_receiver> receiver;
+        std::unique_ptr<channel_runner> runner;
         channelizer::tuning tuning;
         std::int64_t listens_until = 0;
         std::int64_t listens_for_dsss_until = 0; ///< where that alone was heard
@@ -99,13 +106,15 @@ private:
     void listen_to_named_frequencies();
     void listen_to_heard_channels(wide_front_end& wide, int antenna);
     void listen_to_centre(wide_front_end& wide);
-    void cut_block(wide_front_end& wide, std::int64_t end, pass_results& out);
-    std::int64_t oldest_wide_sample() const;
-    void run(std::int64_t least_waiting, pass_results& out);
+    void cut_block(wide_front_end& wide, std::int64_t end);
+    bool is_over(channel& each, std::int64_t end);
+    std::int64_t earliest_unheard() const;
+    void merge(std::int64_t earliest, pass_results& out);
 
     const receiver_options& d_options;
     const channel_settings& d_settings;
-    counts& d_tally;
+    workers& d_workers;
+    counts d_tally;
     double d_ratio;
     std::int64_t d_first, d_end;
     std::int64_t d_kept_from = for_ever;
@@ -113,7 +122,8 @@ private:
     timeline d_at_block; ///< at the end of the last block
     timeline d_history;  ///< from as far back as a channel can be opened
     std::unique_ptr<wide_front_end> d_wide;
-    std::map<double, channel> d_channels; ///< by offset
+    std::map<double, channel> d_channels;                   ///< by offset
+    std::vector<std::shared_ptr<channel_report>> d_reports; ///< for the next merge
     merger d_merger;
 };
 

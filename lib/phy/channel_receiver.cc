@@ -5,6 +5,9 @@
 #include "phy/frontend/channelizer.h"
 #include "phy/frontend/quiet.h"
 #include "phy/frontend/step_clock.h"
+#include "phy/mac/report.h"
+
+#include <utility>
 
 namespace gr::wlan::phy {
 namespace {
@@ -22,7 +25,7 @@ channel_receiver::channel_receiver(const receiver_options& options,
                                    std::optional<double> offset_hz,
                                    std::int64_t first_sample,
                                    const timeline& history,
-                                   counts& tally)
+                                   bool is_split)
     : d_settings(settings),
       d_sample_rate_hz(options.input_rate_hz()),
       d_ratio(options.rate_ratio()),
@@ -30,17 +33,22 @@ channel_receiver::channel_receiver(const receiver_options& options,
       d_conditioners(options.antennas,
                      conditioner(for_channel(options.conditioning, offset_hz.has_value()),
                                  first_sample,
-                                 tally)),
-      d_samples(options.antennas, sample_window(first_sample)),
+                                 d_tally)),
+      d_samples({ options.antennas, sample_window(first_sample) }, is_split),
       d_end(first_sample),
-      d_run_end(first_sample),
       d_probed(floor_to(first_sample, narrow_probe::interval))
 {
     const std::optional<double> frequency_hz = own(history.frequency_hz());
+    const int tiles = wide_receiver::tiles_in(d_ratio);
     if (options.receives_ofdm())
-        d_ofdm.emplace(settings, d_samples, frequency_hz, wide_receiver::tiles_in(d_ratio), tally);
+        d_ofdm.emplace(settings, d_samples.written, frequency_hz, tiles, d_tally);
+    if (d_ofdm && is_split) {
+        d_ofdm->leaves_undecoded = true;
+        d_payloads =
+            std::make_unique<ofdm_receiver>(settings, samples(), frequency_hz, tiles, d_tally);
+    }
     if (options.allows("dsss"))
-        d_dsss.emplace(settings, d_samples, tally, frequency_hz, offset_hz.value_or(0));
+        d_dsss.emplace(settings, samples(), d_dsss_tally, frequency_hz, offset_hz.value_or(0));
     for (const auto& [stage, method] : options.methods)
         set_method(stage, method);
     set_origin(history.epoch());
@@ -50,60 +58,103 @@ channel_receiver::channel_receiver(const receiver_options& options,
 
 void channel_receiver::push(const antenna_samples& samples, std::size_t count)
 {
-    for (int a = 0; a < d_samples.antennas(); ++a)
-        d_conditioners[a].push(samples[a], count, d_samples[a]);
+    for (int a = 0; a < d_samples.written.antennas(); ++a)
+        d_conditioners[a].push(samples[a], count, d_samples.written[a]);
     d_end += static_cast<std::int64_t>(count);
     step_clock::lap(step::conditioner);
 }
 
-void channel_receiver::run(merger& out, std::vector<clue>& clues)
+void channel_receiver::end_stream()
 {
-    probe(clues);
-    std::int64_t oldest = d_samples.end();
-    if (d_ofdm) {
-        d_ofdm->run(d_ofdm_found);
-        oldest = d_ofdm->oldest_needed();
+    for (int a = 0; a < d_samples.written.antennas(); ++a)
+        d_conditioners[a].finish(d_samples.written[a]);
+    if (d_ofdm)
+        d_ofdm->end_stream(d_end);
+    if (d_dsss)
+        d_dsss->end_stream(d_end);
+    d_samples.written.append_zeros(
+        std::max(framer::flush_samples, dsss::dsss_receiver::flush_samples));
+}
+
+void channel_receiver::synchronize(channel_report& report, workers& pool)
+{
+    if (d_ofdm)
+        d_ofdm->run(report.heard);
+    note_ofdm_progress(report);
+    d_samples.publish(report.oldest_needed - quiet_reach, pool);
+}
+
+void channel_receiver::decode(channel_report& report)
+{
+    probe(report.clues);
+    for (ofdm_transmission& heard : report.heard) {
+        if (heard.undecoded)
+            heard = d_payloads->decode(std::move(*heard.undecoded));
+        if (d_dsss && heard.tally.good > 0)
+            d_dsss->note_other_frame(heard.start_sample,
+                                     heard.start_sample +
+                                         std::llround(heard.duration_s * dsss::sample_rate_hz));
+        place(heard, d_offset_hz);
     }
+    std::int64_t oldest = report.oldest_needed;
     if (d_dsss) {
-        for (const ofdm_transmission& heard : d_ofdm_found)
-            if (heard.tally.good > 0)
-                d_dsss->note_other_frame(heard.start_sample,
-                                         heard.start_sample +
-                                             std::llround(heard.duration_s * dsss::sample_rate_hz));
         d_dsss->run(d_dsss_found, d_unread);
         oldest = std::min({ oldest, d_dsss->oldest_needed(), d_dsss->earliest_start() });
-    }
-    d_run_end = d_end;
-
-    for (ofdm_transmission& heard : d_ofdm_found) {
-        place(heard, d_offset_hz);
-        out.add(std::move(heard));
     }
     for (transmission& heard : d_dsss_found) {
         const bool is_neighbours = heard.offset_hz != d_offset_hz.value_or(0);
         place(heard, is_neighbours ? heard.offset_hz : d_offset_hz);
-        out.add({ std::move(heard), nullptr });
+        report.heard.push_back({ std::move(heard), nullptr });
     }
     for (const std::int64_t first : d_unread)
         if (d_settings.retries)
-            clues.push_back({ clue::kind::dsss_sync, in_input(first),
-                              in_input(first + dsss::dsss_receiver::longest_lead),
-                              d_offset_hz.value_or(0) });
-    d_ofdm_found.clear();
+            report.clues.push_back({ clue::kind::dsss_sync, in_input(first),
+                                     in_input(first + dsss::dsss_receiver::longest_lead),
+                                     d_offset_hz.value_or(0) });
     d_dsss_found.clear();
     d_unread.clear();
-    d_samples.drop_before(std::min(oldest - quiet_reach, kept_from));
+    note_dsss_progress(report);
+    d_samples.read().drop_before(std::min(oldest - quiet_reach, kept_from));
+}
+
+channel_report channel_receiver::first_report() const
+{
+    channel_report report;
+    note_ofdm_progress(report);
+    note_dsss_progress(report);
+    return report;
+}
+
+void channel_receiver::note_ofdm_progress(channel_report& report) const
+{
+    report.oldest_needed = d_ofdm ? d_ofdm->oldest_needed() : d_samples.written.end();
+    if (!d_ofdm)
+        return;
+    report.earliest_start = in_input(d_ofdm->earliest_start());
+    report.earliest_wide_start = in_input(d_ofdm->earliest_wide_start());
+}
+
+void channel_receiver::note_dsss_progress(channel_report& report) const
+{
+    const std::int64_t earliest = std::min(d_probed, d_dsss ? d_dsss->earliest_start() : for_ever);
+    report.earliest_start = std::min(report.earliest_start, in_input(earliest));
+}
+
+void channel_receiver::add_counts_to(counts& tally)
+{
+    tally += std::exchange(d_tally, {});
+    tally += std::exchange(d_dsss_tally, {});
 }
 
 void channel_receiver::probe(std::vector<clue>& clues)
 {
     using finding = narrow_probe::finding;
-    for (; d_probed + narrow_probe::interval <= d_samples.end();
+    for (; d_probed + narrow_probe::interval <= samples().end();
          d_probed += narrow_probe::interval) {
         const std::int64_t end = d_probed + narrow_probe::interval;
         finding found = finding::none;
-        for (int a = 0; d_settings.retries && a < d_samples.antennas(); ++a)
-            found = std::max(found, d_probes[a].look(d_samples[a].at(end), end));
+        for (int a = 0; d_settings.retries && a < samples().antennas(); ++a)
+            found = std::max(found, d_probes[a].look(samples()[a].at(end), end));
         if (found != finding::none && d_probing.holds(d_probed))
             clues.push_back(
                 { found == finding::plain ? clue::kind::plainly_narrow : clue::kind::narrow,
@@ -116,30 +167,12 @@ void channel_receiver::place(transmission& heard, std::optional<double> offset_h
     if (d_settings.retries && heard.tally.good + heard.tally.unsupported > 0) {
         const std::int64_t start = heard.start_sample;
         const std::int64_t end = start + std::llround(heard.duration_s * d_settings.bandwidth_hz);
-        const power_meter power{ d_samples, heard.heard_through };
+        const power_meter power{ samples(), heard.heard_through };
         heard.around = { power.before(start), power.from(end + echo_length),
                          power.quiet_before(start) };
     }
     heard.place(in_input(heard.start_sample), offset_hz);
     heard.heard_at_hz = d_offset_hz.value_or(0);
-}
-
-void channel_receiver::finish(merger& out, std::vector<clue>& clues)
-{
-    for (int a = 0; a < d_samples.antennas(); ++a)
-        d_conditioners[a].finish(d_samples[a]);
-    if (d_ofdm)
-        d_ofdm->end_stream(d_end);
-    if (d_dsss)
-        d_dsss->end_stream(d_end);
-    d_samples.append_zeros(std::max(framer::flush_samples, dsss::dsss_receiver::flush_samples));
-    run(out, clues);
-}
-
-std::int64_t channel_receiver::earliest_start() const
-{
-    return in_input(std::min({ d_probed, d_ofdm ? d_ofdm->earliest_start() : for_ever,
-                               d_dsss ? d_dsss->earliest_start() : for_ever }));
 }
 
 bool channel_receiver::has_heard_all_before(std::int64_t sample) const
@@ -199,6 +232,8 @@ void channel_receiver::set_method(const std::string& stage, const std::string& m
 {
     if (d_ofdm)
         d_ofdm->set_method(stage, method);
+    if (d_payloads)
+        d_payloads->set_method(stage, method);
 }
 
 std::optional<double> channel_receiver::own(std::optional<double> centre_hz) const

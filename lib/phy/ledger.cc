@@ -5,6 +5,7 @@
 #include "merger.h"
 #include "phy/dsss/frame_reader.h"
 #include "phy/interference/narrow_probe.h"
+#include "phy/mac/report.h"
 
 #include <algorithm>
 #include <tuple>
@@ -14,12 +15,6 @@ namespace {
 
 /// In samples of a channel. Frames that overlap by less do each other no harm.
 constexpr int least_overlap = long_prefix;
-
-/// The counts that a transmission may hold.
-constexpr std::array fates{ &counts::candidates,  &counts::preambles,   &counts::bad_header,
-                            &counts::overlapped,  &counts::interrupted, &counts::frames,
-                            &counts::good,        &counts::rescued,     &counts::bad_fcs,
-                            &counts::unsupported, &counts::copies,      &counts::uncovered };
 
 const frame* good_record(const transmission& heard, const bytes& mpdu)
 {
@@ -214,8 +209,7 @@ void ledger::release(std::int64_t end, counts& tally, std::vector<frame>& out)
 {
     for (auto next = frames.begin() + d_released; next != frames.end() && next->start_sample < end;
          ++next, ++d_released) {
-        for (const auto count : fates)
-            tally.*count += next->tally.*count;
+        tally += next->tally;
         if (next->lost_to != nullptr)
             tally.*next->lost_to += next->losses();
         if (!next->is_copy)

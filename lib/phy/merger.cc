@@ -115,7 +115,14 @@ bool merger::is_copy_of(const entry& one, const entry& other) const
            merit(one) < merit(other);
 }
 
-void merger::add(ofdm_transmission heard) { insert({ std::move(heard) }); }
+void merger::take(channel_report& report, pass_results& out)
+{
+    for (ofdm_transmission& heard : report.heard)
+        insert({ std::move(heard) });
+    out.clues.insert(out.clues.end(), report.clues.begin(), report.clues.end());
+    report.heard.clear();
+    report.clues.clear();
+}
 
 void merger::insert(entry added)
 {

@@ -8,6 +8,15 @@
 
 namespace gr::wlan::phy {
 
+/// What one run of a channel has found, placed in the input.
+struct channel_report {
+    std::vector<ofdm_transmission> heard;
+    std::vector<clue> clues;
+    std::int64_t earliest_start = for_ever;      ///< of any transmission that is still to come
+    std::int64_t earliest_wide_start = for_ever; ///< the same for those that are wide
+    std::int64_t oldest_needed = for_ever;       ///< by the OFDM receiver, of the channel's samples
+};
+
 /// Puts the transmissions of all channels in order of their start, then of their channel. One that
 /// was also heard, less well, on a channel that overlaps its own comes out once,
 /// and so does one that was sent on several side by side.
@@ -22,7 +31,8 @@ public:
     /// `wide`, unless null, decodes wide frames once all their parts are in.
     merger(double bandwidth_hz, double ratio, wide_receiver* wide);
 
-    void add(ofdm_transmission heard);
+    /// Empties the lists in `report`. Its clues go straight to `out`.
+    void take(channel_report& report, pass_results& out);
     /// Appends all that can no longer be passed or copied by one that starts from `earliest` on.
     void release(std::int64_t earliest, pass_results& out);
     /// The start of the first wide frame that waits to be decoded.

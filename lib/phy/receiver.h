@@ -48,6 +48,9 @@ struct receiver_options {
     /// wide input is then like any other frequency.
     bool finds_other_channels = false;
     int antennas = 1; ///< or 2, which share their oscillator and their sample clock
+    /// How many do the work, with the caller's. The frames are the same for any number, but with
+    /// more than one, a push may return before it has given all that its samples complete.
+    int threads = 1;
 
     double input_rate_hz() const { return sample_rate_hz.value_or(bandwidth_hz); }
     /// The input's rate over a channel's.
@@ -89,6 +92,9 @@ public:
     /// The same, from a buffer for each of two antennas.
     void
     push(const sample* one, const sample* other, std::size_t count, std::vector<frame>& frames);
+    /// With several threads, for a caller that has no samples: does a little of the work that
+    /// is queued, and appends the frames that are ready. Returns false if there was none.
+    bool catch_up(std::vector<frame>& frames);
     /// Appends the frames that are still held. Pushing after this throws std::logic_error.
     void finish(std::vector<frame>& frames);
     /// The next sample follows an overflow or a retune.

@@ -15,6 +15,8 @@ namespace {
 
 /// The input's rate over the bandwidth. Below this, the outer carriers of HT are lost.
 constexpr double least_ofdm_ratio = 0.9;
+/// More than any input has channels to keep busy, so a larger number is a mistake.
+constexpr int most_threads = 256;
 
 std::string in_millions(double hertz)
 {
@@ -105,6 +107,9 @@ void check_tuning(const receiver_options& options)
     if (options.antennas < 1 || options.antennas > most_antennas)
         throw std::invalid_argument("antennas must be 1 or 2, not " +
                                     std::to_string(options.antennas));
+    if (options.threads < 1 || options.threads > most_threads)
+        throw std::invalid_argument("threads must be from 1 to " + std::to_string(most_threads) +
+                                    ", not " + std::to_string(options.threads));
     check_listen_for(options);
     check_rate_is_enough(options, rate);
     if (rate_hz / bandwidth_hz > channelizer::largest_ratio)

@@ -91,7 +91,7 @@ search::search(const receiver_options& options,
              d_settings,
              d_first,
              origin_for(history, d_ratio, d_input_rate_hz, span.offset_hz),
-             d_tally,
+             d_one_thread,
              { in_band(span.first) / span.tiles, in_band(span.end) / span.tiles })
 {
     for (band_cutter& cutter : tools.cutters)
@@ -188,7 +188,9 @@ findings search::finish()
                    d_is_cut || offset_hz != 0 ? std::optional(offset_hz) : std::nullopt);
         each.heard_at_hz = heard_at_hz;
     }
-    d_found.has_met_gap = d_tally.gap > 0;
+    counts tally; // not the receiver's, as the first pass has counted the same
+    d_bank.add_counts_to(tally);
+    d_found.has_met_gap = tally.gap > 0;
     d_found.heard = std::move(d_results.heard);
     return std::move(d_found);
 }

@@ -53,7 +53,7 @@ private:
     double& d_credit;
     receiver_options d_options;
     channel_settings d_settings;
-    counts d_tally; ///< not the receiver's, as the first pass has counted the same
+    workers d_one_thread;
     std::int64_t d_first, d_marked_until;
     std::vector<residual> d_residuals; ///< for each antenna
     channel_bank d_bank;

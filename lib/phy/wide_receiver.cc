@@ -88,14 +88,12 @@ int wide_receiver::locate(const frame_tag& tag, double part_hz)
                               part_hz / d_bandwidth_hz, tag.cfo_hz / d_bandwidth_hz);
 }
 
-transmission wide_receiver::receive(wide_part part, double part_hz, double centre_hz)
+transmission wide_receiver::receive(cut_frame part, double part_hz, double centre_hz)
 {
     frame_tag& tag = part.tag;
     const std::int64_t start = std::llround(static_cast<double>(tag.start_sample) * d_ratio);
     if (std::abs(centre_hz) / d_bandwidth_hz + half_width(tag.wide_layout[1]) > d_ratio / 2) {
-        d_decoder.grids.tag = std::move(tag);
-        d_decoder.grids.symbols = part.symbols;
-        d_decoder.second_beam = part.second_beam;
+        d_decoder.take(std::move(part));
         transmission header = d_decoder.decode(d_source);
         header.place(start, part_hz);
         return header;

@@ -26,7 +26,7 @@ public:
     /// Which part, from the lowest, the channel at `part_hz` is of the frame whose header is `tag`.
     int locate(const frame_tag& tag, double part_hz);
     /// If the input lacks some of its carriers, the result is the part's header, which says so.
-    transmission receive(wide_part part, double part_hz, double centre_hz);
+    transmission receive(cut_frame part, double part_hz, double centre_hz);
 
     void set_method(const std::string& stage, const std::string& method);
 

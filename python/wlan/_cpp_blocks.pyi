@@ -60,6 +60,7 @@ class receiver(_Counting):
         listen_for: str | Sequence[str] = (),
         antennas: int = 1,
         corrections: bool = True,
+        threads: int = 1,
     ) -> None: ...
     def set_tuning(
         self,

@@ -27,6 +27,7 @@ def decode(
     channels_hz: Sequence[float] = (),
     listen_for: str | Sequence[str] = (),
     corrections: bool = True,
+    threads: int = 1,
 ) -> list[_phy.Frame]:
     """The frames in complex `samples`, whose rate is `sample_rate_hz`, or else `bandwidth_hz`.
 
@@ -43,6 +44,8 @@ def decode(
     both, but no DSSS where `frequency_hz` is outside 2.4 GHz, and no OFDM below 18 Msps.
 
     Without `corrections`, DC, steady tones and I/Q imbalance are left in the samples.
+
+    `threads` spreads the work over that many cores. The frames are the same for any number.
     """
     samples, antennas = by_instant(samples)
     decoder = _phy.StreamDecoder(
@@ -57,6 +60,7 @@ def decode(
         channels_hz=channels_hz,
         listen_for=listen_for,
         corrections=corrections,
+        threads=threads,
     )
     return [*decoder.push(samples), *decoder.finish()]
 

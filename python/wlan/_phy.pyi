@@ -164,6 +164,7 @@ class StreamDecoder:
         listen_for: str | Sequence[str] = (),
         antennas: int = 1,
         corrections: bool = True,
+        threads: int = 1,
         _piece_from: int | None = None,
         _finds_other_channels: bool = False,
         _dissects: bool = False,

@@ -27,6 +27,8 @@ namespace gr::wlan {
 ///
 /// Without `corrections`, DC, steady tones and I/Q imbalance are left in the samples.
 ///
+/// `threads` spreads the work over that many cores. The frames are the same for any number.
+///
 /// Port "points", if it is connected, has a PDU of equalized points for each payload.
 class WLAN_API receiver : public counting_block
 {
@@ -43,7 +45,8 @@ public:
                      const std::vector<double>& channels_hz = {},
                      const std::vector<std::string>& listen_for = {},
                      int antennas = 1,
-                     bool corrections = true);
+                     bool corrections = true,
+                     int threads = 1);
 
     virtual void set_bandwidth_hz(double bandwidth_hz) = 0;
     virtual void set_frequency_hz(std::optional<double> frequency_hz) = 0;

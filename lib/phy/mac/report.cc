@@ -4,6 +4,21 @@
 
 namespace gr::wlan::phy {
 
+counts& operator+=(counts& sum, const counts& added)
+{
+    constexpr std::array entries{
+        &counts::blanked_samples, &counts::candidates,  &counts::preambles, &counts::bad_header,
+        &counts::overlapped,      &counts::interrupted, &counts::gap,       &counts::truncated,
+        &counts::frames,          &counts::good,        &counts::rescued,   &counts::bad_fcs,
+        &counts::unsupported,     &counts::copies,      &counts::uncovered, &counts::collided,
+        &counts::interfered
+    };
+    static_assert(sizeof(counts) == entries.size() * sizeof(std::int64_t));
+    for (const auto entry : entries)
+        sum.*entry += added.*entry;
+    return sum;
+}
+
 void report(const frame& described,
             const psdu& payload,
             bool keep_bad,

@@ -7,6 +7,8 @@
 
 namespace gr::wlan::phy {
 
+counts& operator+=(counts& sum, const counts& added);
+
 /// Counts the MPDUs of `payload`, and appends `described` with each of those that is wanted. A
 /// frame that is not decoded has none, and is appended as it is.
 void report(const frame& described,

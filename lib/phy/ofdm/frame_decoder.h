@@ -11,6 +11,13 @@
 
 namespace gr::wlan::phy {
 
+/// A frame as the Framer gives it.
+struct cut_frame {
+    frame_tag tag;
+    grid<symbol> symbols; ///< samples; of a wide or HE frame, only up to the header's end
+    grid<symbol> second_beam;
+};
+
 /// The stages from the FFT to the Decoder, and the retries, for a frame of any width.
 class frame_decoder
 {
@@ -30,6 +37,14 @@ public:
 
     /// Fills `second_beam`, if the tag has one, just after the first has been cut.
     void cut_second_beam(frame_source& source);
+
+    /// Fills both from a frame that was cut elsewhere.
+    void take(cut_frame cut)
+    {
+        grids.tag = std::move(cut.tag);
+        grids.symbols = std::move(cut.symbols);
+        second_beam = std::move(cut.second_beam);
+    }
 
     /// A retry may read some of those again from `source`.
     transmission decode(frame_source& source);

@@ -52,7 +52,7 @@ void ofdm_receiver::run(std::vector<ofdm_transmission>& found)
     frame_grids& grids = d_decoder.grids;
     while (d_framer.next(d_source, d_methods.get<symbol_cutter>(), settled(), grids.tag,
                          grids.symbols))
-        found.push_back(decode());
+        found.push_back(take_frame());
     step_clock::lap(step::framer);
 }
 
@@ -90,18 +90,15 @@ bool ofdm_receiver::locate(const sample_window& samples, frame_tag& tag)
     return d_preambles.confirm(d_methods.get<symbol_timing>(), samples, tag);
 }
 
-ofdm_transmission ofdm_receiver::decode()
+ofdm_transmission ofdm_receiver::take_frame()
 {
     frame_tag& tag = d_decoder.grids.tag;
     if (d_settings.retries)
         tag.quiet_power = power_meter{ d_samples, tag.first_beam() }.quiet_before(tag.start_sample);
     d_decoder.cut_second_beam(d_source);
-    if (!d_framer.waits_for_wide(tag))
-        return { d_decoder.decode(d_source), nullptr };
-    if (tag.wide_layout[0].channels() == 1) {
-        tag.layout = std::exchange(tag.wide_layout, {});
-        return { d_he_decoder.decode(d_source, std::move(tag)), nullptr };
-    }
+    const bool is_wide = d_framer.waits_for_wide(tag) && tag.wide_layout[0].channels() > 1;
+    if (!is_wide && !leaves_undecoded)
+        return decode();
 
     ofdm_transmission part;
     part.start_sample = tag.start_sample;
@@ -109,9 +106,24 @@ ofdm_transmission ofdm_receiver::decode()
     part.snr_db = snr_db_of(tag);
     part.duration_s = tag.header.duration_samples / tag.bandwidth_hz;
     part.tally.unsupported = part.tally.frames = 1; // as which it competes with other channels
-    part.wide = std::make_unique<wide_part>(
-        wide_part{ std::move(tag), d_decoder.grids.symbols, d_decoder.second_beam });
+    (is_wide ? part.wide : part.undecoded) = std::make_unique<cut_frame>(
+        cut_frame{ std::move(tag), d_decoder.grids.symbols, d_decoder.second_beam });
     return part;
+}
+
+ofdm_transmission ofdm_receiver::decode(cut_frame cut)
+{
+    d_decoder.take(std::move(cut));
+    return decode();
+}
+
+ofdm_transmission ofdm_receiver::decode()
+{
+    frame_tag& tag = d_decoder.grids.tag;
+    if (!d_framer.waits_for_wide(tag))
+        return { d_decoder.decode(d_source), nullptr };
+    tag.layout = std::exchange(tag.wide_layout, {});
+    return { d_he_decoder.decode(d_source, std::move(tag)), nullptr };
 }
 
 void ofdm_receiver::set_method(const std::string& stage, const std::string& method)

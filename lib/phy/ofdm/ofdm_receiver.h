@@ -11,16 +11,11 @@
 
 namespace gr::wlan::phy {
 
-/// What one channel has read of a frame that is wider, and that the input may hold.
-struct wide_part {
-    frame_tag tag;
-    grid<symbol> symbols; ///< the samples up to the header's end
-    grid<symbol> second_beam;
-};
-
 struct ofdm_transmission : transmission {
-    /// In place of any frames.
-    std::unique_ptr<wide_part> wide;
+    /// In place of any frames: what the channel has read of one that is wider,
+    std::unique_ptr<cut_frame> wide;
+    /// or one that is left for another thread to decode.
+    std::unique_ptr<cut_frame> undecoded = {};
 };
 
 /// The stages from the Packet Detector to the Decoder, and the retries, for one channel.
@@ -37,6 +32,9 @@ public:
 
     /// Appends the transmissions that the samples so far complete.
     void run(std::vector<ofdm_transmission>& found);
+    /// With this, run() ends at the Framer. Another receiver, on the same samples, does the rest.
+    bool leaves_undecoded = false;
+    ofdm_transmission decode(cut_frame cut);
     /// The stream has no samples from `end` on. To flush, pad it with `framer::flush_samples`
     /// zeros.
     void end_stream(std::int64_t end) { d_framer.end_stream(end); }
@@ -60,6 +58,7 @@ private:
     std::int64_t settled() const { return d_scanned - max_timing_error; }
     void find_preambles();
     bool locate(const sample_window& samples, frame_tag& tag);
+    ofdm_transmission take_frame();
     ofdm_transmission decode();
 
     const channel_settings& d_settings;

@@ -45,8 +45,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    plan = make_plan(args, open_named_capture(args), receiver_options(args))
     in_pieces = bool(args.scheduler) or (args.jobs or 1) > 1
+    if in_pieces and args.threads > 1:
+        raise ValueError("--jobs and --scheduler give each piece one thread; leave out --threads")
+    plan = make_plan(args, open_named_capture(args), receiver_options(args))
     if in_pieces and not plan.capture.storage.seekable:
         say("this capture can only be read from start to end, so one job decodes it here")
         in_pieces = False

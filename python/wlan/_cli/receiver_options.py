@@ -8,7 +8,7 @@ from typing import Any
 
 from .. import methods
 from .._listening import RECEIVERS
-from .values import list_of
+from .values import list_of, positive_integer
 
 
 def add_receiver_options(parser: argparse.ArgumentParser, default_effort: str = "best") -> None:
@@ -36,6 +36,13 @@ def add_receiver_options(parser: argparse.ArgumentParser, default_effort: str = 
         help="leave DC, steady tones and I/Q imbalance in the samples",
     )
     group.add_argument(
+        "--threads",
+        type=positive_integer,
+        default=1,
+        metavar="N",
+        help="use N cores, for a wide or two-antenna input; the frames are the same (default: 1)",
+    )
+    group.add_argument(
         "--method",
         type=_stage_and_method,
         action="append",
@@ -53,6 +60,7 @@ def receiver_options(args: argparse.Namespace, *, has_outputs: bool = True) -> d
         "methods": dict(args.method),
         "keep_bad": has_outputs and (args.keep_bad or args.fcs == "bad"),
         "corrections": args.corrections,
+        "threads": args.threads,
         "listen_for": sorted(set(args.listen_for)),
     }
 

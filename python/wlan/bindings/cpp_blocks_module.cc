@@ -100,23 +100,23 @@ void bind_receiver(py::module& module)
     using wlan::receiver;
     bind_block<receiver>(module, "receiver",
                          "All the stages in one: samples in, PDUs out on 'frames'.")
-        .def(py::init([](double bandwidth_hz, std::optional<double> frequency_hz,
-                         const std::string& effort, bool keep_bad,
-                         const std::map<std::string, std::string>& methods,
-                         const std::string& pdu_style, std::optional<double> sample_rate_hz,
-                         const std::vector<double>& offsets_hz,
-                         const std::vector<double>& channels_hz,
-                         const one_or_more_names& listen_for, int antennas, bool corrections) {
-                 return receiver::make(bandwidth_hz, frequency_hz, effort, keep_bad, methods,
-                                       pdu_style, sample_rate_hz, offsets_hz, channels_hz,
-                                       as_list(listen_for), antennas, corrections);
-             }),
+        .def(py::init(
+                 [](double bandwidth_hz, std::optional<double> frequency_hz,
+                    const std::string& effort, bool keep_bad,
+                    const std::map<std::string, std::string>& methods, const std::string& pdu_style,
+                    std::optional<double> sample_rate_hz, const std::vector<double>& offsets_hz,
+                    const std::vector<double>& channels_hz, const one_or_more_names& listen_for,
+                    int antennas, bool corrections, int threads) {
+                     return receiver::make(bandwidth_hz, frequency_hz, effort, keep_bad, methods,
+                                           pdu_style, sample_rate_hz, offsets_hz, channels_hz,
+                                           as_list(listen_for), antennas, corrections, threads);
+                 }),
              py::kw_only(), py::arg("bandwidth_hz") = 20e6, py::arg("frequency_hz") = py::none(),
              py::arg("effort") = "budget", py::arg("keep_bad") = false,
              py::arg("methods") = py::dict(), py::arg("pdu_style") = "wlan",
              py::arg("sample_rate_hz") = py::none(), py::arg("offsets_hz") = py::tuple(),
              py::arg("channels_hz") = py::tuple(), py::arg("listen_for") = py::tuple(),
-             py::arg("antennas") = 1, py::arg("corrections") = true)
+             py::arg("antennas") = 1, py::arg("corrections") = true, py::arg("threads") = 1)
         .def("set_tuning", &receiver::set_tuning, py::kw_only(), py::arg("bandwidth_hz") = 20e6,
              py::arg("sample_rate_hz") = py::none(), py::arg("offsets_hz") = py::tuple(),
              py::arg("channels_hz") = py::tuple(), without_gil)

@@ -169,8 +169,9 @@ void bind_stream_decoder(py::module& module)
                         const std::optional<std::map<std::string, std::string>>& methods,
                         std::optional<double> sample_rate_hz, const std::vector<double>& offsets_hz,
                         const std::vector<double>& channels_hz, const one_or_more_names& listen_for,
-                        int antennas, bool corrections, std::optional<std::int64_t> piece_from,
-                        bool finds_other_channels, bool dissects, const py::object& stage) {
+                        int antennas, bool corrections, int threads,
+                        std::optional<std::int64_t> piece_from, bool finds_other_channels,
+                        bool dissects, const py::object& stage) {
                 phy::receiver_options options;
                 options.bandwidth_hz = bandwidth_hz;
                 options.frequency_hz = frequency_hz;
@@ -184,6 +185,7 @@ void bind_stream_decoder(py::module& module)
                 options.listen_for = as_list(listen_for);
                 options.antennas = antennas;
                 options.conditioning = { corrections, corrections, corrections };
+                options.threads = threads;
                 options.finds_other_channels = finds_other_channels;
                 // A replay has checked its channels against all of the capture's retunes.
                 if (piece_from)
@@ -197,9 +199,9 @@ void bind_stream_decoder(py::module& module)
             py::arg("methods") = py::none(), py::arg("sample_rate_hz") = py::none(),
             py::arg("offsets_hz") = py::tuple(), py::arg("channels_hz") = py::tuple(),
             py::arg("listen_for") = py::tuple(), py::arg("antennas") = 1,
-            py::arg("corrections") = true, py::arg("_piece_from") = py::none(),
-            py::arg("_finds_other_channels") = false, py::arg("_dissects") = false,
-            py::arg("_stage") = py::none())
+            py::arg("corrections") = true, py::arg("threads") = 1,
+            py::arg("_piece_from") = py::none(), py::arg("_finds_other_channels") = false,
+            py::arg("_dissects") = false, py::arg("_stage") = py::none())
         .def_property_readonly("_first_sample", &stream_decoder::first_sample)
         .def_property_readonly("_earliest_start", &stream_decoder::earliest_start)
         .def_property_readonly("_frames_by_channel", &stream_decoder::frames_by_channel)
