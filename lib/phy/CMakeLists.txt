@@ -15,7 +15,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
     set_source_files_properties(kernels/avx2.cc PROPERTIES
         COMPILE_OPTIONS "-O3;-mavx2;-mfma;-mpclmul")
     set_source_files_properties(kernels/avx512.cc PROPERTIES
-        COMPILE_OPTIONS "-O3;-mavx512f;-mavx512bw;-mavx512vbmi;$<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized;-Wno-uninitialized>")
+        COMPILE_OPTIONS "-O3;-mavx512f;-mavx512bw;-mavx512dq;-mfma;-mavx512vbmi;$<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized;-Wno-uninitialized>")
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
     list(APPEND kernel_sources kernels/neon.cc)
 endif()

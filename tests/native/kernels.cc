@@ -148,7 +148,7 @@ void test_float_kernels()
     agree("join",
           [&](set k, float* out) { k.join(bins, 16, lanes.data(), gain, 16, as<sample>(out)); });
     agree("line_shares", [&](set k, float* out) {
-        float scratch[136];
+        float scratch[144];
         k.line_shares(bins, 128, scratch, out, out + 128);
     });
     agree("comb", [&](set k, float* out) { out[64] = k.comb(parts.data(), offsets, 5, 64, out); });

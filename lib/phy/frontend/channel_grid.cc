@@ -40,4 +40,15 @@ grid_point nearest_channel(double offset_hz, double bandwidth_hz, std::optional<
              false };
 }
 
+bool is_separate_channel(double frequency_hz, double bandwidth_hz)
+{
+    // Channels 36 to 144, 149 to 177, and 1 to 233 (IEEE 802.11ax-2021, Table E-4).
+    const auto is_from = [&](double first_hz, double last_hz) {
+        return frequency_hz > first_hz - 1 && frequency_hz < last_hz + 1 &&
+               std::abs(std::remainder(frequency_hz - first_hz, bandwidth_hz)) < 1;
+    };
+    return bandwidth_hz == 20e6 &&
+           (is_from(5180e6, 5720e6) || is_from(5745e6, 5885e6) || is_from(5955e6, 7115e6));
+}
+
 } // namespace gr::wlan::phy

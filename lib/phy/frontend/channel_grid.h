@@ -18,4 +18,8 @@ struct grid_point {
 /// that was heard before, so pieces of a capture agree on it.
 grid_point nearest_channel(double offset_hz, double bandwidth_hz, std::optional<double> centre_hz);
 
+/// Whether it is one of the 20 MHz channels at 5 and 6 GHz, which do not overlap as those at 2.4
+/// do.
+bool is_separate_channel(double frequency_hz, double bandwidth_hz);
+
 } // namespace gr::wlan::phy

@@ -3,28 +3,38 @@
 #include "sample_window.h"
 
 #include <algorithm>
+#include <cstring>
 
 namespace gr::wlan::phy {
 
 sample_window::sample_window(std::int64_t first_sample)
-    : d_storage(margin), d_origin(first_sample - margin), d_begin(d_origin), d_end(first_sample)
+    : d_lines(margin / line::size + 1),
+      d_origin(floor_to(first_sample - margin, line::size)),
+      d_begin(first_sample - margin),
+      d_end(first_sample)
 {
 }
 
 sample* sample_window::extend(std::size_t count)
 {
-    if (d_end - d_origin + count > d_storage.size()) {
-        if (d_begin > d_origin)
-            std::copy(at(d_begin), at(d_end), d_storage.begin());
-        d_origin = d_begin;
+    if (d_end - d_origin + count > d_lines.size() * line::size) {
+        const sample* const kept = at(d_begin);
+        d_origin = floor_to(d_begin, line::size);
+        std::memmove(at(d_begin), kept, (d_end - d_begin) * sizeof(sample));
         // Three times the need keeps these moves rare, and the storage small enough to be cached.
-        const std::size_t needed = d_end - d_begin + count;
-        if (2 * needed > d_storage.size())
-            d_storage.resize(3 * needed);
+        const std::size_t needed = (d_end - d_origin + count) / line::size + 1;
+        if (2 * needed > d_lines.size())
+            d_lines.resize(3 * needed);
     }
-    sample* const added = d_storage.data() + (d_end - d_origin);
+    sample* const added = at(d_end);
     d_end += static_cast<std::int64_t>(count);
     return added;
+}
+
+void sample_window::restart(std::int64_t first_sample)
+{
+    d_begin = d_end = first_sample;
+    d_origin = floor_to(first_sample, line::size);
 }
 
 void sample_window::append(const sample* samples, std::size_t count)

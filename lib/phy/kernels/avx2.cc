@@ -7,6 +7,7 @@
 
 #include "dsss_kernels.h"
 #include "ldpc_kernels.h"
+#include "row_kernels.h"
 #include "sample_kernels.h"
 #include "spectrum_kernels.h"
 #include "symbol_kernels.h"
@@ -180,6 +181,7 @@ kernel_set avx2_kernels()
     use_sample_kernels(set);
     use_symbol_kernels(set);
     use_spectrum_kernels(set);
+    use_row_kernels(set);
     use_dsss_kernels(set);
     use_trellis<avx2_unit>(set);
     use_ldpc<avx2_ldpc_unit>(set);

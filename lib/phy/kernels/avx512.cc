@@ -1,9 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "ldpc_kernels.h"
 #include "sets.h"
 #include "trellis_loop.h"
+#include "vector_avx512.h"
 #include "x86_trellis.h"
+
+#include "ldpc_kernels.h"
+#include "sample_kernels.h"
+#include "spectrum_kernels.h"
+#include "symbol_kernels.h"
 
 namespace gr::wlan::phy {
 namespace {
@@ -110,6 +115,9 @@ kernel_set avx512_kernels()
 {
     kernel_set set = avx2_kernels();
     set.name = "avx512";
+    use_sample_kernels(set);
+    use_symbol_kernels(set);
+    use_spectrum_kernels(set);
     use_trellis<avx512_unit>(set);
     use_ldpc<avx512_ldpc_unit>(set);
     set.gather = gather;

@@ -18,7 +18,8 @@ std::vector<kernel_set> sets_for_this_cpu()
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
         __builtin_cpu_supports("pclmul")) {
         sets.push_back(avx2_kernels());
-        if (__builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vbmi"))
+        if (__builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
+            __builtin_cpu_supports("avx512vbmi"))
             sets.push_back(avx512_kernels());
     }
 #elif defined(__aarch64__)

@@ -1,19 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sample_kernels.h"
 #include "spectrum_kernels.h"
 
-/// The kernels of 802.11b. Include a vector_*.h first: it decides the instructions.
+/// The kernels of 802.11b. Include a vector_*.h of eight floats first.
 namespace gr::wlan::phy {
 namespace {
 
+static_assert(width == 8);
+
 /// The Barker filter's taps `first`, `first` + 4 and so on.
 template <int first>
-f8 every_fourth_tap(const sample* in)
+vec every_fourth_tap(const sample* in)
 {
     constexpr bool adds = barker_tap(first) > 0;
-    f8 rest = splat(0);
+    vec rest = splat(0);
     if constexpr (first + 4 < barker_samples)
         rest = every_fourth_tap<first + 4>(in);
     return adds ? rest + load(in + first) : rest - load(in + first);
@@ -22,15 +23,15 @@ f8 every_fourth_tap(const sample* in)
 void barker_powers(const sample* in, int symbols, barker_profile& out)
 {
     for (int delay = 0; delay < barker_samples; delay += 4) {
-        f8 sums[4] = { splat(0), splat(0), splat(0), splat(0) };
+        vec sums[4] = { splat(0), splat(0), splat(0), splat(0) };
         for (int n = 0; n < symbols; ++n) {
             // The four offsets are a DFT over the taps' places modulo 4.
             const sample* const now = in + n * barker_samples + delay;
-            const f8 a = every_fourth_tap<0>(now), b = every_fourth_tap<1>(now);
-            const f8 c = every_fourth_tap<2>(now), d = every_fourth_tap<3>(now);
-            const f8 turned = swap_pairs(b - d) * splat(1, -1);
-            const f8 outputs[] = { (a + c) + (b + d), (a - c) + turned, (a + c) - (b + d),
-                                   (a - c) - turned };
+            const vec a = every_fourth_tap<0>(now), b = every_fourth_tap<1>(now);
+            const vec c = every_fourth_tap<2>(now), d = every_fourth_tap<3>(now);
+            const vec turned = swap_pairs(b - d) * splat(1, -1);
+            const vec outputs[] = { (a + c) + (b + d), (a - c) + turned, (a + c) - (b + d),
+                                    (a - c) - turned };
             for (int i = 0; i < 4; ++i)
                 sums[i] = sums[i] + outputs[i] * outputs[i];
         }
@@ -49,11 +50,11 @@ void interpolate(
     constexpr int unit = interpolator::unit, per_phase = unit / interpolator::phases;
     auto position = static_cast<unsigned>(first + per_phase / 2);
     for (int n = 0; n < count; n += 4) {
-        f8 parts[8];
+        vec parts[8];
         for (int i = 0; i < 4; ++i, position += step) {
             const sample* const from = in + position / unit;
             const float* const taps = filter.at[position % unit / per_phase];
-            f8 sum = load(from) * load(taps);
+            vec sum = load(from) * load(taps);
             for (int k = 4; k < interpolator::taps; k += 4)
                 sum = sum + load(from + k) * load(taps + 2 * k);
             parts[2 * i] = sum * splat(1, 0);
@@ -67,13 +68,13 @@ void correlate_each(
     const sample* in, int stride, const sample* taps, int size, int count, sample* out)
 {
     for (int n = 0; n < count; n += 4, in += 4 * stride) {
-        f8 parts[8];
-        for (f8& part : parts)
+        vec parts[8];
+        for (vec& part : parts)
             part = splat(0);
         for (int k = 0; k < size; k += 4) {
-            const f8 direct = load(taps + k), crossed = swap_pairs(direct) * splat(-1, 1);
+            const vec direct = load(taps + k), crossed = swap_pairs(direct) * splat(-1, 1);
             for (int i = 0; i < 4; ++i) {
-                const f8 x = load(in + i * stride + k);
+                const vec x = load(in + i * stride + k);
                 parts[2 * i] = parts[2 * i] + x * direct;
                 parts[2 * i + 1] = parts[2 * i + 1] + x * crossed;
             }
@@ -102,16 +103,16 @@ void cck_scores(const sample* chips, const float* bonus, float* out)
 {
     const auto* const parts = reinterpret_cast<const float*>(chips);
     for (int first = 0; first < 16; first += 8) {
-        f8 re[2] = { splat(0), splat(0) }, im[2] = { splat(0), splat(0) };
+        vec re[2] = { splat(0), splat(0) }, im[2] = { splat(0), splat(0) };
         for (int chip = 0; chip < cck_chips; ++chip) {
-            const f8 x = splat(parts[2 * chip]), y = splat(parts[2 * chip + 1]);
-            const f8 c = load(first_cck_words.re[chip] + first);
-            const f8 s = load(first_cck_words.im[chip] + first);
+            const vec x = splat(parts[2 * chip]), y = splat(parts[2 * chip + 1]);
+            const vec c = load(first_cck_words.re[chip] + first);
+            const vec s = load(first_cck_words.im[chip] + first);
             re[chip / 4] = re[chip / 4] + (x * c + y * s);
             im[chip / 4] = im[chip / 4] + (y * c - x * s);
         }
         // The word's last phase turns its first half against its second.
-        const auto score = [&](int turns, f8 x, f8 y) {
+        const auto score = [&](int turns, vec x, vec y) {
             const int at = 16 * turns + first;
             store(out + at, max(magnitude(x), magnitude(y)) + load(bonus + at));
         };
@@ -126,9 +127,9 @@ void shifted_products(
     split_span in, int shift, float near, float far, int count, split_span out, float* powers)
 {
     for (int i = 0; i < count; i += 8) {
-        const c8 low = load(in, i), a = load(in, i + shift), b = load(in, i + shift + 1);
-        const f8 re = a.re * splat(near) + b.re * splat(far);
-        const f8 im = a.im * splat(near) + b.im * splat(far);
+        const cvec low = load(in, i), a = load(in, i + shift), b = load(in, i + shift + 1);
+        const vec re = a.re * splat(near) + b.re * splat(far);
+        const vec im = a.im * splat(near) + b.im * splat(far);
         store(out.re + i, re * low.re + im * low.im);
         store(out.im + i, im * low.re - re * low.im);
         store(powers + i, (re * re + im * im) + (low.re * low.re + low.im * low.im));

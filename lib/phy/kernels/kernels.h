@@ -115,7 +115,7 @@ struct kernel_set {
     /// For each correlation_block, the correlation with those `lag` earlier, over their mean
     /// energy. `blocks` is a multiple of 8.
     void (*block_correlations)(const sample* in, int lag, int blocks, float* re, float* im);
-    /// out[i] = |sum of the `window` values from i on|^2; `count` is a multiple of 8.
+    /// out[i] = |sum of the `window` values from i on|^2; `count` is a multiple of 16.
     void (*window_power)(const float* re, const float* im, int count, int window, float* out);
     /// The sum of a * conj(b).
     sample (*correlate)(const sample* a, const sample* b, int count);
@@ -129,6 +129,7 @@ struct kernel_set {
     /// For each correlation_block, the sum of a * conj(b). `blocks` is a multiple of 8.
     void (*block_products)(const sample* a, const sample* b, int blocks, split_span out);
     /// out[n] = the sum of in[n + p] for the first `added` offsets p, less that for the rest.
+    /// `count` is a multiple of 32.
     void (*signed_sums)(
         const sample* in, const int* offsets, int added, int total, int count, sample* out);
 
@@ -184,7 +185,7 @@ struct kernel_set {
     void (*join)(
         split_span in, int pitch, const lane_row* table, sample gain, int rows, sample* out);
     /// The power on each bin i, and half-way to the next, as a share of that in bins i - 3 to i
-    /// + 4. `count` is a multiple of 8, and `scratch` has room for 8 more.
+    /// + 4. `count` is a multiple of 16, and `scratch` has room for 16 more.
     void (*line_shares)(split_span in, int count, float* scratch, float* on, float* between);
     /// out[i] = the sum of in[i + p] for the `teeth` offsets p; `count` is a multiple of 32.
     /// Returns the largest.

@@ -5,6 +5,7 @@
 
 #include "dsss_kernels.h"
 #include "ldpc_kernels.h"
+#include "row_kernels.h"
 #include "sample_kernels.h"
 #include "spectrum_kernels.h"
 #include "symbol_kernels.h"
@@ -159,6 +160,7 @@ kernel_set portable_kernels()
     use_sample_kernels(set);
     use_symbol_kernels(set);
     use_spectrum_kernels(set);
+    use_row_kernels(set);
     use_dsss_kernels(set);
     set.gather = portable_gather;
     set.harden = harden;

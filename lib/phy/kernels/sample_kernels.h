@@ -7,46 +7,42 @@
 namespace gr::wlan::phy {
 namespace {
 
-inline f8 load(const sample* from) { return load(reinterpret_cast<const float*>(from)); }
-inline void store(sample* to, f8 x) { store(reinterpret_cast<float*>(to), x); }
+inline vec load(const sample* from) { return load(reinterpret_cast<const float*>(from)); }
+inline void store(sample* to, vec x) { store(reinterpret_cast<float*>(to), x); }
 
-/// Four copies of one complex value.
-inline f8 splat(float re, float im)
-{
-    const float lanes[] = { re, im, re, im, re, im, re, im };
-    return load(lanes);
-}
+/// Samples in a vector.
+constexpr int per_vector = width / 2;
 
-/// The sum of four complex values.
-inline sample total(f8 x)
+/// The sum of those.
+inline sample total(vec x)
 {
-    float at[8];
-    store(at, x);
-    return { (at[0] + at[2]) + (at[4] + at[6]), (at[1] + at[3]) + (at[5] + at[7]) };
+    float at[4];
+    fold(x, at);
+    return { at[0] + at[2], at[1] + at[3] };
 }
 
 /// 0 if none is above that.
-inline float largest_lane(f8 x)
+inline float largest_lane(vec x)
 {
-    float at[8];
-    store(at, x);
+    float at[4];
+    fold_largest(x, at);
     float largest = 0;
     for (const float value : at)
         largest = value > largest ? value : largest;
     return largest;
 }
 
-inline f8 times(f8 x, sample gain)
+inline vec times(vec x, sample gain)
 {
     return x * splat(gain.real()) + swap_pairs(x) * splat(-gain.imag(), gain.imag());
 }
 
 cell_sums measure(const sample* in, int count)
 {
-    f8 sum = splat(0), squares = sum, products = sum, peak = sum;
-    for (int n = 0; n < count; n += 8) {
-        const f8 a = load(in + n), b = load(in + n + 4);
-        const f8 aa = a * a, bb = b * b;
+    vec sum = splat(0), squares = sum, products = sum, peak = sum;
+    for (int n = 0; n < count; n += 2 * per_vector) {
+        const vec a = load(in + n), b = load(in + n + per_vector);
+        const vec aa = a * a, bb = b * b;
         sum = sum + (a + b);
         squares = squares + (aa + bb);
         products = products + (a * swap_pairs(a) + b * swap_pairs(b));
@@ -63,10 +59,10 @@ cell_sums measure(const sample* in, int count)
 
 void condition(const sample* in, int count, sample dc, sample image, sample* out)
 {
-    const f8 offset = splat(dc.real(), dc.imag());
-    const f8 direct = splat(1 - image.real(), 1 + image.real()), crossed = splat(-image.imag());
-    for (int n = 0; n < count; n += 4) {
-        const f8 y = load(in + n) - offset;
+    const vec offset = splat(dc.real(), dc.imag());
+    const vec direct = splat(1 - image.real(), 1 + image.real()), crossed = splat(-image.imag());
+    for (int n = 0; n < count; n += per_vector) {
+        const vec y = load(in + n) - offset;
         store(out + n, y * direct + swap_pairs(y) * crossed);
     }
 }
@@ -74,12 +70,12 @@ void condition(const sample* in, int count, sample dc, sample image, sample* out
 void block_correlations(const sample* in, int lag, int blocks, float* re, float* im)
 {
     for (int first = 0; first < blocks; first += 8) {
-        f8 direct[8], crossed[8], energy[8];
+        vec direct[8], crossed[8], energy[8];
         for (int block = 0; block < 8; ++block) {
             const sample* const now = in + (first + block) * correlation_block;
-            f8 d = splat(0), c = d, e = d;
-            for (int n = 0; n < correlation_block; n += 4) {
-                const f8 a = load(now + n), b = load(now + n - lag);
+            vec d = splat(0), c = d, e = d;
+            for (int n = 0; n < correlation_block; n += per_vector) {
+                const vec a = load(now + n), b = load(now + n - lag);
                 d = d + a * b;
                 c = c + a * swap_pairs(b);
                 e = e + a * a + b * b;
@@ -88,16 +84,16 @@ void block_correlations(const sample* in, int lag, int blocks, float* re, float*
             crossed[block] = c * splat(-1, 1);
             energy[block] = e;
         }
-        const f8 scale = splat(2) / (row_sums(energy) + splat(1e-36F));
-        store(re + first, row_sums(direct) * scale);
-        store(im + first, row_sums(crossed) * scale);
+        const vec scale = splat(2) / (row_sums(energy) + splat(1e-36F));
+        store_eights(re + first, 0, row_sums(direct) * scale);
+        store_eights(im + first, 0, row_sums(crossed) * scale);
     }
 }
 
 void window_power(const float* re, const float* im, int count, int window, float* out)
 {
-    for (int i = 0; i < count; i += 8) {
-        f8 x = load(re + i), y = load(im + i);
+    for (int i = 0; i < count; i += width) {
+        vec x = load(re + i), y = load(im + i);
         for (int k = 1; k < window; ++k) {
             x = x + load(re + i + k);
             y = y + load(im + i + k);
@@ -108,9 +104,10 @@ void window_power(const float* re, const float* im, int count, int window, float
 
 sample correlate(const sample* a, const sample* b, int count)
 {
-    f8 direct = splat(0), crossed = direct;
-    for (int n = 0; n < count; n += 8) {
-        const f8 a0 = load(a + n), a1 = load(a + n + 4), b0 = load(b + n), b1 = load(b + n + 4);
+    vec direct = splat(0), crossed = direct;
+    for (int n = 0; n < count; n += 2 * per_vector) {
+        const vec a0 = load(a + n), a1 = load(a + n + per_vector), b0 = load(b + n),
+                  b1 = load(b + n + per_vector);
         direct = direct + (a0 * b0 + a1 * b1);
         crossed = crossed + (a0 * swap_pairs(b0) + a1 * swap_pairs(b1));
     }
@@ -120,55 +117,56 @@ sample correlate(const sample* a, const sample* b, int count)
 
 void rotate(const sample* in, const sample* table, sample gain, int count, sample* out)
 {
-    for (int n = 0; n < count; n += 4) {
-        const f8 x = times(load(in + n), gain), t = load(table + n);
+    for (int n = 0; n < count; n += per_vector) {
+        const vec x = times(load(in + n), gain), t = load(table + n);
         store(out + n, x * repeat_even(t) + swap_pairs(x) * repeat_odd(t) * splat(-1, 1));
     }
 }
 
 void add_scaled(const sample* in, sample gain, int count, sample* out)
 {
-    for (int n = 0; n < count; n += 4)
+    for (int n = 0; n < count; n += per_vector)
         store(out + n, load(out + n) + times(load(in + n), gain));
 }
 
 void add_antennas(
     const sample* x, sample x_gain, const sample* y, sample y_gain, int count, sample* out)
 {
-    for (int n = 0; n < count; n += 4)
+    for (int n = 0; n < count; n += per_vector)
         store(out + n, times(load(x + n), x_gain) + times(load(y + n), y_gain));
 }
 
 void block_products(const sample* a, const sample* b, int blocks, split_span out)
 {
     for (int first = 0; first < blocks; first += 8) {
-        f8 direct[8], crossed[8];
+        vec direct[8], crossed[8];
         for (int block = 0; block < 8; ++block, a += correlation_block, b += correlation_block) {
-            f8 d = splat(0), c = d;
-            for (int n = 0; n < correlation_block; n += 4) {
+            vec d = splat(0), c = d;
+            for (int n = 0; n < correlation_block; n += per_vector) {
                 d = d + load(a + n) * load(b + n);
                 c = c + load(a + n) * swap_pairs(load(b + n));
             }
             direct[block] = d;
             crossed[block] = c * splat(-1, 1);
         }
-        store(out.re + first, row_sums(direct));
-        store(out.im + first, row_sums(crossed));
+        store_eights(out.re + first, 0, row_sums(direct));
+        store_eights(out.im + first, 0, row_sums(crossed));
     }
 }
 
 void signed_sums(const sample* in, const int* offsets, int added, int all, int count, sample* out)
 {
-    for (int n = 0; n < count; n += 16) {
-        f8 sums[4] = { splat(0), splat(0), splat(0), splat(0) };
+    constexpr int vectors = 4, group = vectors * per_vector;
+    for (int n = 0; n < count; n += group) {
+        vec sums[vectors] = { splat(0), splat(0), splat(0), splat(0) };
         for (int p = 0; p < added; ++p)
-            for (int i = 0; i < 4; ++i)
-                sums[i] = sums[i] + load(in + n + offsets[p] + 4 * i);
+            for (int i = 0; i < vectors; ++i)
+                sums[i] = sums[i] + load(in + n + offsets[p] + per_vector * i);
         for (int p = added; p < all; ++p)
-            for (int i = 0; i < 4; ++i)
-                sums[i] = sums[i] - load(in + n + offsets[p] + 4 * i);
-        for (int i = 0; i < 4; ++i)
-            store(out + n + 4 * i, sums[i]);
+            for (int i = 0; i < vectors; ++i)
+                sums[i] = sums[i] - load(in + n + offsets[p] + per_vector * i);
+        for (int i = 0; i < vectors; ++i)
+            store(out + n + per_vector * i, sums[i]);
     }
 }
 

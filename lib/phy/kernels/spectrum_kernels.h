@@ -8,45 +8,30 @@
 namespace gr::wlan::phy {
 namespace {
 
-inline c8 load(const lane_row& from) { return { load(from.re), load(from.im) }; }
-inline c8 load(split_span from, int i) { return { load(from.re + i), load(from.im + i) }; }
-inline c8 splat(sample x) { return { splat(x.real()), splat(x.imag()) }; }
-inline void store(lane_row& to, c8 x)
-{
-    store(to.re, x.re);
-    store(to.im, x.im);
-}
-
-void load_rows(const sample* in, int rows, lane_row* out)
-{
-    for (int n = 0; n < rows; ++n) {
-        const f8 a = load(in + 8 * n), b = load(in + 8 * n + 4);
-        store(out[n], { evens(a, b), odds(a, b) });
-    }
-}
+inline cvec load(split_span from, int i) { return { load(from.re + i), load(from.im + i) }; }
 
 /// a - jb and a + jb
-inline void cross(c8 a, c8 b, c8& first, c8& second)
+inline void cross(cvec a, cvec b, cvec& first, cvec& second)
 {
     first = { a.re + b.im, a.im - b.re };
     second = { a.re - b.im, a.im + b.re };
 }
 
 template <int radix>
-[[gnu::always_inline]] inline void butterfly(c8* x)
+[[gnu::always_inline]] inline void butterfly(cvec* x)
 {
     if constexpr (radix == 2) {
-        const c8 difference = x[0] - x[1];
+        const cvec difference = x[0] - x[1];
         x[0] = x[0] + x[1];
         x[1] = difference;
     } else if constexpr (radix == 3) {
-        const c8 sum = x[1] + x[2], difference = x[1] - x[2];
-        const f8 half = splat(0.5F), sine = splat(0.8660254F);
-        cross(x[0] - c8{ sum.re * half, sum.im * half },
+        const cvec sum = x[1] + x[2], difference = x[1] - x[2];
+        const vec half = splat(0.5F), sine = splat(0.8660254F);
+        cross(x[0] - cvec{ sum.re * half, sum.im * half },
               { difference.re * sine, difference.im * sine }, x[1], x[2]);
         x[0] = x[0] + sum;
     } else if constexpr (radix == 4) {
-        const c8 even = x[0] + x[2], odd = x[1] + x[3];
+        const cvec even = x[0] + x[2], odd = x[1] + x[3];
         cross(x[0] - x[2], x[1] - x[3], x[1], x[3]);
         x[0] = even + odd;
         x[2] = even - odd;
@@ -55,7 +40,7 @@ template <int radix>
         constexpr float cosines[] = { 1,  0.92387953F,  0.70710678F,  0.38268343F,
                                       0,  -0.38268343F, -0.70710678F, -0.92387953F,
                                       -1, -0.92387953F, -0.70710678F, -0.38268343F };
-        c8 even[radix / 2], odd[radix / 2];
+        cvec even[radix / 2], odd[radix / 2];
         for (int k = 0; k < radix / 2; ++k) {
             even[k] = x[2 * k];
             odd[k] = x[2 * k + 1];
@@ -63,58 +48,24 @@ template <int radix>
         butterfly<radix / 2>(even);
         butterfly<radix / 2>(odd);
         for (int k = 0, angle = 0; k < radix / 2; ++k, angle += 16 / radix) {
-            const c8 turned = odd[k] * c8{ splat(cosines[angle]), splat(cosines[angle + 4]) };
+            const cvec turned = odd[k] * cvec{ splat(cosines[angle]), splat(cosines[angle + 4]) };
             x[k] = even[k] + turned;
             x[k + radix / 2] = even[k] - turned;
         }
     }
 }
 
-template <int radix, bool twiddled>
-[[gnu::always_inline]] inline void
-butterflies(const lane_row* in, int apart, int stride, const sample* twiddles, lane_row* out)
-{
-    c8 factors[radix];
-    for (int k = 1; twiddled && k < radix; ++k)
-        factors[k] = splat(twiddles[k - 1]);
-    for (int q = 0; q < stride; ++q) {
-        c8 x[radix];
-        for (int j = 0; j < radix; ++j)
-            x[j] = load(in[q + apart * j]);
-        butterfly<radix>(x);
-        for (int k = 0; k < radix; ++k)
-            store(out[q + stride * k], twiddled && k > 0 ? x[k] * factors[k] : x[k]);
-    }
-}
-
-template <int radix>
-void pass_of(const lane_row* in, int groups, int stride, const sample* twiddles, lane_row* out)
-{
-    butterflies<radix, false>(in, stride * groups, stride, twiddles, out);
-    for (int p = 1; p < groups; ++p)
-        butterflies<radix, true>(in + stride * p, stride * groups, stride,
-                                 twiddles + (radix - 1) * p, out + stride * radix * p);
-}
-
-void fft_pass(
-    const lane_row* in, int radix, int groups, int stride, const sample* twiddles, lane_row* out)
-{
-    (radix == 4   ? pass_of<4>
-     : radix == 3 ? pass_of<3>
-                  : pass_of<2>)(in, groups, stride, twiddles, out);
-}
-
-/// Deals out 8 * `tiles` samples, a row for each tile.
+/// Deals out `width` * `tiles` samples, a row for each tile.
 template <int tiles>
-[[gnu::always_inline]] inline void deal_rows(const sample* in, c8* rows)
+[[gnu::always_inline]] inline void deal_rows(const sample* in, cvec* rows)
 {
     if constexpr (tiles == 1) {
-        const f8 a = load(in), b = load(in + 4);
+        const vec a = load(in), b = load(in + per_vector);
         rows[0] = { evens(a, b), odds(a, b) };
     } else {
-        c8 a[tiles / 2], b[tiles / 2];
+        cvec a[tiles / 2], b[tiles / 2];
         deal_rows<tiles / 2>(in, a);
-        deal_rows<tiles / 2>(in + 4 * tiles, b);
+        deal_rows<tiles / 2>(in + per_vector * tiles, b);
         for (int t = 0; t < tiles / 2; ++t) {
             rows[t] = { evens(a[t].re, b[t].re), evens(a[t].im, b[t].im) };
             rows[t + tiles / 2] = { odds(a[t].re, b[t].re), odds(a[t].im, b[t].im) };
@@ -125,8 +76,8 @@ template <int tiles>
 template <int tiles>
 void deal_to(const sample* in, symbol* out)
 {
-    for (int i = 0; i < fft_size; i += 8, in += 8 * tiles) {
-        c8 rows[tiles];
+    for (int i = 0; i < fft_size; i += width, in += width * tiles) {
+        cvec rows[tiles];
         deal_rows<tiles>(in, rows);
         for (int t = 0; t < tiles; ++t)
             store(out[t], i, rows[t]);
@@ -156,8 +107,8 @@ void join_tiles_of(symbol* symbols, int count)
         return table;
     }();
     for (symbol* x = symbols; x != symbols + count * tiles; x += tiles)
-        for (int i = 0; i < centre; i += 8) {
-            c8 low[tiles], high[tiles];
+        for (int i = 0; i < centre; i += width) {
+            cvec low[tiles], high[tiles];
             for (int t = 0; t < tiles; ++t) {
                 low[t] = load(x[t], centre + i) * load(twiddles[t], i);
                 high[t] = load(x[t], i) * load(twiddles[t], centre + i);
@@ -179,11 +130,22 @@ void join_tiles(symbol* symbols, int tiles, int count)
                   : join_tiles_of<16>)(symbols, count);
 }
 
+/// From a group of eight rows to the next, in floats. A last group that is left over has 0.
+inline int group_pitch(int first, int rows)
+{
+    return first + 8 < rows ? 8 * 2 * lane_row::lanes : 0;
+}
+
+inline cvec load(const lane_row& from, int pitch)
+{
+    return { load_eights(from.re, pitch), load_eights(from.im, pitch) };
+}
+
 /// Multiplies eight rows by as many of `table`.
-[[gnu::always_inline]] inline void times_rows(f8* re, f8* im, const lane_row* table)
+[[gnu::always_inline]] inline void times_rows(vec* re, vec* im, const lane_row* table, int pitch)
 {
     for (int i = 0; i < 8; ++i) {
-        const c8 product = c8{ re[i], im[i] } * load(table[i]);
+        const cvec product = cvec{ re[i], im[i] } * load(table[i], pitch);
         re[i] = product.re;
         im[i] = product.im;
     }
@@ -191,13 +153,13 @@ void join_tiles(symbol* symbols, int tiles, int count)
 
 /// Row j of the result holds, in lane k, result j of the transform across row k.
 [[gnu::always_inline]] inline void
-across_rows(const lane_row* in, const lane_row* twiddles, f8* re, f8* im)
+across_rows(const lane_row* in, const lane_row* twiddles, int pitch, vec* re, vec* im)
 {
     for (int i = 0; i < 8; ++i) {
-        re[i] = load(in[i].re);
-        im[i] = load(in[i].im);
+        re[i] = load_eights(in[i].re, pitch);
+        im[i] = load_eights(in[i].im, pitch);
     }
-    times_rows(re, im, twiddles);
+    times_rows(re, im, twiddles, pitch);
     transpose(re);
     transpose(im);
     fft_of_rows(re, im);
@@ -205,77 +167,65 @@ across_rows(const lane_row* in, const lane_row* twiddles, f8* re, f8* im)
 
 void fft_across(const lane_row* in, const lane_row* twiddles, int rows, split_span out)
 {
-    for (int first = 0; first < rows; first += 8) {
-        f8 re[8], im[8];
-        across_rows(in + first, twiddles + first, re, im);
+    for (int first = 0; first < rows; first += width) {
+        const int pitch = group_pitch(first, rows);
+        vec re[8], im[8];
+        across_rows(in + first, twiddles + first, pitch, re, im);
         for (int j = 0; j < 8; ++j) {
             const int place = first + rows * ((j + 4) % 8);
-            store(out.re + place, re[j]);
-            store(out.im + place, im[j]);
+            store_eights(out.re + place, pitch > 0 ? 8 : 0, re[j]);
+            store_eights(out.im + place, pitch > 0 ? 8 : 0, im[j]);
         }
     }
 }
 
 void filter_across(lane_row* values, const lane_row* twiddles, const lane_row* response, int rows)
 {
-    for (int first = 0; first < rows; first += 8) {
-        f8 re[8], im[8];
-        across_rows(values + first, twiddles + first, re, im);
-        times_rows(re, im, response + first);
+    for (int first = 0; first < rows; first += width) {
+        const int pitch = group_pitch(first, rows);
+        vec re[8], im[8];
+        across_rows(values + first, twiddles + first, pitch, re, im);
+        times_rows(re, im, response + first, pitch);
         fft_of_rows(im, re);
         transpose(im);
         transpose(re);
-        for (int i = 0; i < 8; ++i)
-            store(values[first + i], c8{ im[i], re[i] } * load(twiddles[first + i]));
-    }
-}
-
-void weigh(split_span in, const lane_row* table, float slope, int rows, lane_row* out)
-{
-    if (slope == 0) {
-        for (int n = 0; n < rows; ++n)
-            store(out[n], load(in, 8 * n) * load(table[n]));
-        return;
-    }
-    c8 ramp = phasors(load(lane_numbers) * splat(slope));
-    const c8 turn = phasors(splat(8 * slope));
-    for (int n = 0; n < rows; ++n, ramp = ramp * turn)
-        store(out[n], load(in, 8 * n) * load(table[n]) * ramp);
-}
-
-void join(split_span in, int pitch, const lane_row* table, sample gain, int rows, sample* out)
-{
-    for (int n = 0; n < rows; ++n) {
-        const c8 x = load({ in.im, in.re }, n * pitch) * load(table[n]) * splat(gain);
-        store(out + 8 * n, interleave_low(x.re, x.im));
-        store(out + 8 * n + 4, interleave_high(x.re, x.im));
+        for (int i = 0; i < 8; ++i) {
+            const cvec turned = cvec{ im[i], re[i] } * load(twiddles[first + i], pitch);
+            store_eights(values[first + i].re, pitch, turned.re);
+            store_eights(values[first + i].im, pitch, turned.im);
+        }
     }
 }
 
 void line_shares(split_span in, int count, float* scratch, float* on, float* between)
 {
     constexpr int before = 3;
-    const auto power = [](c8 x) { return x.re * x.re + x.im * x.im; };
-    for (int i = 0; i < count + 8; i += 8)
+    const auto power = [](cvec x) { return x.re * x.re + x.im * x.im; };
+    for (int i = 0; i < count + width; i += width)
         store(scratch + i, power(load(in, i - before)));
-    for (int i = 0; i < count; i += 8) {
+    for (int i = 0; i < count; i += width) {
         const auto pair = [&](int k) { return load(scratch + i + k) + load(scratch + i + k + 1); };
-        const f8 scale = splat(1) / ((pair(0) + pair(2)) + (pair(4) + pair(6)) + splat(1e-36F));
+        const vec scale = splat(1) / ((pair(0) + pair(2)) + (pair(4) + pair(6)) + splat(1e-36F));
         store(on + i, load(scratch + i + before) * scale);
         store(between + i, power(load(in, i) - load(in, i + 1)) * (scale * splat(0.5F)));
     }
 }
 
+/// Vectors in 32 floats.
+constexpr int in_32 = 32 / width;
+
 float comb(const float* in, const int* offsets, int teeth, int count, float* out)
 {
-    f8 peak = splat(0);
+    vec peak = splat(0);
     for (int i = 0; i < count; i += 32) {
-        f8 sums[4] = { splat(0), splat(0), splat(0), splat(0) };
+        vec sums[in_32];
+        for (vec& sum : sums)
+            sum = splat(0);
         for (int p = 0; p < teeth; ++p)
-            for (int k = 0; k < 4; ++k)
-                sums[k] = sums[k] + load(in + i + offsets[p] + 8 * k);
-        for (int k = 0; k < 4; ++k) {
-            store(out + i + 8 * k, sums[k]);
+            for (int k = 0; k < in_32; ++k)
+                sums[k] = sums[k] + load(in + i + offsets[p] + width * k);
+        for (int k = 0; k < in_32; ++k) {
+            store(out + i + width * k, sums[k]);
             peak = max(sums[k], peak);
         }
     }
@@ -284,32 +234,33 @@ float comb(const float* in, const int* offsets, int teeth, int count, float* out
 
 int largest_at(const float* in, int count)
 {
-    f8 peaks[4] = { splat(0), splat(0), splat(0), splat(0) };
+    vec peaks[in_32];
+    for (vec& peak : peaks)
+        peak = splat(0);
     for (int i = 0; i < count; i += 32)
-        for (int k = 0; k < 4; ++k)
-            peaks[k] = max(load(in + i + 8 * k), peaks[k]);
-    const float largest = largest_lane(max(max(peaks[0], peaks[1]), max(peaks[2], peaks[3])));
-    float by_place[32];
-    for (int k = 0; k < 4; ++k)
-        store(by_place + 8 * k, peaks[k]);
-    int index = 0;
-    while (largest > 0 && by_place[index] != largest)
-        ++index;
-    while (largest > 0 && in[index] != largest)
-        index += 32;
-    return index;
+        for (int k = 0; k < in_32; ++k)
+            peaks[k] = max(load(in + i + width * k), peaks[k]);
+    vec all = splat(0);
+    for (const vec& peak : peaks)
+        all = max(peak, all);
+    const float largest = largest_lane(all);
+    for (int first = 0; largest > 0; first += 64) {
+        // Many at once, as no branch on one of them could be predicted.
+        std::uint64_t places = 0;
+        for (int i = 0; i < 64 && first + i < count; i += width)
+            places |= std::uint64_t{ lanes_equal(load(in + first + i), splat(largest)) } << i;
+        if (places != 0)
+            return first + __builtin_ctzll(places);
+    }
+    return 0;
 }
 
 void use_spectrum_kernels(kernel_set& set)
 {
     set.deal = deal;
     set.join_tiles = join_tiles;
-    set.load_rows = load_rows;
-    set.fft_pass = fft_pass;
     set.fft_across = fft_across;
     set.filter_across = filter_across;
-    set.weigh = weigh;
-    set.join = join;
     set.line_shares = line_shares;
     set.comb = comb;
     set.largest_at = largest_at;

@@ -5,6 +5,7 @@
 #include "phy/ofdm/tone_plan.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::wlan::phy {
 namespace {
@@ -71,7 +72,7 @@ channel_finder::channel_finder(double sample_rate_hz,
       d_reach(static_cast<int>(d_fft.size() / 2.0 - preamble_edge * d_channel_bins)),
       d_centres((2 * d_reach + 32) / 32 * 32),
       d_share_count(d_fft.size() + 32),
-      d_powers(d_share_count + 8),
+      d_powers(d_share_count + 16),
       d_shares(2 * d_share_count),
       d_scores(2 * d_centres),
       d_start(ceil_to(first_sample, hop))
@@ -89,12 +90,36 @@ channel_finder::channel_finder(double sample_rate_hz,
 const std::vector<channel_finder::sighting>&
 channel_finder::scan(const sample_window& stream, std::int64_t end, std::optional<double> centre_hz)
 {
-    d_centre_hz = centre_hz;
+    if (std::exchange(d_centre_hz, centre_hz) != centre_hz)
+        d_has_heard_all = false;
     d_sightings.clear();
-    for (; input_at(long_field_offsets.back()) + d_fft.size() <= end; d_start += hop)
-        if (measure(d_fft.centred(stream.at(input_at(0)))) > comb_threshold)
+    for (; input_at(long_field_offsets.back()) + d_fft.size() <= end; d_start += hop) {
+        if (const std::int64_t start = floor_to(d_start, period); start != d_period_start) {
+            d_period_start = start;
+            d_heard_hz.clear();
+            d_has_heard_all = false;
+        }
+        if (!d_has_heard_all && measure(d_fft.centred(stream.at(input_at(0)))) > comb_threshold)
             examine(stream);
+    }
     return d_sightings;
+}
+
+/// Whether the stream holds several of the channels that lie side by side at 5 and 6 GHz, and just
+/// those have all been heard. It saves most where the CPU has most to do.
+bool channel_finder::has_heard_all() const
+{
+    const double reach_hz = d_reach / d_channel_bins * d_bandwidth_hz;
+    if (!d_centre_hz || d_heard_hz.size() < 2 ||
+        *d_heard_hz.begin() - d_bandwidth_hz >= -reach_hz ||
+        *d_heard_hz.rbegin() + d_bandwidth_hz <= reach_hz)
+        return false;
+    double next_hz = *d_heard_hz.begin();
+    return std::all_of(d_heard_hz.begin(), d_heard_hz.end(), [&](double offset_hz) {
+        const bool is_next =
+            std::abs(offset_hz - std::exchange(next_hz, offset_hz + d_bandwidth_hz)) < 1;
+        return is_next && is_separate_channel(*d_centre_hz + offset_hz, d_bandwidth_hz);
+    });
 }
 
 std::int64_t channel_finder::input_at(int offset) const
@@ -123,18 +148,16 @@ float& channel_finder::score(int half_bin)
 /// Takes the combs that stand out, the best first.
 void channel_finder::examine(const sample_window& stream)
 {
-    if (const std::int64_t start = floor_to(d_start, period); start != d_period_start) {
-        d_period_start = start;
-        d_heard_hz.clear();
-    }
     const auto best = [&] { return kernels().largest_at(d_scores.data(), 2 * d_centres); };
     for (int index = best(); d_scores[index] > comb_threshold; index = best()) {
         const double tried = refined_bin(2 * (index % d_centres) + index / d_centres);
         std::optional<double> found = tried;
         if (d_heard_hz.count(channel_at(tried).offset_hz) == 0)
             found = is_borrowed(tried, d_scores[index]) ? std::nullopt : confirm(stream, tried);
-        if (found && d_heard_hz.insert(channel_at(*found).offset_hz).second)
+        if (found && d_heard_hz.insert(channel_at(*found).offset_hz).second) {
             d_sightings.push_back({ d_start, channel_at(*found).offset_hz });
+            d_has_heard_all = has_heard_all();
+        }
 
         const double settled =
             (found ? shadow : (most_shift + 0.5) / short_period) * d_channel_bins;

@@ -45,6 +45,7 @@ private:
 
     std::int64_t input_at(int offset) const;
     float measure(split_span bins);
+    bool has_heard_all() const;
     void examine(const sample_window& stream);
     float& score(int half_bin);
     bool is_borrowed(double bin, float peak);
@@ -65,6 +66,7 @@ private:
 
     std::int64_t d_start, d_period_start = 0;
     std::set<double> d_heard_hz;
+    bool d_has_heard_all = false; ///< so it rests until the period ends
     std::vector<sighting> d_sightings;
 };
 

@@ -40,12 +40,11 @@ public:
     /// Measures from `before` starts before `first` to `count` starts after it.
     void measure(const sample* first, int before, int count)
     {
-        const auto round_up = [](int size) { return (size + 7) / 8 * 8; };
-        const int windows = round_up(before + count);
-        const int blocks = round_up(before + count + d_window - 1);
+        const auto windows = static_cast<int>(ceil_to(before + count, 16));
+        const auto blocks = static_cast<int>(ceil_to(before + count + d_window - 1, 8));
         d_before = before;
-        d_re.resize(blocks + 16);
-        d_im.resize(blocks + 16);
+        d_re.resize(windows + 16);
+        d_im.resize(windows + 16);
         d_power.resize(windows);
         const kernel_set& simd = kernels();
         simd.block_correlations(first + d_offset + d_lag - before * short_period, d_lag, blocks,

@@ -55,7 +55,7 @@ void fill_phasors(double step, sample* table)
 void derotate(const sample* first, const frame_tag& tag, int count, sample* out)
 {
     const double step = -two_pi * tag.cfo_hz / tag.bandwidth_hz;
-    sample table[fft_size];
+    alignas(64) sample table[fft_size];
     fill_phasors(step, table);
     const sample turn = table[fft_size - 1] * table[1];
     sample gain = 1;
@@ -74,7 +74,7 @@ bool confirm_long_training(const sample_window& samples, frame_tag& tag)
     }();
     const kernel_set& simd = kernels();
     tag.cfo_hz = refined_cfo_hz(samples, tag);
-    sample x[2 * fft_size];
+    alignas(64) sample x[2 * fft_size];
     derotate(samples.at(tag.start_sample + long_symbol_start - paths_before), tag, 2 * fft_size, x);
     const float early = simd.correlate(x, x, fft_size).real() / fft_size;
     const float late = simd.correlate(x + fft_size, x + fft_size, fft_size).real() / fft_size;

@@ -50,7 +50,7 @@ private:
     static constexpr int run = 16 * block;
 
     double d_step = 0;
-    std::array<sample, block> d_table;
+    alignas(64) std::array<sample, block> d_table;
     std::array<sample, run / block> d_by_block;
 };
 

@@ -75,7 +75,7 @@ private:
 
     const antenna_windows* d_samples;
     stage_methods& d_methods;
-    std::array<sample, std::size_t{ capacity } * most_channels> d_rotated;
+    alignas(64) std::array<sample, std::size_t{ capacity } * most_channels> d_rotated;
     std::int64_t d_start = 0;
     int d_first = 0, d_end = 0;
     // With two antennas.

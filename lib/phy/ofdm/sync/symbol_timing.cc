@@ -110,7 +110,7 @@ private:
     }
 
     const ternary_taps d_real_taps{ false }, d_imaginary_taps{ true };
-    std::array<sample, lags + 2 * fft_size> d_folded;
+    alignas(64) std::array<sample, lags + 2 * fft_size> d_folded;
     std::array<sample, lags> d_by_real, d_by_imaginary;
 };
 
