@@ -151,9 +151,20 @@ struct writer {
     void value(const std::vector<sample>& values)
     {
         const auto& decimals = four_digits();
-        float largest = 1e-30F;
-        for (const sample x : values)
-            largest = std::max({ largest, std::abs(x.real()), std::abs(x.imag()) });
+        // The sizes of floats are in the order of their bits, and integers can be vectorised.
+        const auto* const parts = reinterpret_cast<const float*>(values.data());
+        const std::size_t count = 2 * values.size();
+        constexpr std::int32_t infinity_bits = 0x7f800000;
+        std::int32_t largest_bits = 0;
+        for (std::size_t i = 0; i < count; ++i) {
+            std::int32_t bits = 0;
+            std::memcpy(&bits, parts + i, sizeof bits);
+            bits &= INT32_MAX;
+            largest_bits = std::max(largest_bits, bits > infinity_bits ? 0 : bits);
+        }
+        float largest = 0;
+        std::memcpy(&largest, &largest_bits, sizeof largest);
+        largest = std::max(largest, 1e-30F);
         const auto exponent =
             static_cast<int>(std::floor(std::log10(std::min(largest, 1e38F) * 1.0001F)));
         const auto scale = static_cast<float>(std::pow(10.0, 4 - exponent));
@@ -162,24 +173,33 @@ struct writer {
             exponent == 0 ? 0 : std::to_chars(suffix + 1, suffix + 8, exponent).ptr - suffix;
 
         char* out = at;
-        const auto part = [&](float x, char after) {
-            const auto digits =
-                static_cast<unsigned>(std::min(99999.0F, std::abs(x) * scale + 0.5F));
+        const auto part = [&](float x, int whole, int fraction) {
             *out = '-';
             out += x < 0 ? 1 : 0;
-            out[0] = static_cast<char>('0' + digits / 10000);
+            out[0] = static_cast<char>('0' + whole);
             out[1] = '.';
-            std::memcpy(out + 2, &decimals[4 * (digits % 10000)], 4);
+            std::memcpy(out + 2, &decimals[4 * static_cast<std::size_t>(fraction)], 4);
             std::memcpy(out + 6, suffix, sizeof suffix);
             out += 6 + suffix_size;
-            *out++ = after;
         };
         *out++ = '[';
-        for (const sample x : values) {
-            *out++ = '[';
-            part(x.real(), ',');
-            part(x.imag(), ']');
-            *out++ = ',';
+        constexpr std::size_t batch = 64;
+        for (std::size_t first = 0; first < count; first += batch) {
+            const std::size_t size = std::min(batch, count - first);
+            int wholes[batch], fractions[batch];
+            for (std::size_t i = 0; i < size; ++i) {
+                const auto digits =
+                    static_cast<int>(std::min(99999.0F, std::abs(parts[first + i]) * scale + 0.5F));
+                wholes[i] = static_cast<int>((static_cast<float>(digits) + 0.5F) * 1e-4F);
+                fractions[i] = digits - 10000 * wholes[i];
+            }
+            for (std::size_t i = 0; i < size; i += 2) {
+                *out++ = '[';
+                part(parts[first + i], wholes[i], fractions[i]);
+                *out++ = ',';
+                part(parts[first + i + 1], wholes[i + 1], fractions[i + 1]);
+                out = std::copy_n("],", 2, out);
+            }
         }
         at = out - (values.empty() ? 0 : 1);
         *at++ = ']';

@@ -107,6 +107,16 @@ void test_float_kernels()
           [&](set k, float* out) { *as<sample>(out) = k.correlate(a.data(), &b[3], 80); });
     agree("rotate",
           [&](set k, float* out) { k.rotate(a.data(), b.data(), gain, 64, as<sample>(out)); });
+    agree("rotate_blocks", [&](set k, float* out) {
+        k.rotate_blocks(&a[1], b.data(), &b[99], 3, as<sample>(out));
+        check(std::abs(as<sample>(out)[133] - a[134] * b[5] * b[101]) < 1e-4F, "rotate_blocks");
+    });
+    agree("add_roots", [&](set k, float* out) {
+        k.add_roots(rows.data(), 2, *as<carrier_values>(out));
+        check(std::abs(out[9] - std::sqrt(std::abs(rows[0][9])) - std::sqrt(std::abs(rows[1][9]))) <
+                  1e-5F,
+              "add_roots");
+    });
     agree("add_scaled",
           [&](set k, float* out) { k.add_scaled(a.data(), gain, 64, as<sample>(out)); });
     agree("add_antennas", [&](set k, float* out) {
@@ -139,9 +149,18 @@ void test_float_kernels()
     agree("fft_across", [&](set k, float* out) {
         k.fft_across(lanes.data(), &lanes[16], 16, { out, out + 128 });
     });
-    agree("filter_across", [&](set k, float* out) {
-        k.filter_across(std::copy_n(lanes.data(), 16, as<lane_row>(out)) - 16, &lanes[8],
-                        &lanes[16], 16);
+    // A vector of sixteen takes two groups of rows, or two symbols, and so may have one left over.
+    for (const int count : { 16, 24 })
+        agree("filter_across", [&](set k, float* out) {
+            k.filter_across(std::copy_n(lanes.data(), count, as<lane_row>(out)) - count, &lanes[4],
+                            &lanes[8], count);
+        });
+    agree("fft_across", [&](set k, float* out) {
+        k.fft_across(lanes.data(), &lanes[8], 24, { out, out + 192 });
+    });
+    agree("fft", [&](set k, float* out) {
+        std::memcpy(out, a.data(), 4 * sizeof(symbol));
+        k.fft(as<symbol>(out), 3);
     });
     agree("weigh",
           [&](set k, float* out) { k.weigh(bins, lanes.data(), 0.003F, 16, as<lane_row>(out)); });

@@ -44,45 +44,6 @@ void barker_powers(const sample* in, int symbols, barker_profile& out)
     }
 }
 
-void interpolate(
-    const sample* in, const interpolator& filter, int first, int step, int count, sample* out)
-{
-    constexpr int unit = interpolator::unit, per_phase = unit / interpolator::phases;
-    auto position = static_cast<unsigned>(first + per_phase / 2);
-    for (int n = 0; n < count; n += 4) {
-        vec parts[8];
-        for (int i = 0; i < 4; ++i, position += step) {
-            const sample* const from = in + position / unit;
-            const float* const taps = filter.at[position % unit / per_phase];
-            vec sum = load(from) * load(taps);
-            for (int k = 4; k < interpolator::taps; k += 4)
-                sum = sum + load(from + k) * load(taps + 2 * k);
-            parts[2 * i] = sum * splat(1, 0);
-            parts[2 * i + 1] = sum * splat(0, 1);
-        }
-        store(out + n, row_sums(parts));
-    }
-}
-
-void correlate_each(
-    const sample* in, int stride, const sample* taps, int size, int count, sample* out)
-{
-    for (int n = 0; n < count; n += 4, in += 4 * stride) {
-        vec parts[8];
-        for (vec& part : parts)
-            part = splat(0);
-        for (int k = 0; k < size; k += 4) {
-            const vec direct = load(taps + k), crossed = swap_pairs(direct) * splat(-1, 1);
-            for (int i = 0; i < 4; ++i) {
-                const vec x = load(in + i * stride + k);
-                parts[2 * i] = parts[2 * i] + x * direct;
-                parts[2 * i + 1] = parts[2 * i + 1] + x * crossed;
-            }
-        }
-        store(out + n, row_sums(parts));
-    }
-}
-
 /// For the first 16 words, whose halves are those of all the others.
 struct cck_table {
     float re[cck_chips][16], im[cck_chips][16];
@@ -139,8 +100,6 @@ void shifted_products(
 void use_dsss_kernels(kernel_set& set)
 {
     set.barker_powers = barker_powers;
-    set.interpolate = interpolate;
-    set.correlate_each = correlate_each;
     set.cck_scores = cck_scores;
     set.shifted_products = shifted_products;
 }

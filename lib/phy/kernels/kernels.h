@@ -121,6 +121,9 @@ struct kernel_set {
     sample (*correlate)(const sample* a, const sample* b, int count);
     /// out = in * table * gain
     void (*rotate)(const sample* in, const sample* table, sample gain, int count, sample* out);
+    /// The same for `blocks` runs of 64 samples, with one table and a gain for each.
+    void (*rotate_blocks)(
+        const sample* in, const sample* table, const sample* gains, int blocks, sample* out);
     /// out += in * gain
     void (*add_scaled)(const sample* in, sample gain, int count, sample* out);
     /// out = x * x_gain + y * y_gain
@@ -226,6 +229,8 @@ struct kernel_set {
                             const carrier_values& mask,
                             modulation kind,
                             carrier_values& out);
+    /// Adds the root of each value's size, in `count` rows, to its carrier's sum.
+    void (*add_roots)(const carrier_values* rows, int count, carrier_values& sums);
     /// Scales, clips to max_soft and rounds `count` rows; NaN becomes some value in range.
     void (*quantise)(const carrier_values* soft, int count, float scale, std::int8_t* out);
     /// For each of `count` symbols of `rows` rows of 64, out[i] = in[order[i]] for i below `size`.

@@ -123,6 +123,24 @@ void rotate(const sample* in, const sample* table, sample gain, int count, sampl
     }
 }
 
+void rotate_blocks(
+    const sample* in, const sample* table, const sample* gains, int blocks, sample* out)
+{
+    constexpr int vectors = fft_size / per_vector;
+    vec direct[vectors], crossed[vectors];
+    for (int i = 0; i < vectors; ++i) {
+        direct[i] = repeat_even(load(table + per_vector * i));
+        crossed[i] = repeat_odd(load(table + per_vector * i)) * splat(-1, 1);
+    }
+    for (int block = 0; block < blocks; ++block) {
+        const vec re = splat(gains[block].real()), im = splat(gains[block].imag()) * splat(-1, 1);
+        for (int i = 0; i < vectors; ++i, in += per_vector, out += per_vector) {
+            const vec x = load(in) * re + swap_pairs(load(in)) * im;
+            store(out, x * direct[i] + swap_pairs(x) * crossed[i]);
+        }
+    }
+}
+
 void add_scaled(const sample* in, sample gain, int count, sample* out)
 {
     for (int n = 0; n < count; n += per_vector)
@@ -170,6 +188,50 @@ void signed_sums(const sample* in, const int* offsets, int added, int all, int c
     }
 }
 
+void interpolate(
+    const sample* in, const interpolator& filter, int first, int step, int count, sample* out)
+{
+    constexpr int unit = interpolator::unit, per_phase = unit / interpolator::phases;
+    auto position = static_cast<unsigned>(first + per_phase / 2);
+    for (int n = 0; n < count; n += 4) {
+        vec sums[4];
+        for (int i = 0; i < 4; ++i, position += step) {
+            const sample* const from = in + position / unit;
+            const float* const taps = filter.at[position % unit / per_phase];
+            sums[i] = load(from) * load(taps);
+            for (int k = per_vector; k < interpolator::taps; k += per_vector)
+                sums[i] = sums[i] + load(from + k) * load(taps + 2 * k);
+        }
+        store_eights(reinterpret_cast<float*>(out + n), 0, complex_sums(sums));
+    }
+}
+
+void correlate_each(
+    const sample* in, int stride, const sample* taps, int size, int count, sample* out)
+{
+    for (int n = 0; n < count; n += 4, in += 4 * stride) {
+        vec parts[8];
+        for (vec& part : parts)
+            part = splat(0);
+        const auto add = [&](int k, auto load_at) {
+            const vec direct = load_at(taps + k), crossed = swap_pairs(direct) * splat(-1, 1);
+            for (int i = 0; i < 4; ++i) {
+                const vec x = load_at(in + i * stride + k);
+                parts[2 * i] = parts[2 * i] + x * direct;
+                parts[2 * i + 1] = parts[2 * i + 1] + x * crossed;
+            }
+        };
+        int k = 0;
+        for (; k + per_vector <= size; k += per_vector)
+            add(k, [](const sample* from) { return load(from); });
+        if (per_vector > 4 && k < size)
+            add(k, [](const sample* from) {
+                return load_eight(reinterpret_cast<const float*>(from));
+            });
+        store_eights(reinterpret_cast<float*>(out + n), 0, row_sums(parts));
+    }
+}
+
 void use_sample_kernels(kernel_set& set)
 {
     set.measure = measure;
@@ -178,10 +240,13 @@ void use_sample_kernels(kernel_set& set)
     set.window_power = window_power;
     set.correlate = correlate;
     set.rotate = rotate;
+    set.rotate_blocks = rotate_blocks;
     set.add_scaled = add_scaled;
     set.add_antennas = add_antennas;
     set.block_products = block_products;
     set.signed_sums = signed_sums;
+    set.interpolate = interpolate;
+    set.correlate_each = correlate_each;
 }
 
 } // namespace

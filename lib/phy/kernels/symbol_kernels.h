@@ -395,6 +395,16 @@ void demap_jointly(const stream_pair& seen, modulation kind, carrier_values* sof
     }
 }
 
+void add_roots(const carrier_values* rows, int count, carrier_values& sums)
+{
+    for (int i = 0; i < fft_size; i += width) {
+        vec sum = load(sums.at + i);
+        for (int row = 0; row < count; ++row)
+            sum = sum + root(magnitude(load(rows[row].at + i)));
+        store(sums.at + i, sum);
+    }
+}
+
 void quantise(const carrier_values* soft, int count, float gain, std::int8_t* out)
 {
     for (int n = 0; n < count; ++n)
@@ -421,6 +431,7 @@ void use_symbol_kernels(kernel_set& set)
     set.demap_jointly = demap_jointly;
     set.slice = slice;
     set.slicing_errors = slicing_errors;
+    set.add_roots = add_roots;
     set.quantise = quantise;
 }
 

@@ -38,6 +38,8 @@ inline void store(float* to, vec x)
     std::memcpy(to + 4, &x.high, sizeof(f4));
 }
 
+/// A wider vector has zeros after them.
+inline vec load_eight(const float* from) { return load(from); }
 // A wider vector holds several eights, each `pitch` floats after the last. With a pitch of 0, the
 // first counts.
 inline vec load_eights(const float* from, int /*pitch*/) { return load(from); }
@@ -51,6 +53,15 @@ inline vec min(vec a, vec b)
 inline vec max(vec a, vec b)
 {
     return { a.low > b.low ? a.low : b.low, a.high > b.high ? a.high : b.high };
+}
+
+inline vec root(vec x)
+{
+    for (int i = 0; i < 4; ++i) {
+        x.low[i] = __builtin_sqrtf(x.low[i]);
+        x.high[i] = __builtin_sqrtf(x.high[i]);
+    }
+    return x;
 }
 
 inline vec times_sign_of(vec x, vec y)
@@ -114,6 +125,16 @@ inline void fold_largest(vec x, float* four)
 {
     const f4 largest = x.low > x.high ? x.low : x.high;
     std::memcpy(four, &largest, sizeof largest);
+}
+
+/// Pair i of each eight is the sum of the complex values in rows[i], of four.
+inline vec complex_sums(const vec* rows)
+{
+    const auto pairs = [](vec a, vec b) {
+        const f4 x = a.low + a.high, y = b.low + b.high;
+        return pick<0, 1, 4, 5>(x, y) + pick<2, 3, 6, 7>(x, y);
+    };
+    return { pairs(rows[0], rows[1]), pairs(rows[2], rows[3]) };
 }
 
 /// Lane i of each eight is the sum of rows[i]. Every row is added up in the same order.

@@ -15,10 +15,12 @@ inline vec splat(float x) { return _mm256_set1_ps(x); }
 inline vec splat(float re, float im) { return _mm256_setr_ps(re, im, re, im, re, im, re, im); }
 inline vec load(const float* from) { return _mm256_loadu_ps(from); }
 inline void store(float* to, vec x) { _mm256_storeu_ps(to, x); }
+inline vec load_eight(const float* from) { return load(from); }
 inline vec load_eights(const float* from, int /*pitch*/) { return load(from); }
 inline void store_eights(float* to, int /*pitch*/, vec x) { store(to, x); }
 inline vec min(vec a, vec b) { return _mm256_min_ps(a, b); }
 inline vec max(vec a, vec b) { return _mm256_max_ps(a, b); }
+inline vec root(vec x) { return _mm256_sqrt_ps(x); }
 inline vec magnitude(vec x) { return _mm256_andnot_ps(splat(-0.0F), x); }
 inline vec times_sign_of(vec x, vec y) { return _mm256_xor_ps(x, _mm256_and_ps(y, splat(-0.0F))); }
 inline unsigned lanes_equal(vec a, vec b)
@@ -55,15 +57,28 @@ inline void fold_largest(vec x, float* four)
     _mm_storeu_ps(four, _mm_max_ps(_mm256_castps256_ps128(x), _mm256_extractf128_ps(x, 1)));
 }
 
+/// Adds up the halves of each, and puts the two results side by side.
+inline vec half_sums(vec first, vec second)
+{
+    return _mm256_permute2f128_ps(first, second, 0x20) +
+           _mm256_permute2f128_ps(first, second, 0x31);
+}
+
+inline vec complex_sums(const vec* rows)
+{
+    const auto pairs = [](vec a, vec b) {
+        return _mm256_shuffle_ps(a, b, 0x44) + _mm256_shuffle_ps(a, b, 0xee);
+    };
+    return half_sums(pairs(rows[0], rows[1]), pairs(rows[2], rows[3]));
+}
+
 inline vec row_sums(const vec* rows)
 {
     const auto pairs = [](vec a, vec b) {
         return _mm256_shuffle_ps(a, b, 0x88) + _mm256_shuffle_ps(a, b, 0xdd);
     };
-    const vec first = pairs(pairs(rows[0], rows[1]), pairs(rows[2], rows[3]));
-    const vec second = pairs(pairs(rows[4], rows[5]), pairs(rows[6], rows[7]));
-    return _mm256_permute2f128_ps(first, second, 0x20) +
-           _mm256_permute2f128_ps(first, second, 0x31);
+    return half_sums(pairs(pairs(rows[0], rows[1]), pairs(rows[2], rows[3])),
+                     pairs(pairs(rows[4], rows[5]), pairs(rows[6], rows[7])));
 }
 
 inline void transpose(vec* rows)

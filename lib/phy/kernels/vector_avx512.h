@@ -16,6 +16,7 @@ inline vec splat(float re, float im) { return _mm512_setr4_ps(re, im, re, im); }
 inline vec load(const float* from) { return _mm512_loadu_ps(from); }
 inline void store(float* to, vec x) { _mm512_storeu_ps(to, x); }
 
+inline vec load_eight(const float* from) { return _mm512_zextps256_ps512(_mm256_loadu_ps(from)); }
 inline vec load_eights(const float* from, int pitch)
 {
     return _mm512_insertf32x8(_mm512_castps256_ps512(_mm256_loadu_ps(from)),
@@ -29,6 +30,7 @@ inline void store_eights(float* to, int pitch, vec x)
 
 inline vec min(vec a, vec b) { return _mm512_min_ps(a, b); }
 inline vec max(vec a, vec b) { return _mm512_max_ps(a, b); }
+inline vec root(vec x) { return _mm512_sqrt_ps(x); }
 inline vec magnitude(vec x) { return _mm512_abs_ps(x); }
 inline vec times_sign_of(vec x, vec y) { return _mm512_xor_ps(x, _mm512_and_ps(y, splat(-0.0F))); }
 inline unsigned lanes_equal(vec a, vec b) { return _mm512_cmp_ps_mask(a, b, _CMP_EQ_OQ); }
@@ -64,16 +66,29 @@ inline void fold_largest(vec x, float* four)
     _mm_storeu_ps(four, _mm_max_ps(_mm256_castps256_ps128(half), _mm256_extractf128_ps(half, 1)));
 }
 
+/// Adds up the four quarters of each, and puts the two results side by side, twice.
+inline vec quarter_sums(vec first, vec second)
+{
+    const vec halves =
+        _mm512_shuffle_f32x4(first, second, 0x88) + _mm512_shuffle_f32x4(first, second, 0xdd);
+    return _mm512_shuffle_f32x4(halves, halves, 0x88) + _mm512_shuffle_f32x4(halves, halves, 0xdd);
+}
+
+inline vec complex_sums(const vec* rows)
+{
+    const auto pairs = [](vec a, vec b) {
+        return _mm512_shuffle_ps(a, b, 0x44) + _mm512_shuffle_ps(a, b, 0xee);
+    };
+    return quarter_sums(pairs(rows[0], rows[1]), pairs(rows[2], rows[3]));
+}
+
 inline vec row_sums(const vec* rows)
 {
     const auto pairs = [](vec a, vec b) {
         return _mm512_shuffle_ps(a, b, 0x88) + _mm512_shuffle_ps(a, b, 0xdd);
     };
-    const vec first = pairs(pairs(rows[0], rows[1]), pairs(rows[2], rows[3]));
-    const vec second = pairs(pairs(rows[4], rows[5]), pairs(rows[6], rows[7]));
-    const vec halves =
-        _mm512_shuffle_f32x4(first, second, 0x88) + _mm512_shuffle_f32x4(first, second, 0xdd);
-    return _mm512_shuffle_f32x4(halves, halves, 0x88) + _mm512_shuffle_f32x4(halves, halves, 0xdd);
+    return quarter_sums(pairs(pairs(rows[0], rows[1]), pairs(rows[2], rows[3])),
+                        pairs(pairs(rows[4], rows[5]), pairs(rows[6], rows[7])));
 }
 
 inline void transpose(vec* rows)

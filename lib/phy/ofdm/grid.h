@@ -55,8 +55,9 @@ private:
     std::vector<tile> d_values;
 };
 
-inline void scale_rows(carrier_values shares, int count, carrier_values* rows)
+inline void scale_rows(const carrier_values& given, int count, carrier_values* rows)
 {
+    const carrier_values shares = given; // which the rows then cannot overlap
     for (int row = 0; row < count; ++row)
         for (int i = 0; i < fft_size; ++i)
             rows[row][i] *= shares[i];

@@ -9,43 +9,61 @@
 namespace gr::wlan::phy {
 namespace {
 
-/// Undoes eight steps of the encoder, after the six bits of `state`. Both generators take the
+/// Each lookup waits for the state that the last one gave, so they take many steps at once. This
+/// many are whole bytes, and whole periods of every puncturing but one.
+constexpr int group_steps = 24, group_bytes = group_steps / 8;
+constexpr std::uint64_t group_mask = (1U << group_steps) - 1;
+
+/// Undoes a group of the encoder's steps, after the six bits of `state`. Both generators take the
 /// newest bit, so either code bit gives it, and where both are sent they check each other. The
-/// result is the eight bits, with the eight checks above them.
-unsigned undo_steps(code_rate rate, int first_step, unsigned state, unsigned code_bits)
+/// result has the checks, and the bits above them, up to its top.
+std::uint64_t undo_steps(code_rate rate, int first_step, unsigned state, std::uint64_t code_bits)
 {
-    unsigned result = 0;
-    for (int step = 0; step < 8; ++step, code_bits >>= 2) {
-        const unsigned by_a = (code_bits ^ __builtin_parity(state & generator_a)) & 1;
-        const unsigned by_b = (code_bits >> 1 ^ __builtin_parity(state & generator_b)) & 1;
+    std::uint64_t result = 0;
+    for (int step = 0; step < group_steps; ++step, code_bits >>= 2) {
+        const std::uint64_t by_a = (code_bits ^ __builtin_parity(state & generator_a)) & 1;
+        const std::uint64_t by_b = (code_bits >> 1 ^ __builtin_parity(state & generator_b)) & 1;
         const int n = 2 * (first_step + step);
-        const unsigned bit = is_sent(rate, n) ? by_a : by_b;
-        const unsigned check = is_sent(rate, n + 1) ? bit ^ by_b : 0;
-        result |= (bit | check << 8) << step;
+        const std::uint64_t bit = is_sent(rate, n) ? by_a : by_b;
+        const std::uint64_t check = is_sent(rate, n + 1) ? bit ^ by_b : 0;
+        result |= (bit << (64 - group_steps) | check) << step;
         state = state >> 1 | bit << (tail_bits - 1);
     }
     return result;
 }
 
-/// undo_steps is linear, so it is the sum of three small tables.
+/// undo_steps is linear, so it is the sum of a table for the state and one for each byte.
 struct inverse_tables {
-    std::array<std::uint16_t, 256> by_state, by_low, by_high;
+    std::array<std::uint64_t, trellis_states> by_state;
+    std::array<std::array<std::uint64_t, 256>, 2 * group_bytes> by_byte;
 };
 
-/// One for each byte of the data, until the puncturing repeats.
+template <typename table, typename function>
+void fill_linear(table& values, function of_one_bit)
+{
+    values[0] = 0;
+    for (unsigned bit = 1; bit < values.size(); bit *= 2) {
+        const std::uint64_t added = of_one_bit(bit);
+        for (unsigned below = 0; below < bit; ++below)
+            values[bit + below] = values[below] ^ added;
+    }
+}
+
+/// One for each group, until the puncturing repeats.
 const std::vector<inverse_tables>& inverse_of(code_rate rate)
 {
     static const auto all = [] {
         std::array<std::vector<inverse_tables>, static_cast<int>(code_rate::five_sixths) + 1> made;
         for (int period = 1; period < static_cast<int>(made.size()); ++period)
-            for (int byte = 0; byte < period; ++byte) {
+            for (int first = 0; first == 0 || first % period != 0; first += group_steps) {
                 const auto kind = static_cast<code_rate>(period);
                 inverse_tables& tables = made[period].emplace_back();
-                for (unsigned value = 0; value < 256; ++value) {
-                    tables.by_state[value] = undo_steps(kind, 8 * byte, value >> 2, 0);
-                    tables.by_low[value] = undo_steps(kind, 8 * byte, 0, value);
-                    tables.by_high[value] = undo_steps(kind, 8 * byte, 0, value << 8);
-                }
+                fill_linear(tables.by_state,
+                            [&](unsigned state) { return undo_steps(kind, first, state, 0); });
+                for (int byte = 0; byte < 2 * group_bytes; ++byte)
+                    fill_linear(tables.by_byte[byte], [&](std::uint64_t value) {
+                        return undo_steps(kind, first, 0, value << 8 * byte);
+                    });
             }
         return made;
     }();
@@ -56,40 +74,41 @@ const std::vector<inverse_tables>& inverse_of(code_rate rate)
 
 bool read_code_word(const std::int8_t* soft, code_rate rate, int bits, std::uint8_t* out)
 {
-    constexpr int batch = 64; // bytes
+    constexpr int batch = 32 * group_steps;
     const std::vector<inverse_tables>& cycle = inverse_of(rate);
     auto tables = cycle.begin();
-    unsigned last = 0;
-    const auto undo = [&](const std::uint8_t* signs) {
-        last = tables->by_state[last] ^ (tables->by_low[signs[0]] ^ tables->by_high[signs[1]]);
-        tables = tables + 1 == cycle.end() ? cycle.begin() : tables + 1;
-    };
-    std::uint8_t signs[2 * batch];
-    const int count = bits / 8;
-    for (int first = 0; first < count; first += batch) {
-        const int size = std::min(batch, count - first);
-        kernels().harden(soft + 16 * first, (size + 1) / 2 * 32, signs);
-        for (int i = 0; i < size; ++i) {
-            undo(signs + 2 * i);
-            if (last > 0xff)
+    const int steps = bits + tail_bits;
+    std::uint64_t last = 0;
+    for (int first = 0; first < steps; first += batch) {
+        const int end = std::min(first + batch, steps);
+        std::uint8_t signs[batch / 4];
+        const auto count = static_cast<int>(ceil_to(end - first, std::int64_t{ 2 } * group_steps));
+        kernels().harden(soft + 2 * first, 2 * count, signs);
+        for (int step = first; step < end; step += group_steps) {
+            std::uint64_t sum = 0;
+            for (int byte = 0; byte < 2 * group_bytes; ++byte)
+                sum ^= tables->by_byte[byte][signs[(step - first) / 4 + byte]];
+            last = sum ^ tables->by_state[last >> (64 - tail_bits)];
+            tables = tables + 1 == cycle.end() ? cycle.begin() : tables + 1;
+
+            const std::uint64_t data = last >> (64 - group_steps);
+            if (step + group_steps <= bits) {
+                if ((last & group_mask) != 0)
+                    return false;
+                for (int byte = 0; byte < group_bytes; ++byte)
+                    out[step / 8 + byte] = data >> 8 * byte;
+                continue;
+            }
+            // The tail has to be zeros, and what follows it is no part of the word.
+            const std::uint64_t of_word = group_mask >> std::max(step + group_steps - steps, 0);
+            const std::uint64_t of_data = group_mask >> (step + group_steps - bits);
+            if (((last | (data & ~of_data)) & of_word) != 0)
                 return false;
-            out[first + i] = last;
+            for (int byte = 0; step + 8 * byte < bits; ++byte)
+                out[step / 8 + byte] = (data & of_data) >> 8 * byte;
         }
     }
-
-    // The odd bits and the tail lie in the next two bytes.
-    const int odd = bits % 8;
-    unsigned steps = 0, checks = 0;
-    kernels().harden(soft + 16 * count, 32, signs);
-    for (int i = 0; i < 2; ++i, last &= 0xff) {
-        undo(signs + 2 * i);
-        steps |= (last & 0xff) << 8 * i;
-        checks |= last >> 8 << 8 * i;
-    }
-    if (odd > 0)
-        out[count] = steps & ((1U << odd) - 1);
-    return (steps >> odd & ((1U << tail_bits) - 1)) == 0 &&
-           (checks & ((1U << (odd + tail_bits)) - 1)) == 0;
+    return true;
 }
 
 } // namespace gr::wlan::phy

@@ -19,6 +19,7 @@ void carrier_combiner::aim(const channel_estimate& first,
                            const tone_plan& tones)
 {
     std::array<sample, 2> last{ 1, 0 };
+    sample phase = 1;
     for (int t = 0; t < first.tiles; ++t) {
         const symbol& weak = second.gain[0][t];
         const bool has_signal =
@@ -30,11 +31,13 @@ void carrier_combiner::aim(const channel_estimate& first,
         for (const int i : tones.tiles[t].used) {
             const sample a = first.gain[0][t].get(i), b = second.gain[0][t].get(i) * scale;
             if (const float power = power_of(a) + power_of(b); power > 0) {
-                const sample turn = unit(last[0] * a + last[1] * b) / std::sqrt(power);
-                last = { std::conj(a) * turn, std::conj(b) * turn };
+                // Apart from the weights, so that only its product waits for the carrier before.
+                const float size = 1 / std::sqrt(power);
+                phase *= unit(last[0] * a + last[1] * b);
+                last = { std::conj(a) * size, std::conj(b) * size };
             }
-            d_factors[0][t].set(i, last[0]);
-            d_factors[1][t].set(i, last[1] * scale);
+            d_factors[0][t].set(i, last[0] * phase);
+            d_factors[1][t].set(i, last[1] * phase * scale);
         }
     }
 }

@@ -31,8 +31,9 @@ float noise_between(const symbol& a, const symbol& b)
 }
 
 /// Far from a wide frame's centre, the clocks' drift turns a whole tile, and would pass for noise.
-symbol in_phase_with(const symbol& a, symbol b)
+symbol in_phase_with(const symbol& a, const symbol& later)
 {
+    symbol b = later;
     const carrier_values& used = legacy_tones().training;
     const sample turn{ sum_over(used, [&](int i) { return a.re[i] * b.re[i] + a.im[i] * b.im[i]; }),
                        sum_over(used,
@@ -41,14 +42,20 @@ symbol in_phase_with(const symbol& a, symbol b)
     return b;
 }
 
-/// The gain on a carrier, from those on the two on either side, about their mean delay.
-sample interpolated(const symbol& gain, const tile_plan& tones, int index)
+/// From one data carrier to the next, which the mean delay gives.
+sample turn_per_carrier(const symbol& gain, const tile_plan& tones)
 {
-    sample turn;
-    for (int i = 0; i + 1 < fft_size; ++i)
-        turn += gain.get(i + 1) * std::conj(gain.get(i)) *
-                (tones.data_mask[i] * tones.data_mask[i + 1]);
-    turn = unit(turn);
+    symbol own, next = uniform_symbol(0);
+    for (int i = 0; i < fft_size; ++i)
+        own.set(i, gain.get(i) * tones.data_mask[i]);
+    std::copy_n(own.re.at + 1, fft_size - 1, next.re.at);
+    std::copy_n(own.im.at + 1, fft_size - 1, next.im.at);
+    return unit(kernels().inner_product(&next, &own, 1));
+}
+
+/// The gain on a carrier, from those on the two on either side, about their mean delay.
+sample interpolated(const symbol& gain, sample turn, int index)
+{
     const auto pair = [&](int apart, sample by) {
         return gain.get(index - apart) * by + gain.get(index + apart) * std::conj(by);
     };
@@ -62,6 +69,19 @@ int delay_of(const field& part, int stream, int first_delay)
 }
 
 } // namespace
+
+channel_estimate& channel_estimate::operator=(const channel_estimate& other)
+{
+    if (this == &other)
+        return *this;
+    tiles = other.tiles;
+    streams = other.streams;
+    for (int stream = 0; stream < streams; ++stream)
+        std::copy_n(other.gain[stream].begin(), tiles, gain[stream].begin());
+    noise = other.noise;
+    smoothers = other.smoothers;
+    return *this;
+}
 
 void channel_estimate::smooth(const field& part, int symbols, int delay)
 {
@@ -142,10 +162,15 @@ void part_shared_pilots(channel_estimate& channel, const field& part)
     const tone_plan& tones = plan_of(part.carriers);
     if (part.space_time_streams == 1 || !tones.shares_pilots())
         return;
+    sample turns[2][most_tiles];
+    for (int stream = 0; stream < channel.streams; ++stream)
+        for (int t = 0; t < channel.tiles; ++t)
+            turns[stream][t] = turn_per_carrier(channel.gain[stream][t], tones.tiles[t]);
     for (const auto& [carrier, t, index] : tones.pilots) {
         sample guesses[2], rest = channel.gain[0][t].get(index);
         for (int stream = 0; stream < channel.streams; ++stream)
-            rest -= guesses[stream] = interpolated(channel.gain[stream][t], tones.tiles[t], index);
+            rest -= guesses[stream] =
+                interpolated(channel.gain[stream][t], turns[stream][t], index);
         for (int stream = 0; stream < channel.streams; ++stream)
             channel.gain[stream][t].set(index,
                                         guesses[stream] + (channel.streams == 2 ? rest / 2.0F : 0));
@@ -185,8 +210,11 @@ void record_channel(frame_tag& tag,
         return;
     float power = 0;
     for (int n = 0; n < part.symbols; ++n)
-        for (const tone& each : tones.used)
-            power += power_of(value_at(training + n * channel.tiles, each) / points);
+        for (int t = 0; t < channel.tiles; ++t) {
+            const symbol& seen = training[n * channel.tiles + t];
+            power += sum_over(tones.tiles[t].training,
+                              [&](int i) { return power_of(seen.get(i) / points); });
+        }
     tag.signal_power =
         std::max(power / static_cast<float>(part.symbols) - tag.noise_power * used / points, 0.0F) /
         static_cast<float>(part.boost);

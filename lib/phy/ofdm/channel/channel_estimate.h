@@ -15,6 +15,11 @@ using tile_noise = std::array<float, most_tiles>;
 
 /// The channel from one space-time stream, or from each of the two of STBC.
 struct channel_estimate {
+    channel_estimate() {} // NOLINT: the gains are left as they are, like a symbol's
+    /// These copy only the tiles in use, which are seldom more than a sixteenth.
+    channel_estimate(const channel_estimate& other) { *this = other; }
+    channel_estimate& operator=(const channel_estimate& other);
+
     int tiles = 1, streams = 1;
     std::array<wide_symbol, 2> gain;
     tile_noise noise{};

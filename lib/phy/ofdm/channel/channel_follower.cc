@@ -190,13 +190,17 @@ bool channel_moves(const field& part, const symbol* symbols, const channel_estim
             const tone pilot = tones.pilots[p];
             const float noise = channel.noise[pilot.tile];
             float size = 0, sizes[group];
-            for (int n = 0; n < group; ++n) {
-                sizes[n] = std::sqrt(power_of(value_at(first + n * channel.tiles, pilot)) / noise);
-                size += sizes[n] / group;
-            }
+            for (int n = 0; n < group; ++n)
+                sizes[n] = power_of(value_at(first + n * channel.tiles, pilot));
+            for (float& each : sizes)
+                each = std::sqrt(each / noise);
+            for (const float each : sizes)
+                size += each;
+            size /= group;
+            float steps = 0;
             for (int n = lag; n < group; ++n)
-                scatter += (sizes[n] - sizes[n - lag]) * (sizes[n] - sizes[n - lag]) /
-                           static_cast<float>(pilot_count * (group - lag));
+                steps += (sizes[n] - sizes[n - lag]) * (sizes[n] - sizes[n - lag]);
+            scatter += lag < group ? steps / static_cast<float>(pilot_count * (group - lag)) : 0;
             if (g == 0)
                 start[p] = size;
             change += (size - start[p]) * (size - start[p]);

@@ -77,10 +77,17 @@ float mean_slope(const symbol* gain, int tiles, const field& part, int delay)
     double slope = -two_pi * (delay + usual_delay) * part.channels() / part.fft_points();
     const int last_lag = is_resource_unit(part.carriers) ? 4 * first_lag : first_lag;
     for (int lag = first_lag; lag <= last_lag; lag *= 4) {
-        sample turned;
-        for (int t = 0; t < tiles; ++t)
-            for (int i = first_lag; i + lag < fft_size; ++i)
-                turned += gain[t].get(i + lag) * std::conj(gain[t].get(i));
+        constexpr int lanes = 4;
+        std::array<float, lanes> re{}, im{};
+        for (const symbol* tile = gain; tile != gain + tiles; ++tile)
+            for (int first = first_lag; first + lag < fft_size; first += lanes)
+                for (int lane = 0; lane < lanes; ++lane) {
+                    const sample product =
+                        tile->get(first + lane + lag) * std::conj(tile->get(first + lane));
+                    re[lane] += product.real();
+                    im[lane] += product.imag();
+                }
+        const sample turned((re[0] + re[2]) + (re[1] + re[3]), (im[0] + im[2]) + (im[1] + im[3]));
         slope += std::arg(turned * phasor(-lag * slope)) / lag;
     }
     return static_cast<float>(slope);

@@ -4,6 +4,7 @@
 #include "phy/kernels/kernels.h"
 #include "phy/ofdm/default_methods.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace gr::wlan::phy {
@@ -35,14 +36,16 @@ public:
                 each = std::exchange(value, value * turn);
             d_step = step;
         }
-        const kernel_set& simd = kernels();
-        sample gain;
-        for (int n = 0; n < count; n += block) {
-            const std::int64_t start = floor_to(offset + n, run);
-            if (n == 0 || start == offset + n)
-                gain = phasor(step * static_cast<double>(start));
-            simd.rotate(in + n, d_table.data(), gain * d_by_block[(offset + n - start) / block],
-                        block, out + n);
+        for (int done = 0; done < count;) {
+            const std::int64_t start = floor_to(offset + done, run);
+            const auto first = static_cast<int>(offset + done - start) / block;
+            const int blocks = std::min(run / block - first, (count - done + block - 1) / block);
+            const sample gain = start == 0 ? 1 : phasor(step * static_cast<double>(start));
+            std::array<sample, run / block> gains;
+            for (int n = 0; n < run / block; ++n)
+                gains[n] = gain * d_by_block[n];
+            kernels().rotate_blocks(in + done, d_table.data(), &gains[first], blocks, out + done);
+            done += blocks * block;
         }
     }
 
