@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a receiver costs, measured from outside its process."""
 
+import os
 import re
 import resource
+import select
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +21,7 @@ class Cost(NamedTuple):
     """Of all its threads."""
     peak_mb: float
     frames: int
+    wall_s: float
 
 
 def resident_mb(pid: int, entry: str = "VmRSS") -> float:
@@ -31,19 +35,20 @@ def _children_cpu_s() -> float:
 
 
 def run(command: list[str], path: Path) -> Cost:
-    before, peak_mb = _children_cpu_s(), 0.0
+    before, peak_mb, start_s = _children_cpu_s(), 0.0, time.perf_counter()
     with tempfile.TemporaryFile("w+") as log:
         process = subprocess.Popen([*command, path], stdout=subprocess.DEVNULL, stderr=log)
         # getrusage's peak would include that of this process, which the child starts as a copy of.
-        while process.returncode is None:
-            try:
-                process.wait(0.02)
-            except subprocess.TimeoutExpired:
-                peak_mb = max(peak_mb, resident_mb(process.pid, "VmHWM"))
+        ending = os.pidfd_open(process.pid)
+        while not select.select([ending], [], [], 0.02)[0]:
+            peak_mb = max(peak_mb, resident_mb(process.pid, "VmHWM"))
+        wall_s = time.perf_counter() - start_s
+        os.close(ending)
+        process.wait()
         log.seek(0)
         said = log.read()
     if process.returncode:
         sys.exit(f"{' '.join(command)} failed: {said[-500:]}")
     good = re.search(r"([\d,]+) good frame", said)
     cpu_s = _children_cpu_s() - before
-    return Cost(cpu_s, peak_mb, int(good[1].replace(",", "")) if good else 0)
+    return Cost(cpu_s, peak_mb, int(good[1].replace(",", "")) if good else 0, wall_s)

@@ -24,6 +24,7 @@ parser.add_argument("--seconds", type=int, default=600)
 parser.add_argument(
     "--wide", type=int, choices=range(1, 5), metavar="N", help="N busy channels in 80 Msps"
 )
+parser.add_argument("--threads", default="1")
 args = parser.parse_args()
 seconds, rate_hz = args.seconds, 80e6 if args.wide else 20e6
 
@@ -40,7 +41,7 @@ with tempfile.TemporaryDirectory() as folder:
     environment["SOAPY_SDR_PLUGIN_PATH"] = str(build_replay_device(Path(folder)))
     device = f"driver=replay,file={folder}/busy.cf32,repeat=0,buffer_s=0.05"
     words = ["live", "--device", device, "--channel", "36-48" if args.wide else "36", "--json"]
-    words += ["--sample-rate", str(rate_hz), "--duration", str(seconds)]
+    words += ["--sample-rate", str(rate_hz), "--duration", str(seconds), "--threads", args.threads]
     with Path(folder, "log").open("w+") as log:
         process = subprocess.Popen(
             [*GR_WLAN, *words], stdout=subprocess.DEVNULL, stderr=log, env=environment

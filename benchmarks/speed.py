@@ -29,6 +29,7 @@ from gnuradio.wlan._propagation import propagate
 BUILD = Path(__file__).parents[1] / "build"
 SAMPLES, PEER_SAMPLES, START_SAMPLES = 4e7, 6e6, 3e6
 ROUNDS = 5
+AT_42 = "--frequency=5210e6"
 
 
 class Job(NamedTuple):
@@ -37,13 +38,13 @@ class Job(NamedTuple):
     samples: float = SAMPLES
 
 
-def msps(jobs: dict[str, Job]) -> dict[str, float]:
-    """Megasamples for each CPU second, from the best of several runs on two lengths.
+def msps(jobs: dict[str, Job], clock: str = "cpu_s") -> dict[str, float]:
+    """Megasamples for each second of `clock`, from the best of several runs on two lengths.
 
     Their difference leaves out the start-up, and the search for a cause when nothing decodes. The
     jobs take turns, so that a busy neighbour of a virtual machine slows them all alike.
     """
-    counts, cpu_s = {}, defaultdict(list)
+    counts, spent_s = {}, defaultdict(list)
     with tempfile.TemporaryDirectory() as folder:
         for n, (name, job) in enumerate(jobs.items()):
             short = write_repeated(Path(folder, f"{n}-short"), job.piece, START_SAMPLES)
@@ -52,9 +53,10 @@ def msps(jobs: dict[str, Job]) -> dict[str, float]:
         for _ in range(ROUNDS):
             for n, (name, job) in enumerate(jobs.items()):
                 for size in ("short", "long"):
-                    cpu_s[name, size].append(run(job.command, Path(folder, f"{n}-{size}")).cpu_s)
+                    cost = run(job.command, Path(folder, f"{n}-{size}"))
+                    spent_s[name, size].append(getattr(cost, clock))
     return {
-        name: count / 1e6 / (min(cpu_s[name, "long"]) - min(cpu_s[name, "short"]))
+        name: count / 1e6 / (min(spent_s[name, "long"]) - min(spent_s[name, "short"]))
         for name, count in counts.items()
     }
 
@@ -98,6 +100,7 @@ def wide() -> str:
     }
     four = busy_channels(QUARTERS_HZ, 80e6)
     jobs["Four channels at 80 Msps, found"] = job(four, 80e6)
+    jobs["The same, as channels 36 to 48"] = job(four, 80e6, AT_42)
     jobs["The same, named"] = job(four, 80e6, "--offset=" + ",".join(map(str, QUARTERS_HZ)))
     jobs["Noise at 80 Msps"] = job(LOADS["noise"](), 80e6)
     return listed(BUSY, jobs)
@@ -112,7 +115,7 @@ def formats() -> str:
             for code in ("LDPC",) if mcs > 9 else ("BCC", "LDPC"):
                 mpdus = [random_mpdus(count, 1500)] * (128 // count)
                 piece = later_frames(mpdus, rate_hz, None, ldpc=code == "LDPC", **options)
-                command = [*DECODE, "--sample-rate", str(rate_hz)]
+                command = [*DECODE, AT_42, "--sample-rate", str(rate_hz)]
                 jobs[code] = Job(command, propagate(piece, snr_db=39 if mcs > 9 else 33))
             speeds = {code: f"{speed:.0f}" for code, speed in msps(jobs).items()}
             link = f"{name.upper()} MCS {mcs}, {width_mhz} MHz at {rate_hz / 1e6:g} Msps"
@@ -120,6 +123,32 @@ def formats() -> str:
                 [f"{link}, {count} × 1500 bytes", speeds.get("BCC", "none"), speeds["LDPC"]]
             )
     return table(["Msps for each core", "BCC", "LDPC"], rows)
+
+
+def vht_piece(mcs: int, rate_hz: float = 20e6, **options: Any) -> np.ndarray:
+    frames = later_frames(random_mpdus(128, 1500), rate_hz, None, format="vht", mcs=mcs, **options)
+    rows = [propagate(row, snr_db=36, seed=n) for n, row in enumerate(np.atleast_2d(frames))]
+    return np.transpose(rows).squeeze()
+
+
+def threads() -> str:
+    """By the clock on the wall."""
+    wide, two = [AT_42, "--sample-rate=80e6"], {"streams": 2, "antennas": 2}
+    inputs = {
+        "Four channels at 80 Msps": (busy_channels(QUARTERS_HZ, 80e6), wide),
+        "VHT MCS 9, 80 MHz": (vht_piece(9, 80e6, width_mhz=80, ldpc=True), wide),
+        "Two streams, 20 MHz": (vht_piece(4, **two), ["--antennas=2"]),
+        "Two streams, 80 MHz": (
+            vht_piece(9, 80e6, width_mhz=80, ldpc=True, **two),
+            [*wide, "--antennas=2"],
+        ),
+    }
+    counts = [count for count in (1, 2, 3, 4, 8) if count <= len(os.sched_getaffinity(0))]
+    rows = []
+    for name, (piece, words) in inputs.items():
+        jobs = {f"{n}": Job([*DECODE, *words, f"--threads={n}"], piece) for n in counts}
+        rows.append([name, *(f"{speed:.0f}" for speed in msps(jobs, "wall_s").values())])
+    return table(["Msps, with so many threads", *map(str, counts)], rows)
 
 
 def antennas() -> str:
@@ -166,9 +195,19 @@ def dsss() -> str:
 
 
 def kernels() -> str:
-    piece = LOADS[BUSY]()
-    jobs = {k: Job(["env", f"GR_WLAN_SIMD={k}", *DECODE], piece) for k in wlan.simd_choices()}
-    return listed(f"Kernels, on {BUSY}", jobs)
+    inputs = {
+        BUSY: (LOADS[BUSY](), []),
+        "54 Mb/s at 16.5 dB": (LOADS["54 Mb/s at 16.5 dB"](), []),
+        "VHT MCS 9, LDPC, 80 MHz": (
+            vht_piece(9, 80e6, width_mhz=80, ldpc=True),
+            [AT_42, "--sample-rate=80e6"],
+        ),
+    }
+    rows, sets = [], wlan.simd_choices()
+    for name, (piece, words) in inputs.items():
+        jobs = {k: Job(["env", f"GR_WLAN_SIMD={k}", *DECODE, *words], piece) for k in sets}
+        rows.append([name, *(f"{speed:.0f}" for speed in msps(jobs).values())])
+    return table(["Msps for each core", *sets], rows)
 
 
 def stages() -> str:
@@ -207,7 +246,7 @@ def awkward() -> str:
 
 
 def main() -> None:
-    every = (whole, flowgraphs, wide, formats, antennas, dsss, stages, kernels, awkward)
+    every = (whole, flowgraphs, wide, formats, antennas, threads, dsss, stages, kernels, awkward)
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="PART", help=", ".join(parts))

@@ -45,6 +45,28 @@ def test_any_rate_gives_every_frame_at_its_time(rate_hz):
     assert [f.start_sample for f in frames] == pytest.approx(starts * rate_hz / 20e6, abs=0.501)
 
 
+@pytest.mark.parametrize(
+    ("centre_hz", "busy_hz", "rests"),
+    [
+        (5210e6, QUARTERS_HZ, True),
+        (5775e6, QUARTERS_HZ, True),
+        (5210e6, QUARTERS_HZ[1:], False),
+        (5210e6, (-30e6, -10e6, 30e6), False),
+        (5215e6, QUARTERS_HZ, False),
+        (2442e6, QUARTERS_HZ, False),
+        (None, QUARTERS_HZ, False),
+    ],
+)
+def test_the_finder_rests_only_while_every_separate_channel_is_in_use(centre_hz, busy_hz, rests):
+    sent, bursts = turns(busy_hz, 4, 2000)
+    # Between two of those: once in the same period of the finder, and once in the next.
+    early, late = random_mpdus([100] * 2, seed=1)
+    bursts += [(15e6, 20_000, wlan.transmit(early, 24)), (15e6, 140_000, wlan.transmit(late, 24))]
+    samples = wide_air(80e6, bursts, 150_000)
+    frames = wlan.decode(samples, sample_rate_hz=80e6, frequency_hz=centre_hz)
+    assert heard(frames) == [*sent, *([] if rests else [(15e6, early)]), (15e6, late)]
+
+
 @pytest.mark.parametrize("bandwidth_hz", [1e6, 2.5e6, 7e6, 40e6])
 def test_any_bandwidth(bandwidth_hz):
     rate_hz = 3.3 * bandwidth_hz

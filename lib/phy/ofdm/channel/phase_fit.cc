@@ -92,14 +92,13 @@ void phase_fit::fit_turn(const setting& given)
     const int count = std::min(static_cast<int>(views.size()), enough_symbols);
     // Each lag is unambiguous once the shorter ones are in.
     for (int lag = 1; lag <= 16 && 3 * lag <= 2 * count; lag *= 4) {
-        view sums{};
-        for (int n = lag; n < count; ++n)
-            for (int k = 0; k < given.tones; ++k)
-                sums[k] += views[n][k] * std::conj(views[n - lag][k]);
         sample correlation;
         double information = 0;
         for (int k = 0; k < given.tones; ++k) {
-            correlation += sums[k] / (given.snr[k] + 0.5F);
+            sample sum;
+            for (int n = lag; n < count; ++n)
+                sum += views[n][k] * std::conj(views[n - lag][k]);
+            correlation += sum / (given.snr[k] + 0.5F);
             information += product_information(given.snr[k]);
         }
         fuse_turn(correlation, lag, information * (count - lag));
@@ -195,24 +194,27 @@ void phase_fit::refine_turn(float snr)
 /// wanders only as far as the data bear out.
 phase_fit::prediction phase_fit::best_pole(float anchor)
 {
-    constexpr std::array<float, poles> choices{ 0.99F, 0.97F, 0.93F, 0.85F,
-                                                0.72F, 0.55F, 0.35F, 0.15F };
+    static constexpr std::array<float, poles> choices{ 0.99F, 0.97F, 0.93F, 0.85F,
+                                                       0.72F, 0.55F, 0.35F, 0.15F };
     const int count = std::min(static_cast<int>(d_common.size()), enough_symbols);
     d_forward.resize(count);
     pole_sums sums{};
     sums.re.fill(anchor);
-    for (int n = 0; n < count; ++n)
+    for (int n = 0; n < count; ++n) {
+        const float re = d_common[n].real(), im = d_common[n].imag();
+        d_forward[n] = sums;
+#pragma GCC unroll 2 // once it is vectorised, which unrolling first would prevent
         for (int p = 0; p < poles; ++p) {
-            d_forward[n].re[p] = sums.re[p];
-            d_forward[n].im[p] = sums.im[p];
-            sums.re[p] = sums.re[p] * choices[p] + d_common[n].real();
-            sums.im[p] = sums.im[p] * choices[p] + d_common[n].imag();
+            sums.re[p] = sums.re[p] * choices[p] + re;
+            sums.im[p] = sums.im[p] * choices[p] + im;
         }
+    }
     sums = {};
     std::array<float, poles> misses{};
     for (int n = count - 1; n >= 0; --n) {
         const float re = d_common[n].real(), im = d_common[n].imag();
         const float size = std::sqrt(re * re + im * im);
+#pragma GCC unroll 2
         for (int p = 0; p < poles; ++p) {
             const float x = d_forward[n].re[p] + sums.re[p], y = d_forward[n].im[p] + sums.im[p];
             misses[p] += size - (x * re + y * im) / std::sqrt(x * x + y * y + 1e-20F);

@@ -95,16 +95,20 @@ void pilot_fit::observe(const frame_tag& tag,
     given.tones = 0;
     for (const tone& pilot : plan_of(part.carriers).pilots)
         given.carriers[given.tones++] = static_cast<float>(pilot.carrier);
-    for (int n = 0; n < part.symbols; ++n, carriers += part.tiles(), weights += part.tiles()) {
-        const int shift = tag.shift_at(part.first_symbol + n);
-        phase_fit::view& view = d_fit.views.emplace_back();
+    const int tiles = part.tiles();
+    const bool is_weighted = tag.weighted;
+    const std::size_t first = d_fit.views.size();
+    d_fit.views.resize(first + part.symbols);
+    for (int n = 0; n < part.symbols; ++n, carriers += tiles, weights += tiles) {
+        phase_fit::view& view = d_fit.views[first + n];
         part.for_each_pilot(n, [&](int p, tone pilot, float sent) {
             const float weight = weights[pilot.tile][pilot.index];
             given.snr[p] += weight;
-            view[p] = value_at(carriers, pilot) * (tag.weighted ? 1 : weight) * sent;
-            if (shift != 0)
-                view[p] *= phasor(-two_pi * shift * pilot.carrier / given.fft_points);
+            view[p] = value_at(carriers, pilot) * (is_weighted ? sent : weight * sent);
         });
+        if (const int shift = tag.shift_at(part.first_symbol + n); shift != 0)
+            for (int p = 0; p < given.tones; ++p)
+                view[p] *= phasor(-two_pi * shift * given.carriers[p] / given.fft_points);
     }
 }
 

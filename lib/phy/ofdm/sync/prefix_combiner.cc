@@ -10,9 +10,11 @@ template <int tiles>
 void prefix_combiner::note_tiles(frame_source& source, const frame_tag& tag, int start)
 {
     const auto take = [](const sample* from, places& re, places& im) {
+        const auto* __restrict const parts = reinterpret_cast<const float*>(from);
+#pragma GCC unroll 4 // once it is vectorised, which unrolling first would prevent
         for (int j = 0; j < long_prefix; ++j) {
-            re[j] = from[j * tiles].real();
-            im[j] = from[j * tiles].imag();
+            re[j] = parts[2 * j * tiles];
+            im[j] = parts[2 * j * tiles + 1];
         }
     };
     // A short prefix fills the last places only.
@@ -50,6 +52,7 @@ void prefix_combiner::combine(const field& part, symbol* symbols)
     const int first = long_prefix - prefix;
     places product_re{}, product_im{}, energy{};
     for (const copies& x : d_noted)
+#pragma GCC unroll 4
         for (int j = 0; j < long_prefix; ++j) {
             product_re[j] += x.late_re[j] * x.early_re[j] + x.late_im[j] * x.early_im[j];
             product_im[j] += x.late_im[j] * x.early_re[j] - x.late_re[j] * x.early_im[j];
