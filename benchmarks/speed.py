@@ -131,6 +131,23 @@ def vht_piece(mcs: int, rate_hz: float = 20e6, **options: Any) -> np.ndarray:
     return np.transpose(rows).squeeze()
 
 
+def vht_peer() -> str:
+    """gr-ieee80211 takes only 20 MHz, BCC and the long guard interval."""
+    peer, rows = "gr-ieee80211", []
+    if peer not in _flowgraphs.installed_peers():
+        return ""
+    for mcs in (0, 4, 8):
+        piece = vht_piece(mcs)
+        theirs = Job(_flowgraphs.command(peer), piece, PEER_SAMPLES)
+        ours, other = msps({"ours": Job(DECODE, piece), peer: theirs}).values()
+        with tempfile.NamedTemporaryFile() as file:
+            piece.tofile(file.name)
+            found = [run(command, Path(file.name)).frames for command in (DECODE, theirs.command)]
+        speeds = [f"{ours:.0f}", f"{other:.1f} ({ours / other:.0f}×)"]
+        rows.append([f"VHT MCS {mcs}, 1500 bytes", *speeds, "{} and {}".format(*found)])
+    return table(["Msps for each core", "`gr_wlan decode`", peer, "Frames of 128"], rows)
+
+
 def threads() -> str:
     """By the clock on the wall."""
     wide, two = [AT_42, "--sample-rate=80e6"], {"streams": 2, "antennas": 2}
@@ -246,7 +263,19 @@ def awkward() -> str:
 
 
 def main() -> None:
-    every = (whole, flowgraphs, wide, formats, antennas, threads, dsss, stages, kernels, awkward)
+    every = (
+        whole,
+        flowgraphs,
+        wide,
+        formats,
+        vht_peer,
+        antennas,
+        threads,
+        dsss,
+        stages,
+        kernels,
+        awkward,
+    )
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="PART", help=", ".join(parts))

@@ -103,7 +103,7 @@ def await_that(holds):
 
 def test_the_block_gives_its_frames_although_the_stream_pauses():
     samples = np.pad(samples_of("wide frames"), (0, 40_000))
-    expected = good(wlan.decode(samples, effort="budget", **AT_80_MSPS))
+    expected = [frame.mpdu for frame in wlan.decode(samples, effort="budget", **AT_80_MSPS)]
 
     class Pausing(gr.sync_block):
         """Gives the samples, and then neither more nor an end."""
@@ -127,7 +127,7 @@ def test_the_block_gives_its_frames_although_the_stream_pauses():
     top.stop()
     top.wait()
     pdus = map(store.get_message, range(store.num_messages()))
-    assert good(map(wlan.Frame.from_pdu, pdus)) == expected
+    assert [wlan.Frame.from_pdu(pdu).mpdu for pdu in pdus] == expected
 
 
 def test_the_block_takes_two_antennas_and_settings_while_its_threads_run():
