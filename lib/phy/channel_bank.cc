@@ -14,8 +14,6 @@ namespace {
 
 // Times are in samples of a channel, unless they are said to be the input's.
 
-/// A channel is opened this long before its first frame, for the conditioner to find its tones.
-constexpr int warm_up = 4 * conditioner::cell;
 /// A channel that was heard in one of the finder's periods takes frames until the next one's end,
 constexpr int listening_span = 2 * channel_finder::period;
 /// and then stays open for the last of them to end.
@@ -28,14 +26,6 @@ static_assert(conditioner::memory + framer_memory <= receiver::piece_look_back);
 /// A DSSS frame is not looked for under a good one, and its channel stays open to its end.
 constexpr int dsss_memory = dsss::longest_frame + 2 * dsss::dsss_receiver::flush_samples;
 static_assert(dsss::finder::latest < dsss::dsss_receiver::latest_notice);
-
-/// In samples of the input.
-std::int64_t wide_reach(double ratio) { return std::llround(wide_receiver::reach * ratio); }
-
-bool finds_channels(const receiver_options& options)
-{
-    return options.rate_ratio() > 1 && (!options.names_channels() || options.finds_other_channels);
-}
 
 /// Whether the centre is received without being named or heard.
 bool presumes_centre(const receiver_options& options)
@@ -50,13 +40,6 @@ double named_near(double offset_hz, const receiver_options& options)
         if (std::abs(named_hz - offset_hz) <= capture_share * options.bandwidth_hz)
             return named_hz;
     return offset_hz;
-}
-
-/// Tones are left to each channel, as busy neighbours leave the whole stream no quiet stretch.
-conditioner_options for_whole_stream(conditioner_options options)
-{
-    options.remove_spurs = false;
-    return options;
 }
 
 } // namespace
@@ -85,39 +68,6 @@ std::int64_t channel_bank::piece_start(const receiver_options& options, std::int
     const auto in_input =
         static_cast<std::int64_t>(static_cast<double>(first) * options.rate_ratio());
     return floor_to(std::max<std::int64_t>(in_input, 0), receiver::piece_grid);
-}
-
-channel_bank::wide_front_end::wide_front_end(const receiver_options& options,
-                                             const channel_settings& settings,
-                                             std::int64_t first_sample,
-                                             const workers& pool,
-                                             counts& tally)
-    : antennas([&] {
-          std::deque<antenna> all;
-          for (int a = 0; a < options.antennas; ++a)
-              all.push_back({ { for_whole_stream(options.conditioning), first_sample, tally },
-                              phy::channelizer(options.rate_ratio()),
-                              {},
-                              {} });
-          return all;
-      }()),
-      samples(
-          { options.antennas, blocks().window_for(first_sample, wide_reach(options.rate_ratio())) },
-          pool.are_several()),
-      block(blocks().block_of(channel_sample(first_sample, options.rate_ratio()))),
-      period(floor_to(block * blocks().hop(), channel_finder::period))
-{
-    const std::int64_t first = channel_sample(first_sample, options.rate_ratio());
-    for (antenna& each : antennas) {
-        if (finds_channels(options) && options.receives_ofdm())
-            each.finder.emplace(options.input_rate_hz(), options.bandwidth_hz, first);
-        if (finds_channels(options) && options.may_receive_dsss())
-            each.dsss_finder.emplace(options.input_rate_hz(), first);
-    }
-    if (finds_channels(options) && options.antennas > 1)
-        nulled.emplace(samples.written, options.rate_ratio());
-    if (options.receives_ofdm() && wide_receiver::tiles_in(options.rate_ratio()) > 1)
-        receiver.emplace(options, settings, samples.read());
 }
 
 channel_bank::channel_bank(const receiver_options& options,
@@ -156,7 +106,8 @@ channel_bank::channel& channel_bank::open(double offset_hz, std::int64_t first)
 {
     channel& each = d_channels[offset_hz];
     if (!each.runner) {
-        const std::int64_t opening = std::max(first - warm_up, channel_sample(d_first, d_ratio));
+        const std::int64_t opening =
+            std::max(first - wide_front_end::warm_up, channel_sample(d_first, d_ratio));
         each.runner = std::make_unique<channel_runner>(
             d_options, d_settings, d_wide ? std::optional(offset_hz) : std::nullopt, opening,
             d_history, d_workers);
@@ -243,11 +194,8 @@ void channel_bank::push(const antenna_samples& samples,
                         pass_results& out)
 {
     if (d_wide) {
-        antenna_windows& input = d_wide->samples.written;
-        for (int a = 0; a < d_options.antennas; ++a)
-            d_wide->antennas[a].conditioner.push(samples[a], count, input[a]);
-        step_clock::lap(step::conditioner);
-        while (d_wide->blocks().input_end(d_wide->block) <= input.end())
+        d_wide->push(samples, count);
+        while (d_wide->has_next_block())
             cut_block(*d_wide, for_ever);
     } else {
         d_channels.at(0).runner->push(samples, count);
@@ -255,21 +203,16 @@ void channel_bank::push(const antenna_samples& samples,
     for (auto& [offset_hz, each] : d_channels)
         if (each.runner->waiting() >= static_cast<int>(is_last ? 1 : slice / 2))
             each.runner->run();
-    merge(earliest_unheard(), out);
+    merge(d_wide ? d_wide->earliest_unheard() : for_ever, out);
     d_end += static_cast<std::int64_t>(count);
 }
 
 void channel_bank::finish(pass_results& out)
 {
     if (d_wide) {
-        antenna_windows& input = d_wide->samples.written;
-        for (int a = 0; a < d_options.antennas; ++a)
-            d_wide->antennas[a].conditioner.finish(input[a]);
+        d_wide->finish(d_end);
         const std::int64_t end = channel_sample(d_end, d_ratio);
-        const std::int64_t last = d_wide->blocks().block_of(end - 1);
-        input.append_zeros(std::max<std::int64_t>(d_wide->blocks().input_end(last) - d_end, 0) +
-                           wide_reach(d_ratio));
-        while (d_wide->block <= last)
+        while (d_wide->block <= d_wide->blocks().block_of(end - 1))
             cut_block(*d_wide, end);
     }
     for (auto& [offset_hz, each] : d_channels) {
@@ -315,7 +258,7 @@ void channel_bank::keep_from(std::int64_t sample)
 /// Gives every channel its samples to the end of the next block, but none from `end` on.
 void channel_bank::cut_block(wide_front_end& wide, std::int64_t end)
 {
-    const channelizer& cutter = wide.blocks();
+    const int hop = wide.blocks().hop();
     if (finds_channels(d_options)) {
         for (int a = 0; a < d_options.antennas; ++a)
             listen_to_heard_channels(wide, a);
@@ -325,26 +268,18 @@ void channel_bank::cut_block(wide_front_end& wide, std::int64_t end)
         d_at_block.pass(for_ever);
     }
 
-    end = std::min(end, ++wide.block * cutter.hop());
+    end = std::min(end, ++wide.block * hop);
     for (auto next = d_channels.begin(); next != d_channels.end();) {
         channel& each = next->second;
         while (each.runner->end() < end) {
-            const std::int64_t first = each.runner->end(), block = cutter.block_of(first);
-            antenna_samples cut{};
-            for (int a = 0; a < d_options.antennas; ++a)
-                cut[a] =
-                    wide.antennas[a].channelizer.cut(wide.samples.written[a], block, each.tuning) +
-                    (first - block * cutter.hop());
-            step_clock::lap(step::channelizer);
-            each.runner->push(cut, std::min(end, (block + 1) * cutter.hop()) - first);
+            const std::int64_t first = each.runner->end();
+            const std::int64_t stop = std::min(end, floor_to(first, hop) + hop);
+            each.runner->push(wide.cut(each.tuning, first), stop - first);
         }
         next = is_over(each, end) ? d_channels.erase(next) : std::next(next);
     }
 
-    const int unheard = wide.finds_dsss() ? dsss::finder::latest : look_ahead;
-    wide.oldest = cutter.input_begin(cutter.block_of(end - warm_up - unheard));
-    if (wide.nulled)
-        wide.nulled->samples.drop_before(wide.oldest);
+    wide.pass(end);
     d_history.pass(wide.oldest);
 }
 
@@ -358,17 +293,6 @@ bool channel_bank::is_over(channel& each, std::int64_t end)
     channel_receiver& drained = each.runner->at_rest();
     drained.add_counts_to(d_tally);
     return !drained.is_in_dsss_frame();
-}
-
-/// A channel that is not open yet may start this far back in the input.
-std::int64_t channel_bank::earliest_unheard() const
-{
-    if (!d_wide)
-        return for_ever;
-    const int unheard = d_wide->finds_dsss()
-                            ? dsss::finder::latest + dsss::dsss_receiver::longest_lead
-                            : look_ahead + max_timing_error;
-    return d_wide->blocks().input_begin(d_wide->block) - std::llround(unheard * d_ratio);
 }
 
 void channel_bank::merge(std::int64_t earliest, pass_results& out)
@@ -394,8 +318,7 @@ void channel_bank::merge(std::int64_t earliest, pass_results& out)
             wide_start = std::min(wide_start, d_merger.first_wide_start().value_or(for_ever));
             if (d_wide)
                 d_wide->samples.read().drop_before(
-                    std::min({ oldest, d_kept_from,
-                               d_wide->receiver ? wide_start - wide_reach(d_ratio) : for_ever }));
+                    std::min({ oldest, d_kept_from, d_wide->needed_for(wide_start) }));
         });
 }
 

@@ -2,10 +2,7 @@
 #pragma once
 
 #include "channel_runner.h"
-#include "phy/dsss/finder.h"
-#include "phy/frontend/channelizer.h"
-#include "phy/frontend/sidelobe_canceller.h"
-#include "phy/ofdm/sync/channel_finder.h"
+#include "wide_front_end.h"
 
 namespace gr::wlan::phy {
 
@@ -66,34 +63,6 @@ public:
     void set_method(const std::string& stage, const std::string& method);
 
 private:
-    /// What a stream needs that is not just its one channel.
-    struct wide_front_end {
-        wide_front_end(const receiver_options& options,
-                       const channel_settings& settings,
-                       std::int64_t first_sample,
-                       const workers& pool,
-                       counts& tally);
-
-        struct antenna {
-            phy::conditioner conditioner;
-            phy::channelizer channelizer;
-            std::optional<channel_finder> finder;
-            std::optional<dsss::finder> dsss_finder;
-        };
-
-        /// All have the same blocks.
-        const phy::channelizer& blocks() const { return antennas[0].channelizer; }
-        bool finds_dsss() const { return antennas[0].dsss_finder.has_value(); }
-
-        std::deque<antenna> antennas;
-        shared_window samples;
-        std::optional<sidelobe_canceller> nulled; ///< for the first of two antennas' finders
-        std::optional<wide_receiver> receiver;    ///< if the stream can hold a wide frame
-        std::int64_t block;                       ///< the next to be cut
-        std::int64_t oldest = -for_ever;          ///< sample from which a channel may still be cut
-        std::int64_t period; ///< the start of the finder's period that it lies in
-    };
-
     struct channel {
         std::unique_ptr<channel_runner> runner;
         channelizer::tuning tuning;
@@ -108,7 +77,6 @@ private:
     void listen_to_centre(wide_front_end& wide);
     void cut_block(wide_front_end& wide, std::int64_t end);
     bool is_over(channel& each, std::int64_t end);
-    std::int64_t earliest_unheard() const;
     void merge(std::int64_t earliest, pass_results& out);
 
     const receiver_options& d_options;

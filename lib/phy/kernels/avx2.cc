@@ -5,6 +5,7 @@
 #include "vector_avx2.h"
 #include "x86_trellis.h"
 
+#include "demap_kernels.h"
 #include "dsss_kernels.h"
 #include "ldpc_kernels.h"
 #include "row_kernels.h"
@@ -180,6 +181,7 @@ kernel_set avx2_kernels()
     set.name = "avx2";
     use_sample_kernels(set);
     use_symbol_kernels(set);
+    use_demap_kernels(set);
     use_spectrum_kernels(set);
     use_row_kernels(set);
     use_dsss_kernels(set);

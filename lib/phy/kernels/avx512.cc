@@ -5,6 +5,7 @@
 #include "vector_avx512.h"
 #include "x86_trellis.h"
 
+#include "demap_kernels.h"
 #include "ldpc_kernels.h"
 #include "sample_kernels.h"
 #include "spectrum_kernels.h"
@@ -117,6 +118,7 @@ kernel_set avx512_kernels()
     set.name = "avx512";
     use_sample_kernels(set);
     use_symbol_kernels(set);
+    use_demap_kernels(set);
     use_spectrum_kernels(set);
     use_trellis<avx512_unit>(set);
     use_ldpc<avx512_ldpc_unit>(set);

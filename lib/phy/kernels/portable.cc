@@ -3,6 +3,7 @@
 #include "sets.h"
 #include "vector_128.h"
 
+#include "demap_kernels.h"
 #include "dsss_kernels.h"
 #include "ldpc_kernels.h"
 #include "row_kernels.h"
@@ -159,6 +160,7 @@ kernel_set portable_kernels()
     set.name = "portable";
     use_sample_kernels(set);
     use_symbol_kernels(set);
+    use_demap_kernels(set);
     use_spectrum_kernels(set);
     use_row_kernels(set);
     use_dsss_kernels(set);
