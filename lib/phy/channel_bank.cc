@@ -5,6 +5,7 @@
 #include "phy/frontend/channel_grid.h"
 #include "phy/frontend/step_clock.h"
 #include "phy/mac/report.h"
+#include "receiver_options.h"
 
 #include <algorithm>
 #include <utility>

@@ -6,6 +6,7 @@
 #include "phy/frontend/quiet.h"
 #include "phy/frontend/step_clock.h"
 #include "phy/mac/report.h"
+#include "receiver_options.h"
 
 #include <utility>
 

@@ -3,6 +3,7 @@
 #include "receiver.h"
 
 #include "phy/kernels/denormals.h"
+#include "receiver_options.h"
 #include "second_pass.h"
 
 #include <cstring>

@@ -3,6 +3,7 @@
 #include "search.h"
 
 #include "phy/ofdm/tone_plan.h"
+#include "receiver_options.h"
 
 #include <algorithm>
 

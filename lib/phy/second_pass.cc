@@ -5,6 +5,7 @@
 #include "phy/frontend/step_clock.h"
 #include "phy/interference/disturbance.h"
 #include "phy/interference/narrow_probe.h"
+#include "receiver_options.h"
 
 #include <algorithm>
 #include <tuple>

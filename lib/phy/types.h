@@ -17,11 +17,6 @@ constexpr int fft_size = 64;
 /// Carrier k, from -32 to 31, is at index k + centre.
 constexpr int centre = fft_size / 2;
 
-/// A frame takes up to this many channels side by side,
-constexpr int most_channels = 4;
-/// and a symbol up to this many tiles of 64 carriers: HE has four in each channel.
-constexpr int most_tiles = 16;
-
 /// One real value for each carrier.
 struct alignas(64) carrier_values {
     carrier_values() {} // NOLINT: grids are resized for every frame, then overwritten
@@ -58,23 +53,6 @@ using bytes = std::vector<std::uint8_t>;
 /// |x|^2, without the care for overflow that makes std::norm slow.
 inline float power_of(sample x) { return x.real() * x.real() + x.imag() * x.imag(); }
 
-/// The sum of those powers.
-inline float energy_of(const sample* values, std::size_t count)
-{
-    float sum = 0;
-    for (std::size_t n = 0; n < count; ++n)
-        sum += power_of(values[n]);
-    return sum;
-}
-
-/// How far to the right of `middle` the parabola through three values has its top; 0 if it has
-/// none.
-inline float parabola_top(float left, float middle, float right)
-{
-    const float bend = 2 * middle - left - right;
-    return bend > 0 ? (right - left) / (2 * bend) : 0;
-}
-
 /// x scaled to magnitude 1, or 1 if it has no phase.
 inline sample unit(sample x)
 {
@@ -103,12 +81,6 @@ inline float decibels(float ratio) { return ratio > 1e-37F ? 10 * std::log10(rat
 constexpr std::int64_t floor_to(std::int64_t value, std::int64_t step)
 {
     return value - (value % step + step) % step;
-}
-
-/// The smallest that is not below it.
-constexpr std::int64_t ceil_to(std::int64_t value, std::int64_t step)
-{
-    return -floor_to(-value, step);
 }
 
 } // namespace gr::wlan::phy

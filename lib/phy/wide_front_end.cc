@@ -4,6 +4,7 @@
 
 #include "phy/dsss/dsss_receiver.h"
 #include "phy/frontend/step_clock.h"
+#include "receiver_options.h"
 
 namespace gr::wlan::phy {
 namespace {

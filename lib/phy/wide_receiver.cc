@@ -5,6 +5,7 @@
 #include "phy/frontend/step_clock.h"
 #include "phy/ofdm/antennas/aiming.h"
 #include "phy/ofdm/sync/long_training.h"
+#include "receiver_options.h"
 
 #include <utility>
 

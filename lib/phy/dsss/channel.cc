@@ -3,6 +3,7 @@
 #include "channel.h"
 
 #include "phy/expect.h"
+#include "phy/kernels/numeric.h"
 
 #include <algorithm>
 

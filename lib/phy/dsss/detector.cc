@@ -2,6 +2,8 @@
 
 #include "detector.h"
 
+#include "phy/kernels/numeric.h"
+
 #include <algorithm>
 
 namespace gr::wlan::phy::dsss {

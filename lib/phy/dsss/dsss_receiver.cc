@@ -2,6 +2,7 @@
 
 #include "dsss_receiver.h"
 
+#include "phy/kernels/numeric.h"
 #include "phy/mac/report.h"
 
 #include <algorithm>

@@ -2,6 +2,8 @@
 
 #include "finder.h"
 
+#include "phy/kernels/numeric.h"
+
 #include <algorithm>
 
 namespace gr::wlan::phy::dsss {

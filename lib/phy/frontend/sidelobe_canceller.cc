@@ -3,6 +3,7 @@
 #include "sidelobe_canceller.h"
 
 #include "phy/kernels/kernels.h"
+#include "phy/kernels/numeric.h"
 
 #include <algorithm>
 

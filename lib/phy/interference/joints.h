@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/types.h"
+#include "phy/ofdm/tone_plan.h"
 
 #include <array>
 

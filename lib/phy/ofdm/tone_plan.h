@@ -6,6 +6,11 @@
 
 namespace gr::wlan::phy {
 
+/// A frame takes up to this many channels side by side,
+constexpr int most_channels = 4;
+/// and a symbol up to this many tiles of 64 carriers: HE has four in each channel.
+constexpr int most_tiles = 16;
+
 /// The tone plans, as a field names them, by width. A wide non-HT one serves for training only.
 enum class carrier_plan : int {
     non_ht,

@@ -3,6 +3,7 @@
 #include "code_word.h"
 
 #include "phy/kernels/kernels.h"
+#include "phy/kernels/numeric.h"
 
 #include <algorithm>
 

@@ -2,6 +2,8 @@
 
 #include "beam_grids.h"
 
+#include "phy/kernels/numeric.h"
+
 #include <algorithm>
 
 namespace gr::wlan::phy {

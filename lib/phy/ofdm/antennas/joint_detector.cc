@@ -3,6 +3,7 @@
 #include "joint_detector.h"
 
 #include "phy/kernels/kernels.h"
+#include "phy/kernels/numeric.h"
 
 #include <algorithm>
 

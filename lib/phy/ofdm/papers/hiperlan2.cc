@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "papers.h"
+#include "phy/kernels/numeric.h"
 #include "phy/ofdm/sync/long_training.h"
 #include "preamble_tools.h"
 

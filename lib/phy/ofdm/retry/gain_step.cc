@@ -2,6 +2,7 @@
 
 #include "gain_step.h"
 
+#include "phy/kernels/numeric.h"
 #include "phy/ofdm/channel/channel_estimate.h"
 #include "phy/ofdm/demap/evm.h"
 

@@ -2,6 +2,7 @@
 
 #include "channel_finder.h"
 
+#include "phy/kernels/numeric.h"
 #include "phy/ofdm/tone_plan.h"
 
 #include <algorithm>

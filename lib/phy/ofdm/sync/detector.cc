@@ -3,6 +3,8 @@
 #include "phy/kernels/kernels.h"
 #include "phy/ofdm/default_methods.h"
 
+#include "phy/kernels/numeric.h"
+
 #include <algorithm>
 
 namespace gr::wlan::phy {
