@@ -121,7 +121,7 @@ def test_damaged_elements_give_no_error_and_no_nonsense(seed):
         mpdu = np.frombuffer(mac.beacon(AP, b"net", elements, True), np.uint8).copy()
         mpdu[rng.integers(len(mpdu), size=3)] = rng.integers(256, size=3)
         mpdu = mpdu.tobytes()[: rng.integers(3 * len(mpdu))]
-        assert read_request(mpdu, "probe-request") in (
+        assert read_request(mpdu) in (
             None,
             "dsss",
             "non-ht",

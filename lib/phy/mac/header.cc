@@ -95,10 +95,14 @@ std::optional<mac_header> parse_mac(const std::uint8_t* mpdu, std::size_t size)
     if (const unsigned direction = type == data ? flags & (to_ds | from_ds) : 0; direction < 3)
         header.bssid = header.addresses[bssid_by_direction[direction]];
     header.sequence = (mpdu[sequence_offset] | mpdu[sequence_offset + 1] << 8) >> 4;
-    if (const auto fixed = bytes_before_elements(subtype); fixed && !header.is_protected)
-        header.ssid = find_ssid(
-            mpdu, full_header + ((flags & has_ht_control) != 0 ? ht_control_bytes : 0) + *fixed,
-            size);
+    if (type != management || header.is_protected)
+        return header;
+
+    header.body_offset = full_header + ((flags & has_ht_control) != 0 ? ht_control_bytes : 0);
+    if (const auto fixed = bytes_before_elements(subtype)) {
+        header.elements_offset = *header.body_offset + *fixed;
+        header.ssid = find_ssid(mpdu, *header.elements_offset, size);
+    }
     return header;
 }
 

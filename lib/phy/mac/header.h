@@ -23,6 +23,9 @@ struct mac_header {
     std::optional<mac_address> bssid;
     std::optional<int> sequence;
     std::optional<std::string_view> ssid; ///< bytes from the air, inside the MPDU
+    /// Of an unprotected management frame: where its body begins, and its elements if they may
+    /// hold an SSID.
+    std::optional<std::size_t> body_offset, elements_offset;
 
     std::optional<mac_address> transmitter() const
     {

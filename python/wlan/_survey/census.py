@@ -118,7 +118,7 @@ class Census:
         if subtype == "probe-request":  # it may ask for a network that is not here
             return _Parties(sender, None, receiver if receiver in known else None, False)
         if header.bssid:
-            is_public = subtype == "action" and not header.protected and is_public_action(mpdu)
+            is_public = subtype == "action" and is_public_action(mpdu)
             joins = not (is_public or subtype == "probe-response")
             return _Parties(sender, receiver, _individual(header.bssid), joins)
         if subtype == "trigger" or (sender in known and subtype != "ps-poll"):
@@ -227,7 +227,7 @@ def _read(header: MacHeader, mpdu: bytes, network: Network | None, sender: Stati
         if subtype == "beacon" and header.ssid is not None:
             network.is_hidden = name is None
     elif subtype in REQUESTS and sender:
-        sender.format = read_request(mpdu, subtype) or sender.format
+        sender.format = read_request(mpdu) or sender.format
         if subtype != "probe-request":
             if network:
                 network.ssid = network.ssid or name

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from .._phy import management_body
 from .security import WPA_VENDOR, name_security
 
 # Element IDs (IEEE 802.11-2020, table 9-92). Those behind the ID 255 count on from 256 here.
@@ -20,10 +21,9 @@ _NEWEST_FIRST = {
 }
 
 ADVERTS = ("beacon", "probe-response")
-#: The bytes of fixed fields before the elements.
-REQUESTS = {"probe-request": 0, "association-request": 4, "reassociation-request": 10}
-_ADVERT_FIELDS, _CAPABILITIES_AT, _PRIVACY = 12, 10, 0x10
-_HEADER_BYTES, _HT_CONTROL_BYTES, _HAS_HT_CONTROL, _FCS_BYTES = 24, 4, 0x80, 4
+REQUESTS = ("probe-request", "association-request", "reassociation-request")
+# Among an advert's fixed fields, Capability Information comes last.
+_CAPABILITIES_AT, _PRIVACY = -2, 0x10
 _PUBLIC_ACTION = b"\x04"
 _OFDM_RATES = {12, 18, 24, 36, 48, 72, 96, 108}  # in units of 500 kb/s
 # In HE Operation's parameters: which optional fields follow its fixed six bytes.
@@ -43,12 +43,12 @@ class Advert(NamedTuple):
 
 
 def read_advert(mpdu: bytes) -> Advert | None:
-    body = _body(mpdu)
-    if len(body) < _ADVERT_FIELDS:
+    fixed, rest = _body(mpdu)
+    if not fixed:
         return None
-    elements, is_whole = _split(body[_ADVERT_FIELDS:])
+    elements, is_whole = _split(rest)
     rsn, wpa = elements.get(_RSN), elements.get(_WPA)
-    has_privacy = bool(body[_CAPABILITIES_AT] & _PRIVACY)
+    has_privacy = bool(fixed[_CAPABILITIES_AT] & _PRIVACY)
     # WEP is told by what is absent, and that may lie in the part that cannot be read.
     is_sure = is_whole or not has_privacy or rsn is not None or wpa is not None
     vht, six_ghz = _he_operation(elements.get(_HE_OPERATION, b""))
@@ -69,18 +69,18 @@ def read_advert(mpdu: bytes) -> Advert | None:
     )
 
 
-def read_request(mpdu: bytes, subtype: str) -> str | None:
+def read_request(mpdu: bytes) -> str | None:
     """The newest format that the station offers."""
-    return _newest_format(_split(_body(mpdu)[REQUESTS[subtype] :])[0])
+    return _newest_format(_split(_body(mpdu)[1])[0])
 
 
 def is_public_action(mpdu: bytes) -> bool:
-    return _body(mpdu)[:1] == _PUBLIC_ACTION
+    return _body(mpdu)[0].startswith(_PUBLIC_ACTION)
 
 
-def _body(mpdu: bytes) -> bytes:
-    has_control = len(mpdu) > 1 and mpdu[1] & _HAS_HT_CONTROL
-    return mpdu[_HEADER_BYTES + (_HT_CONTROL_BYTES if has_control else 0) : -_FCS_BYTES]
+def _body(mpdu: bytes) -> tuple[bytes, bytes]:
+    """The fixed fields and the elements. Both are empty if the fixed fields are cut short."""
+    return management_body(mpdu) or (b"", b"")
 
 
 def _split(data: bytes) -> tuple[_Elements, bool]:
