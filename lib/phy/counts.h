@@ -21,9 +21,9 @@ struct counts {
     std::int64_t bad_fcs = 0;
     std::int64_t unsupported = 0;
     std::int64_t copies = 0;     ///< left out: heard better on an overlapping channel
-    std::int64_t uncovered = 0;  ///< those of `rescued` that subtraction or excision laid bare
-    std::int64_t collided = 0;   ///< of the dropped and of `bad_fcs`: another frame lay on it
-    std::int64_t interfered = 0; ///< of the same: narrow interference did
+    std::int64_t uncovered = 0;  ///< those of `rescued` found after subtraction or excision
+    std::int64_t collided = 0;   ///< of the dropped and of `bad_fcs`: collided with another frame
+    std::int64_t interfered = 0; ///< of the same: hit by narrowband interference
 
     /// Calls `visit(name, value)` for each entry.
     template <typename visitor>

@@ -9,7 +9,7 @@
 
 namespace gr::wlan::phy {
 
-/// A channel's gains as [antenna][space-time stream][carrier].
+/// A channel's gains as [antenna][space-time stream][subcarrier].
 using channel_matrix = std::vector<std::vector<std::vector<sample>>>;
 
 struct insides;
@@ -49,7 +49,7 @@ struct frame {
     std::optional<bool> beamformed;
     std::optional<int> group_id;
     std::optional<int> partial_aid;
-    /// Left out where they are all from -size / 2 to size / 2 but 0, as in 20 MHz.
+    /// Absent if they run from -csi.size() / 2 to csi.size() / 2 without 0, as in 20 MHz.
     std::optional<std::vector<std::int16_t>> csi_carriers;
     std::optional<bool> short_preamble;
     std::optional<std::string> found_by;
@@ -83,7 +83,7 @@ struct frame {
     std::optional<std::vector<float>> antenna_power_dbfs;
     std::optional<channel_matrix> csi_matrix;
 
-    /// Private, and no field. The MPDUs of a payload share it, if an observer has asked.
+    /// Private: the library's own use, and not one of the frame's fields.
     std::shared_ptr<const phy::insides> insides;
 };
 
@@ -94,77 +94,82 @@ void for_each_frame_field(visitor&& visit)
 {
     visit("start_sample", &frame::start_sample, "Index of the preamble's first sample.");
     visit("time_s", &frame::time_s, "Time of that sample, from the sample count.");
-    visit("duration_s", &frame::duration_s, "Time on the air.");
+    visit("duration_s", &frame::duration_s, "Airtime of the PPDU.");
     visit("format", &frame::format, "'dsss', 'non-ht', 'ht', 'vht', 'he' or 'eht'.");
     visit("rate_mbps", &frame::rate_mbps, "Data rate at this bandwidth.");
     visit("length", &frame::length, "Bytes in the MPDU, or in an unsupported HT frame's PSDU.");
     visit("fcs_ok", &frame::fcs_ok, "Whether the frame check sequence holds.");
-    visit("rescued", &frame::rescued, "Whether it took a retry.");
+    visit("rescued", &frame::rescued, "Whether it was decoded on a retry.");
     visit("found_by", &frame::found_by,
-          "'subtraction' or 'excision', if it lay under another signal.");
+          "'subtraction' or 'excision', if a second pass found it under another signal.");
     visit("snr_db", &frame::snr_db, "Signal power over the noise power in the whole bandwidth.");
-    visit("power_dbfs", &frame::power_dbfs, "Mean power of the preamble's training; 1 is 0 dB.");
+    visit("power_dbfs", &frame::power_dbfs,
+          "Mean power of the L-LTF or the DSSS preamble, in dBFS.");
     visit("antenna_snr_db", &frame::antenna_snr_db,
-          "The SNR on each of two antennas. snr_db is that of both together.");
+          "SNR at each of two antennas. snr_db is the combined SNR.");
     visit("antenna_power_dbfs", &frame::antenna_power_dbfs,
-          "The power on each. power_dbfs is that of the one with the better SNR.");
-    visit("evm_db", &frame::evm_db, "Mean squared distance to the nearest constellation point.");
-    visit("cfo_hz", &frame::cfo_hz, "Carrier offset; positive if the sender is above us.");
-    visit("clock_ppm", &frame::clock_ppm, "Sample clock error; positive if the sender is fast.");
-    visit("scrambler_seed", &frame::scrambler_seed, "The scrambler's first state.");
+          "Power at each of two antennas. power_dbfs is that of the antenna with the better SNR.");
+    visit("evm_db", &frame::evm_db, "EVM against the nearest constellation points.");
+    visit("cfo_hz", &frame::cfo_hz, "Carrier frequency offset; positive if the sender is high.");
+    visit("clock_ppm", &frame::clock_ppm, "Sample clock offset; positive if the sender is fast.");
+    visit("scrambler_seed", &frame::scrambler_seed, "The scrambler's initial state.");
     visit("bandwidth_hz", &frame::bandwidth_hz,
-          "Width of a channel, which a wide frame has 2 or 4 of.");
+          "Channel bandwidth. A 40 or 80 MHz frame spans 2 or 4 such channels.");
     visit("frequency_hz", &frame::frequency_hz, "Centre frequency, where known.");
-    visit("offset_hz", &frame::offset_hz, "The channel's centre less the input's, if cut from it.");
-    visit("short_preamble", &frame::short_preamble, "Whether a DSSS frame has the short one.");
+    visit("offset_hz", &frame::offset_hz,
+          "The channel's offset from the input's centre, if it was channelized.");
+    visit("short_preamble", &frame::short_preamble, "DSSS: whether the preamble is short.");
     visit("mcs", &frame::mcs, "Modulation and coding scheme, from HT on.");
-    visit("short_gi", &frame::short_gi, "Whether the guard interval is the short one.");
+    visit("short_gi", &frame::short_gi, "Whether the guard interval is short.");
     visit("streams", &frame::streams, "Spatial streams.");
-    visit("width_mhz", &frame::width_mhz, "Channel width that the header names.");
+    visit("width_mhz", &frame::width_mhz, "Channel width that the header signals.");
     visit("ldpc", &frame::ldpc, "Whether the payload is LDPC coded.");
     visit("stbc", &frame::stbc, "Whether the payload is space-time block coded.");
-    visit("greenfield", &frame::greenfield, "Whether an HT frame lacks the legacy preamble.");
-    visit("extension_streams", &frame::extension_streams, "Streams that HT only sounds.");
-    visit("beamformed", &frame::beamformed, "Whether a VHT or HE frame says that it is steered.");
+    visit("greenfield", &frame::greenfield, "HT: whether the preamble is greenfield.");
+    visit("extension_streams", &frame::extension_streams, "HT: extension spatial streams (Ness).");
+    visit("beamformed", &frame::beamformed, "VHT, HE: the header's Beamformed bit.");
     visit("group_id", &frame::group_id,
-          "VHT: 0 to an access point, 63 to a station, else a group.");
-    visit("partial_aid", &frame::partial_aid, "VHT: nine bits that hint at the receiver.");
+          "VHT: 0 to an access point, 63 to a station, else an MU-MIMO group.");
+    visit("partial_aid", &frame::partial_aid, "VHT: the recipient's partial association ID.");
     visit("he_format", &frame::he_format, "'su', 'er-su', 'mu' or 'tb' (trigger-based).");
-    visit("bss_color", &frame::bss_color, "From HE on: six bits that tell networks apart.");
-    visit("uplink", &frame::uplink, "From HE on: whether it is sent to an access point.");
-    visit("txop_us", &frame::txop_us, "From HE on: how long the air stays reserved, if it says.");
-    visit("spatial_reuse", &frame::spatial_reuse, "HE: four bits, or four such fields in 'tb'.");
-    visit("beam_change", &frame::beam_change, "HE: whether steering changes after the header.");
-    visit("dcm", &frame::dcm, "HE: whether each point is sent on two carriers.");
+    visit("bss_color", &frame::bss_color, "HE, EHT: the BSS color.");
+    visit("uplink", &frame::uplink, "HE, EHT: whether it is sent to an access point.");
+    visit("txop_us", &frame::txop_us, "HE, EHT: the remaining TXOP duration, if signalled.");
+    visit("spatial_reuse", &frame::spatial_reuse, "HE: the Spatial Reuse field; 'tb' has four.");
+    visit("beam_change", &frame::beam_change, "HE: whether the beamforming changes at HE-STF.");
+    visit("dcm", &frame::dcm, "HE: whether dual carrier modulation is used.");
     visit("guard_ns", &frame::guard_ns, "HE: the guard interval, 800, 1600 or 3200.");
-    visit("ltf_size", &frame::ltf_size, "HE: a training symbol's length, 1, 2 or 4 times 3.2 us.");
-    visit("ltf_symbols", &frame::ltf_symbols, "HE: how many of those there are.");
-    visit("midamble_period", &frame::midamble_period, "HE: 10 or 20 symbols, if it has midambles.");
-    visit("padding_factor", &frame::padding_factor, "HE: the last symbol's quarters in use.");
-    visit("ldpc_extra_segment", &frame::ldpc_extra_segment, "HE: whether LDPC added one of those.");
+    visit("ltf_size", &frame::ltf_size, "HE: the HE-LTF size, 1x, 2x or 4x.");
+    visit("ltf_symbols", &frame::ltf_symbols, "HE: the number of HE-LTF symbols.");
+    visit("midamble_period", &frame::midamble_period,
+          "HE: data symbols between midambles, 10 or 20.");
+    visit("padding_factor", &frame::padding_factor, "HE: the pre-FEC padding factor, 1 to 4.");
+    visit("ldpc_extra_segment", &frame::ldpc_extra_segment,
+          "HE: the LDPC Extra Symbol Segment bit.");
     visit("pe_disambiguity", &frame::pe_disambiguity,
-          "HE: whether SIGNAL's length has room for a symbol more.");
-    visit("station_id", &frame::station_id, "HE MU: the user's association ID.");
-    visit("ru_tones", &frame::ru_tones, "HE: the size of the resource unit, 26 to 996.");
-    visit("ru_index", &frame::ru_index, "HE: its place among those of that size; 1 is lowest.");
-    visit("mu_mimo_users", &frame::mu_mimo_users, "HE MU: how many share that unit, if several.");
+          "HE: the packet extension's disambiguity bit.");
+    visit("station_id", &frame::station_id, "HE MU: the user's STA-ID.");
+    visit("ru_tones", &frame::ru_tones, "HE: the resource unit's size, 26 to 996 tones.");
+    visit("ru_index", &frame::ru_index, "HE: the RU's index among those of its size; 1 is lowest.");
+    visit("mu_mimo_users", &frame::mu_mimo_users, "HE MU: MU-MIMO users in the RU, if several.");
     visit("ru_allocation", &frame::ru_allocation,
-          "HE MU: SIG-B's code for each 20 MHz, lowest first; -1 if damaged.");
-    visit("center_ru", &frame::center_ru, "HE MU: whether the 26 tones amid 80 MHz are in use.");
+          "HE MU: the RU Allocation subfield of each 20 MHz, lowest first; -1 if damaged.");
+    visit("center_ru", &frame::center_ru,
+          "HE MU: whether the centre 26-tone RU of 80 MHz is in use.");
     visit("puncturing", &frame::puncturing,
-          "HE MU: 0 for none, 1 if the secondary 20 MHz is left out, 2 if others are.");
-    visit("sig_b_mcs", &frame::sig_b_mcs, "HE MU: the MCS of SIG-B.");
-    visit("sig_b_dcm", &frame::sig_b_dcm, "HE MU: whether SIG-B has DCM.");
-    visit("sig_b_symbols", &frame::sig_b_symbols, "HE MU: the length of SIG-B.");
-    visit("ampdu_index", &frame::ampdu_index, "Place in the aggregate at start_sample, from 0.");
-    visit("ampdu_last", &frame::ampdu_last, "Whether no MPDU follows in the aggregate.");
+          "HE MU: preamble puncturing; 0 none, 1 the secondary 20 MHz, 2 other parts.");
+    visit("sig_b_mcs", &frame::sig_b_mcs, "HE MU: the MCS of HE-SIG-B.");
+    visit("sig_b_dcm", &frame::sig_b_dcm, "HE MU: whether HE-SIG-B uses DCM.");
+    visit("sig_b_symbols", &frame::sig_b_symbols, "HE MU: the number of HE-SIG-B symbols.");
+    visit("ampdu_index", &frame::ampdu_index, "Index in the A-MPDU at start_sample, from 0.");
+    visit("ampdu_last", &frame::ampdu_last, "Whether it is the A-MPDU's last MPDU.");
     visit("unsupported", &frame::unsupported, "Why the payload is not decoded.");
     visit("mpdu", &frame::mpdu, "The MAC frame, FCS included.");
-    visit("csi", &frame::csi, "Channel gain on each used carrier, from the lowest up.");
+    visit("csi", &frame::csi, "Channel estimate on each used subcarrier, from the lowest up.");
     visit("csi_carriers", &frame::csi_carriers,
-          "The numbers of those carriers; HE's are four times as close.");
+          "The subcarrier indices of csi. HE's spacing is a quarter of the others'.");
     visit("csi_matrix", &frame::csi_matrix,
-          "With two antennas, the gains as [antenna, stream, carrier]. csi is [0, 0].");
+          "With two antennas, the CSI as [antenna, stream, subcarrier]. csi is [0, 0].");
 }
 
 } // namespace gr::wlan::phy

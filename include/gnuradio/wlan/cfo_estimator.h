@@ -5,7 +5,7 @@
 
 namespace gr::wlan {
 
-/// Estimates each candidate's carrier offset.
+/// Estimates each candidate's carrier frequency offset (CFO).
 ///
 /// Samples in, samples out. Adds cfo_hz to the tag.
 class WLAN_API cfo_estimator : public stage

@@ -5,7 +5,7 @@
 
 namespace gr::wlan {
 
-/// Blanks bad samples, and removes DC, steady tones and I/Q imbalance.
+/// Blanks bad samples, and removes DC, spurs and I/Q imbalance.
 ///
 /// Samples in, samples out. Tags pass unchanged.
 class WLAN_API conditioner : public counting_block

@@ -7,7 +7,7 @@ namespace gr::wlan {
 
 /// Deinterleaves, decodes, descrambles and checks each frame.
 ///
-/// Rows of ratios in, PDUs out on port "frames". See `receiver` for the arguments.
+/// Rows of LLRs in, PDUs out on port "frames". See `receiver` for the arguments.
 class WLAN_API decoder : public counting_block
 {
 public:

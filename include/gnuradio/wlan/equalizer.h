@@ -5,9 +5,9 @@
 
 namespace gr::wlan {
 
-/// Estimates the channel and removes it.
+/// Estimates the channel and equalizes the subcarriers.
 ///
-/// Carriers in; carriers and their weights out. Adds csi, noise_power and weighted to the tag.
+/// Subcarriers in; subcarriers and weights out. Adds csi, noise_power and weighted to the tag.
 class WLAN_API equalizer : public stage
 {
 public:

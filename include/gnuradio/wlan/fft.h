@@ -5,7 +5,7 @@
 
 namespace gr::wlan {
 
-/// Turns each symbol into carriers -32 to 31, unscaled.
+/// Turns each symbol into subcarriers -32 to 31, unscaled.
 ///
 /// Vectors of 64 in and out.
 class WLAN_API fft : public stage

@@ -7,7 +7,7 @@
 
 namespace gr::wlan {
 
-/// Reads each frame's header, and cuts the frame into symbols without their prefixes.
+/// Reads each frame's header, and cuts the frame into symbols without their cyclic prefixes.
 ///
 /// Samples in, vectors of 64 samples out. Reads rx_time and rx_freq tags, and drops a frame that
 /// spans one. Adds time_s, frequency_hz, the header's entries, fields and window_shifts to the tag.

@@ -5,7 +5,7 @@
 
 namespace gr::wlan {
 
-/// Turns the samples from each tag to the next back by that tag's cfo_hz.
+/// Derotates the samples from each tag to the next by that tag's cfo_hz.
 ///
 /// Samples in, samples out. Adds nco_hz to the tag.
 class WLAN_API nco : public stage

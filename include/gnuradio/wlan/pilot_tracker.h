@@ -5,9 +5,9 @@
 
 namespace gr::wlan {
 
-/// Removes each symbol's common phase, and the slope that clock drift leaves.
+/// Corrects each symbol's common phase error, and the phase slope of a sample clock offset.
 ///
-/// Carriers and weights in and out. Adds residual_cfo_hz and clock_ppm to the tag.
+/// Subcarriers and weights in and out. Adds residual_cfo_hz and clock_ppm to the tag.
 class WLAN_API pilot_tracker : public stage
 {
 public:

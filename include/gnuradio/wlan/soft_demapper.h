@@ -5,10 +5,10 @@
 
 namespace gr::wlan {
 
-/// Turns carriers into log-likelihood ratios, positive for 1.
+/// Turns subcarriers into log-likelihood ratios (LLRs), positive for 1.
 ///
-/// Carriers and weights in; rows of 64 ratios out, one for each bit of a carrier. Adds evm_db to
-/// the tag.
+/// Subcarriers and weights in; rows of 64 LLRs out, one for each bit of a subcarrier. Adds evm_db
+/// to the tag.
 class WLAN_API soft_demapper : public stage
 {
 public:

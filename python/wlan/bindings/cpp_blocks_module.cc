@@ -73,21 +73,24 @@ void bind_stages(py::module& module)
              py::arg("method") = "")
         .def("set_bandwidth_hz", &packet_detector::set_bandwidth_hz, py::arg("bandwidth_hz"),
              without_gil);
-    bind_stage<wlan::cfo_estimator>(module, "cfo_estimator",
-                                    "Adds the carrier offset to each tag.");
-    bind_stage<wlan::symbol_timing>(module, "symbol_timing",
-                                    "Moves each tag onto its frame, or deletes it.");
-    bind_stage<wlan::nco>(module, "nco", "Turns each frame back by its carrier offset.");
+    bind_stage<wlan::cfo_estimator>(
+        module, "cfo_estimator",
+        "Estimates the carrier frequency offset (CFO), and adds it to each tag.");
+    bind_stage<wlan::symbol_timing>(
+        module, "symbol_timing",
+        "Moves each tag to its frame's first sample, or deletes a false one.");
+    bind_stage<wlan::nco>(module, "nco", "Corrects each frame's CFO.");
     bind_block<framer>(module, "framer", "Reads each header, and cuts the frame into symbols.")
         .def(py::init(&framer::make), py::kw_only(), py::arg("frequency_hz") = py::none(),
              py::arg("method") = "")
         .def("set_frequency_hz", &framer::set_frequency_hz, py::arg("frequency_hz"), without_gil);
-    bind_stage<wlan::fft>(module, "fft", "Turns symbols into carriers -32 to 31.");
-    bind_stage<wlan::equalizer>(module, "equalizer", "Estimates the channel and removes it.");
+    bind_stage<wlan::fft>(module, "fft", "Turns symbols into subcarriers -32 to 31.");
+    bind_stage<wlan::equalizer>(module, "equalizer",
+                                "Estimates the channel and equalizes the subcarriers.");
     bind_stage<wlan::pilot_tracker>(module, "pilot_tracker",
-                                    "Removes the common phase and the clock's slope.");
+                                    "Corrects the common phase error and the sample clock offset.");
     bind_stage<wlan::soft_demapper>(module, "soft_demapper",
-                                    "Turns carriers into log-likelihood ratios.");
+                                    "Turns subcarriers into log-likelihood ratios (LLRs).");
     bind_block<decoder>(module, "decoder",
                         "Decodes soft bits, and publishes PDUs on port 'frames'.")
         .def(py::init(&decoder::make), py::kw_only(), py::arg("keep_bad") = false,
