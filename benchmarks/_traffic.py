@@ -99,7 +99,7 @@ def later_frames(
         ppm = rng.uniform(-20, 20)
         link = {"clock_ppm": ppm, "cfo_hz": ppm * 1e-6 * CARRIER_HZ, "sample_rate_hz": rate_hz}
         pieces.append(
-            propagate(fast, model=model, seed=seed, outputs=antennas, **link)[..., :count]
+            propagate(fast, model=model, seed=seed, antennas=antennas, **link)[..., :count]
         )
     return np.hstack(pieces)
 

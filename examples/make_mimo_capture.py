@@ -30,7 +30,7 @@ for offset_mhz, psdu, options in FRAMES:
     fast = resample(chains, chains.shape[1] * RATE_MHZ // options.get("width_mhz", 20), axis=1)
     turns = offset_mhz / RATE_MHZ * np.arange(fast.shape[1])
     parts += [np.zeros((2, SIFS_SAMPLES)), fast * np.exp(2j * np.pi * turns)]
-link = {"model": "bran_a", "sample_rate_hz": 80e6, "cfo_hz": 4e4, "seed": 3, "outputs": 2}
+link = {"model": "bran_a", "sample_rate_hz": 80e6, "cfo_hz": 4e4, "seed": 3, "antennas": 2}
 air = propagate(np.hstack(parts), **link).T.ravel()
 air = 0.1 * air + 0.001 * white_noise(np.random.default_rng(0), len(air))
 air.tofile(Path(__file__).with_name("mimo_5210MHz_80Msps.cf32"))

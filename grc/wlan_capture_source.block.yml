@@ -39,11 +39,11 @@ parameters:
   dtype: int
   default: '1'
   hide: ${ 'none' if antennas > 1 else 'part' }
-- id: second_path
+- id: second_file
   label: Second File
   dtype: file_open
   default: ''
-  hide: ${ 'all' if antennas != 2 and not second_path else 'none' if second_path else 'part' }
+  hide: ${ 'all' if antennas != 2 and not second_file else 'none' if second_file else 'part' }
 - id: antenna
   label: Pick Antennas
   dtype: int_vector
@@ -82,7 +82,7 @@ asserts:
 - ${ frequency_hz >= 0 }
 - ${ antennas >= 1 }
 - ${ len(antenna) in ([1, 2] if antennas > 2 else [0, 1, 2]) }
-- ${ antennas == 2 or not second_path }
+- ${ antennas == 2 or not second_file }
 
 templates:
   imports: from gnuradio import wlan
@@ -99,7 +99,7 @@ templates:
         select=${select} or None,
         antennas=(${antennas}) if (${antennas}) > 1 else None,
         antenna=${antenna},
-        second_path=${second_path} or None)
+        second_file=${second_file} or None)
   callbacks:
   - set_repeat(${repeat})
 

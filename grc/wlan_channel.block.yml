@@ -25,14 +25,14 @@ parameters:
   option_labels: [One path, 'BRAN A: office, 50 ns', 'BRAN B: open office, 100 ns',
                   'BRAN C: large space, 150 ns', 'BRAN E: large space, 250 ns', Rural LOS,
                   Urban approaching LOS, Street crossing NLOS, Highway LOS, Highway NLOS]
-- id: inputs
-  label: Inputs
+- id: chains
+  label: Transmit Chains
   dtype: int
   default: '1'
   options: ['1', '2']
   hide: part
-- id: outputs
-  label: Outputs
+- id: antennas
+  label: Receive Antennas
   dtype: int
   default: '1'
   options: ['1', '2']
@@ -59,18 +59,18 @@ parameters:
   hide: part
 
 inputs:
-- {domain: stream, dtype: complex, multiplicity: '${ inputs }'}
+- {domain: stream, dtype: complex, multiplicity: '${ chains }'}
 
 outputs:
-- {domain: stream, dtype: complex, multiplicity: '${ outputs }'}
+- {domain: stream, dtype: complex, multiplicity: '${ antennas }'}
 
 asserts:
 - ${ sample_rate_hz > 0 }
 - ${ abs(cfo_hz) <= sample_rate_hz / 2 }
 - ${ abs(clock_ppm) <= 1000 }
 - ${ seed >= 0 }
-- ${ inputs in (1, 2) }
-- ${ outputs in (1, 2) }
+- ${ chains in (1, 2) }
+- ${ antennas in (1, 2) }
 
 templates:
   imports: from gnuradio import wlan
@@ -84,8 +84,8 @@ templates:
         signal_power_dbfs=${signal_power_dbfs},
         redraw_tag=${redraw_tag},
         seed=${seed},
-        inputs=${inputs},
-        outputs=${outputs})
+        chains=${chains},
+        antennas=${antennas})
   callbacks:
   - set_snr_db(${snr_db})
   - set_cfo_hz(${cfo_hz})
@@ -101,7 +101,7 @@ documentation: |-
 
   Model: the indoor (ETSI BRAN) paths are Rayleigh and still. The vehicular ones, meant for 802.11p at 10 Msps, fade within a frame.
 
-  Inputs, Outputs: transmit chains and receive antennas. They share the offsets, and each output has its own noise. With a model, each pair of an input and an output fades by itself. With one path, the first output is the inputs' sum and the second is j times their difference, which two streams pass at no cost.
+  Transmit Chains, Receive Antennas: the inputs and the outputs. They share the offsets, and each output has its own noise. With a model, each pair of an input and an output fades by itself. With one path, the first output is the inputs' sum and the second is j times their difference, which two streams pass at no cost.
 
   Redraw Tag: each tag of this name on the first input draws new paths, so each of the Transmitter's bursts meets another channel. Leave it empty to keep one.
 

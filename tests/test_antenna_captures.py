@@ -145,19 +145,19 @@ def test_a_cut_between_the_antennas_is_reported(tmp_path):
 @pytest.mark.parametrize("names", [("a.cf32", "b.cf32"), ("a.cf32.gz", "a.npy"), ("a.csv", "a.h5")])
 def test_two_files_of_any_formats(tmp_path, names):
     first, second = two_files(tmp_path, *TWO.T, names)
-    capture = open_capture(first, second_path=second, swap_iq=True)
+    capture = open_capture(first, second_file=second, swap_iq=True)
     assert_array_equal(capture.read(), 1j * TWO.conj())
     assert_array_equal(capture.read(100, 35_000), 1j * TWO[100:35_000].conj())
     assert capture.files == (first, second)
     assert capture.sample_rate_hz == (20e6 if "a.h5" in names else None)
-    assert_array_equal(open_capture(first, second_path=second, antenna=1).read(), TWO[:, 1])
+    assert_array_equal(open_capture(first, second_file=second, antenna=1).read(), TWO[:, 1])
 
 
 @pytest.mark.parametrize("name", ["a.cf32", "a.cf32.gz"])
 def test_the_longer_of_two_files_is_read_to_its_end(tmp_path, name):
     first, second = two_files(tmp_path, TWO[:20_000, 0], TWO[:, 1], (name, "b.cf32"))
     with pytest.warns(CaptureWarning, match="antenna 0 has no samples from 20,000 on") as caught:
-        samples = open_capture(first, second_path=second).read()
+        samples = open_capture(first, second_file=second).read()
     assert len(caught) == 1
     assert_array_equal(samples.T, [np.pad(TWO[:20_000, 0], (0, 16_000)), TWO[:, 1]])
 
@@ -171,27 +171,27 @@ def test_the_longer_of_two_files_is_read_to_its_end(tmp_path, name):
 )
 def test_two_files_have_to_agree(tmp_path, names, cause, override):
     first, second = two_files(tmp_path, *TWO.T, names)
-    assert cause in refusal(first, second_path=second)
-    assert open_capture(first, second_path=second, **override).antennas == 2
+    assert cause in refusal(first, second_file=second)
+    assert open_capture(first, second_file=second, **override).antennas == 2
 
 
 def test_two_files_share_their_gaps_and_times(tmp_path):
     gap = [(9000, "rx_time", rx_time(1_700_000_002))]
     for name, time_s, tags in (("a", 1.7e9, gap), ("b", 1.7e9, ()), ("c", 1.7e9 + 1, gap)):
         write_file_meta(tmp_path / name, TWO[:, 0], time_s=time_s, tags=tags)
-    assert "gap or a retune at sample 9,000" in refusal(tmp_path / "a", second_path=tmp_path / "b")
+    assert "gap or a retune at sample 9,000" in refusal(tmp_path / "a", second_file=tmp_path / "b")
     with pytest.warns(CaptureWarning, match="times differ by 1 s"):
-        capture = open_capture(tmp_path / "a", second_path=tmp_path / "c")
+        capture = open_capture(tmp_path / "a", second_file=tmp_path / "c")
     assert capture.segments == open_capture(tmp_path / "a").segments
 
 
 def test_what_cannot_be_a_second_file_is_refused(tmp_path):
     np.save(both := tmp_path / "both.npy", TWO)
     os.mkfifo(pipe := tmp_path / "pipe")
-    assert "same recording" in refusal(EXAMPLE, second_path=EXAMPLE)
-    assert "pipe" in refusal(EXAMPLE, second_path=pipe)
+    assert "same recording" in refusal(EXAMPLE, second_file=EXAMPLE)
+    assert "pipe" in refusal(EXAMPLE, second_file=pipe)
     with pytest.raises(CaptureError, match=r"both\.npy: it holds 2 antennas"):
-        open_capture(EXAMPLE, second_path=both)
+        open_capture(EXAMPLE, second_file=both)
     assert "missing.cf32" in last_line("decode", EXAMPLE, "--second-file", "missing.cf32")
 
 

@@ -44,7 +44,7 @@ def received(mode, snr_db=32, **conditions):
     sent, rate_hz = np.atleast_2d(wlan.transmit(MPDU, **mode)), mode.get("width_mhz", 20) * 1e6
     padded = np.pad(sent, [(0, 0), (1600, 1600)])
     samples = propagate(
-        padded, snr_db=snr_db, sample_rate_hz=rate_hz, outputs=len(sent), **conditions
+        padded, snr_db=snr_db, sample_rate_hz=rate_hz, antennas=len(sent), **conditions
     )
     return samples, {"sample_rate_hz": rate_hz}
 

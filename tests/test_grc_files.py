@@ -64,7 +64,7 @@ def test_a_blocks_defaults_make_it_and_its_callbacks_work(platform, key, tmp_pat
     [
         ({"antennas": "4", "antenna": "[2, 0]"}, [2, 0]),
         ({"antennas": "4", "antenna": "[3]"}, [3]),
-        ({"antennas": "2", "path": "0.cf32", "second_path": "1.cf32"}, [0, 1]),
+        ({"antennas": "2", "path": "0.cf32", "second_file": "1.cf32"}, [0, 1]),
     ],
 )
 def test_the_source_has_a_port_for_each_antenna(platform, tmp_path, monkeypatch, values, played):
@@ -145,11 +145,11 @@ def test_the_drop_downs_list_every_method_and_preset():
         ("wlan_dsss_receiver", {"sample_rate_hz": "10e6"}, "sample_rate_hz"),
         ("wlan_transmitter", {"rate": "mcs8"}, "chains"),
         ("wlan_transmitter", {"rate": "he0", "streams": "2"}, "chains"),
-        ("wlan_channel", {"outputs": "3"}, "outputs"),
+        ("wlan_channel", {"antennas": "3"}, "antennas"),
         ("wlan_frame_filter", {"formats": "b"}, "formats"),
         ("wlan_equalizer", {"method": "best"}, "method"),
         ("wlan_csi_sink", {"path": "a.csv"}, "path"),
-        ("wlan_frame_plots", {"station": "02:00"}, "station"),
+        ("wlan_frame_plots", {"sender": "02:00"}, "sender"),
         ("wlan_frame_filter", {"addresses": "02:00"}, "addresses"),
     ],
 )
@@ -179,8 +179,8 @@ def test_generator_transmitter_and_channel_reach_the_receiver_at_every_rate(rate
         cfo_hz=1e5,
         clock_ppm=20,
         sample_rate_hz=1e6 * width_mhz,
-        inputs=count,
-        outputs=count,
+        chains=count,
+        antennas=count,
     )
     receiver = wlan.receiver(sample_rate_hz=1e6 * width_mhz, antennas=count)
     frames = frames_from(transmitter, channel, receiver, fed_by=generator)

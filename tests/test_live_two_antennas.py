@@ -139,7 +139,7 @@ def test_a_bladerf_hides_the_losses_of_two_channels_and_time_still_follows(air):
 
 
 def test_each_antennas_level_is_told(tmp_path):
-    noise = propagate(np.zeros(200_000), snr_db=0, outputs=2).T * [0.1, 0.01]
+    noise = propagate(np.zeros(200_000), snr_db=0, antennas=2).T * [0.1, 0.01]
     noise.astype(np.complex64).tofile(tmp_path / "noise.cf32")
     device = f"file={tmp_path}/noise.cf32,columns=2"
     assert "| -20, -40 dBFS |" in gr_wlan(*live("driver=replay", device), "--duration", 0.01).stderr

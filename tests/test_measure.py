@@ -73,8 +73,8 @@ def through_air(sent, mode, ratio=1, **conditions):
     if ratio != 1:
         rows = resample(rows, round(rows.shape[1] * ratio), axis=1)
     rate_hz = mode.get("width_mhz", 20) * 1e6 * ratio
-    outputs = 1 if mode.get("stbc") else len(rows)
-    return propagate(rows, sample_rate_hz=rate_hz, outputs=outputs, **conditions), rate_hz
+    antennas = 1 if mode.get("stbc") else len(rows)
+    return propagate(rows, sample_rate_hz=rate_hz, antennas=antennas, **conditions), rate_hz
 
 
 def verdicts(report):

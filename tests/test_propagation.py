@@ -75,14 +75,14 @@ def test_the_phase_does_not_jump_when_the_carrier_offset_changes():
 
 
 def test_without_a_model_two_inputs_reach_both_antennas_on_orthogonal_gains():
-    gains = propagate(np.eye(2), outputs=2)
+    gains = propagate(np.eye(2), antennas=2)
     np.testing.assert_array_equal(abs(gains), np.ones((2, 2)))
     np.testing.assert_array_equal(gains @ gains.conj().T, 2 * np.eye(2))
 
 
 @pytest.mark.parametrize("model", ["bran_a", "highway_nlos"])
 def test_the_four_paths_and_the_two_noises_are_independent_and_of_full_power(model):
-    link = Link(model=model, inputs=2, outputs=2)
+    link = Link(model=model, chains=2, antennas=2)
     link.push(np.zeros((2, 32)))
     responses = []
     for _ in range(600):
@@ -90,15 +90,15 @@ def test_the_four_paths_and_the_two_noises_are_independent_and_of_full_power(mod
         responses.append(np.vstack([link.push(np.outer(one, np.eye(1, 64))) for one in np.eye(2)]))
     paths = np.hstack(responses)
     np.testing.assert_allclose(paths @ paths.conj().T / 600, np.eye(4), atol=0.12)
-    noise = propagate(np.zeros((2, 50_000)), snr_db=10, outputs=2)
+    noise = propagate(np.zeros((2, 50_000)), snr_db=10, antennas=2)
     np.testing.assert_allclose(np.cov(noise), 0.1 * np.eye(2), atol=0.002)
 
 
 def test_the_antennas_share_the_carrier_and_the_clock():
     sent = white_noise(np.random.default_rng(3), 2000).reshape(2, -1)
     offsets = {"cfo_hz": 1e5, "clock_ppm": 800, "delay_samples": 0.3}
-    each = [propagate(row, **offsets) for row in propagate(sent, outputs=2)]
-    np.testing.assert_allclose(propagate(sent, outputs=2, **offsets), each, atol=1e-5)
+    each = [propagate(row, **offsets) for row in propagate(sent, antennas=2)]
+    np.testing.assert_allclose(propagate(sent, antennas=2, **offsets), each, atol=1e-5)
 
 
 @pytest.mark.parametrize("model", [None, "bran_b", "highway_los"])
@@ -106,10 +106,10 @@ def test_more_antennas_change_nothing_at_the_first_in_any_chunks(model):
     rng = np.random.default_rng(2)
     sent = np.array([white_noise(rng, 3000), np.zeros(3000)])
     conditions = {"model": model, "snr_db": 10, "cfo_hz": 1e5, "clock_ppm": -900, "seed": 3}
-    link = Link(inputs=2, outputs=2, **conditions)
+    link = Link(chains=2, antennas=2, **conditions)
     cuts = np.sort([0, 1, 2, *rng.integers(0, 3000, 30)])
     heard = np.hstack([*map(link.push, np.split(sent, cuts, axis=1)), link.finish()])
-    np.testing.assert_allclose(heard, propagate(sent, outputs=2, **conditions), atol=1e-5)
+    np.testing.assert_allclose(heard, propagate(sent, antennas=2, **conditions), atol=1e-5)
     np.testing.assert_allclose(heard[0], propagate(sent[0], **conditions), atol=1e-5)
 
 
@@ -120,8 +120,8 @@ def test_more_antennas_change_nothing_at_the_first_in_any_chunks(model):
         {"clock_ppm": 1e6},
         {"delay_samples": -1},
         {"signal_power": 0},
-        {"inputs": 3},
-        {"outputs": 0},
+        {"chains": 3},
+        {"antennas": 0},
     ],
 )
 def test_an_impossible_condition_is_named(condition):

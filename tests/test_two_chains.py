@@ -54,7 +54,7 @@ def test_each_output_has_its_chain_and_its_tags_with_the_options_of_the_rate(
 def test_the_channel_block_is_the_link_and_redraws_at_a_tag(inputs, outputs):
     sent = white_noise(np.random.default_rng(0), inputs * 30_000).reshape(inputs, -1)
     conditions = {"snr_db": 20, "cfo_hz": 1e5, "clock_ppm": 50, "seed": 4}
-    conditions |= {"model": "bran_a", "inputs": inputs, "outputs": outputs}
+    conditions |= {"model": "bran_a", "chains": inputs, "antennas": outputs}
     top, channel = gr.top_block(), wlan.channel(signal_power_dbfs=0, **conditions)
     for port, row in enumerate(sent):
         top.connect(source(row, [(12_345, "packet_len", 1)]), (channel, port))
@@ -83,7 +83,7 @@ def test_two_chains_reach_the_receiver(rate, options, antennas):
     rate_hz = 1e6 * options.get("width_mhz", 20)
     frames = frames_from(
         wlan.transmitter(rate, chains=2, **options),
-        wlan.channel(35, cfo_hz=1e5, sample_rate_hz=rate_hz, inputs=2, outputs=antennas),
+        wlan.channel(35, cfo_hz=1e5, sample_rate_hz=rate_hz, chains=2, antennas=antennas),
         wlan.receiver(sample_rate_hz=rate_hz, antennas=antennas),
         fed_by=wlan.frame_generator(count=3, interval_s=1e-3),
     )
@@ -100,7 +100,7 @@ def test_two_chains_reach_the_receiver(rate, options, antennas):
         (lambda: wlan.transmitter().set_streams(2), "need chains=2"),
         (lambda: wlan.transmitter(chains=2, streams=3), "streams is 1 or 2"),
         (lambda: wlan.transmitter(chains=0), "chains is 1 or 2"),
-        (lambda: wlan.channel(outputs=3), "each 1 or 2"),
+        (lambda: wlan.channel(antennas=3), "each 1 or 2"),
     ],
 )
 def test_what_the_ports_cannot_carry_is_refused(make, cause):

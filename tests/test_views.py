@@ -172,7 +172,7 @@ def test_an_ack_does_not_hide_the_frame_that_it_answers():
 
 
 def test_a_station_can_be_named_before_it_is_heard_and_outlasts_a_crowd():
-    view, address = wlan.frame_plots(station="02-00-00-00-00-01"), "02:00:00:00:00:01"
+    view, address = wlan.frame_plots(sender="02-00-00-00-00-01"), "02:00:00:00:00:01"
     crowd = [made_up(FRAMES[2], transmitter=f"06:{n:04}") for n in range(600)]
     feed(view, crowd[:1])
     assert f"No frame from {address} yet" in said(view) and not len(points(view))
@@ -232,7 +232,7 @@ def test_the_plots_count_a_message_that_is_not_the_receivers_and_go_on(message):
     ("script", "words"),
     [
         ("wlan.frame_list()", "WLAN Frame List: it needs a flowgraph whose Generate Options is QT"),
-        ("a = QApplication([]); wlan.frame_plots(station='x')", "'x' is not a MAC address"),
+        ("a = QApplication([]); wlan.frame_plots(sender='x')", "'x' is not a MAC address"),
         (
             "a = QApplication([]); sys.modules['pyqtgraph'] = None; wlan.frame_plots()",
             "apt install python3-pyqtgraph",

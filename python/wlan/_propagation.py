@@ -155,8 +155,8 @@ class Link:
         model: A name in `MODELS`, or None for one path. Fading keeps the mean power.
         signal_power: The input's power during a frame, of both inputs together.
         seed: The same seed gives the same noise and paths.
-        inputs: 1 or 2 transmit chains.
-        outputs: 1 or 2 receive antennas.
+        chains: 1 or 2 transmit chains, which are the inputs.
+        antennas: 1 or 2 receive antennas, which are the outputs.
     """
 
     def __init__(
@@ -170,11 +170,11 @@ class Link:
         sample_rate_hz: float = 20e6,
         signal_power: float = 1,
         seed: int = 0,
-        inputs: int = 1,
-        outputs: int = 1,
+        chains: int = 1,
+        antennas: int = 1,
     ) -> None:
-        if inputs not in (1, 2) or outputs not in (1, 2):
-            raise ValueError(f"inputs and outputs are each 1 or 2, not {inputs!r} and {outputs!r}")
+        if chains not in (1, 2) or antennas not in (1, 2):
+            raise ValueError(f"chains and antennas are each 1 or 2, not {chains!r}, {antennas!r}")
         if not delay_samples >= 0:
             raise ValueError(f"delay_samples cannot be negative: {delay_samples}")
         if not (sample_rate_hz > 0 and signal_power > 0):
@@ -183,13 +183,13 @@ class Link:
         self._sample_rate_hz = sample_rate_hz
         self._signal_power = signal_power
         # A generator for each, so that adding an antenna changes nothing at the first.
-        self._noise_rngs = [np.random.default_rng([seed, 2 * o]) for o in range(outputs)]
+        self._noise_rngs = [np.random.default_rng([seed, 2 * o]) for o in range(antennas)]
         self._path_rngs = {
             (o, i): np.random.default_rng([seed, 1 + 4 * o + 2 * i])
-            for o in range(outputs)
-            for i in range(inputs)
+            for o in range(antennas)
+            for i in range(chains)
         }
-        self._resamplers = [_Resampler(delay_samples) for _ in range(inputs)]
+        self._resamplers = [_Resampler(delay_samples) for _ in range(chains)]
         self._carrier_turns = _Ramp(0, 0)
         self._produced = 0
         self.set_model(model)
@@ -224,7 +224,7 @@ class Link:
         rows = np.atleast_2d(np.asarray(samples, np.complex64))
         if rows.shape[:-1] != (len(self._resamplers),):
             raise ValueError(
-                f"the samples' shape is {rows.shape}, but inputs is {len(self._resamplers)}"
+                f"the samples' shape is {rows.shape}, but chains is {len(self._resamplers)}"
             )
         pairs = zip(self._resamplers, rows, strict=True)
         return self._receive([resampler.push(row) for resampler, row in pairs])
@@ -261,5 +261,5 @@ def propagate(samples: ArrayLike, **conditions: Any) -> Samples:
 
     The link has an input for each row.
     """
-    link = Link(**{"inputs": len(np.atleast_2d(samples)), **conditions})
+    link = Link(**{"chains": len(np.atleast_2d(samples)), **conditions})
     return np.concatenate([link.push(samples), link.finish()], axis=-1)

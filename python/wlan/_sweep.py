@@ -74,7 +74,7 @@ def sweep_loss(
             cfo_hz=cfo_hz,
             clock_ppm=clock_ppm,
             sample_rate_hz=width_mhz * 1e6,
-            outputs=antennas,
+            antennas=antennas,
             seed=int(rng.integers(1 << 31)),
         ).T
         noise = white_noise(rng, clean.size).reshape(clean.shape)

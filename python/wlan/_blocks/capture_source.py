@@ -34,7 +34,7 @@ class capture_source(KeptAlive, gr.sync_block):
         bandwidth_hz: None plays the whole capture at its own rate, for a Receiver to split.
         offset_hz: The channel's centre less the capture's. 0 takes the file's, if it names one.
         repeat: Start again at the end.
-        format, sample_rate_hz, frequency_hz, swap_iq, select, antennas, antenna, second_path:
+        format, sample_rate_hz, frequency_hz, swap_iq, select, antennas, antenna, second_file:
             As for `open_capture`.
     """
 
@@ -55,7 +55,7 @@ class capture_source(KeptAlive, gr.sync_block):
         select: str | None = None,
         antennas: int | None = None,
         antenna: int | Sequence[int] | None = None,
-        second_path: str | os.PathLike[str] | None = None,
+        second_file: str | os.PathLike[str] | None = None,
     ) -> None:
         with refusing(_NAME):
             capture = open_capture(
@@ -67,7 +67,7 @@ class capture_source(KeptAlive, gr.sync_block):
                 select=select,
                 antennas=antennas,
                 antenna=antenna,
-                second_path=second_path,
+                second_file=second_file,
             )
             outputs = py_io_signature(1, capture.antennas, [np.complex64])
             gr.sync_block.__init__(self, _NAME, None, outputs)

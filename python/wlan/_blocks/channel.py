@@ -31,8 +31,8 @@ class channel(KeptAlive, gr.basic_block):
         signal_power_dbfs: The input's mean power during a frame, of both inputs together.
         redraw_tag: Each tag with this key on the first input draws new paths from the model.
         seed: The same seed gives the same noise and paths.
-        inputs: 1 or 2 transmit chains.
-        outputs: 1 or 2 receive antennas.
+        chains: 1 or 2 transmit chains, with an input for each.
+        antennas: 1 or 2 receive antennas, with an output for each.
     """
 
     def __init__(
@@ -46,8 +46,8 @@ class channel(KeptAlive, gr.basic_block):
         signal_power_dbfs: float = DEFAULT_POWER_DBFS,
         redraw_tag: str = "packet_len",
         seed: int = 0,
-        inputs: int = 1,
-        outputs: int = 1,
+        chains: int = 1,
+        antennas: int = 1,
     ) -> None:
         link = Link(
             snr_db=snr_db,
@@ -56,16 +56,16 @@ class channel(KeptAlive, gr.basic_block):
             sample_rate_hz=sample_rate_hz,
             signal_power=10 ** (signal_power_dbfs / 10),
             seed=seed,
-            inputs=inputs,
-            outputs=outputs,
+            chains=chains,
+            antennas=antennas,
         )
         ports = [np.complex64]
-        gr.basic_block.__init__(self, "WLAN Channel", ports * inputs, ports * outputs)
+        gr.basic_block.__init__(self, "WLAN Channel", ports * chains, ports * antennas)
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self._link = link
         self._link_lock = threading.Lock()
         self._redraw_tag = pmt.intern(redraw_tag)
-        self._arrived = PendingRows(outputs)
+        self._arrived = PendingRows(antennas)
         self.set_model(model)
 
     def set_snr_db(self, snr_db: float) -> None:

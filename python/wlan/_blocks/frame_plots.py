@@ -123,12 +123,12 @@ class frame_plots(FrameHandler):
     """The constellation and the channel response of one frame, and whose it is, in a Qt widget.
 
     Connect a Receiver's port "points". It shows the latest frame of the station that is chosen in
-    the widget, among those heard. `station` is the first choice: an address, or empty for any.
+    the widget, among those heard. `sender` is the first choice: an address, or empty for any.
     """
 
     _port = POINTS
 
-    def __init__(self, *, station: str = "") -> None:
+    def __init__(self, *, sender: str = "") -> None:
         need_window(_NAME)
         super().__init__(_NAME)
         self._heard = _Heard()
@@ -136,7 +136,7 @@ class frame_plots(FrameHandler):
         with refusing(_NAME):
             if importlib.util.find_spec("pyqtgraph") is None:
                 raise OSError(describe_missing("pyqtgraph"))
-            self.set_station(station)
+            self.set_sender(sender)
             self._make_panel()
 
     def _make_panel(self) -> None:
@@ -166,8 +166,8 @@ class frame_plots(FrameHandler):
     def widget(self) -> Any:
         return self._panel
 
-    def set_station(self, station: str) -> None:
-        self._heard.chosen = parse_address(station) if station else _ANY
+    def set_sender(self, sender: str) -> None:
+        self._heard.chosen = parse_address(sender) if sender else _ANY
 
     def _receive(self, pdu: Any) -> None:
         try:

@@ -38,7 +38,7 @@ def open_capture(
     select: str | None = None,
     antennas: int | None = None,
     antenna: int | Sequence[int] | None = None,
-    second_path: str | os.PathLike[str] | None = None,
+    second_file: str | os.PathLike[str] | None = None,
 ) -> Capture:
     """Opens a recording in any known format, or what comes on standard input if `path` is "-".
 
@@ -47,7 +47,7 @@ def open_capture(
     the variable, column or channel where there are several, or two as "I,Q".
 
     `antennas` is how many the file holds, where it does not say: raw samples then alternate between
-    them. `second_path` is a file with a second antenna. `antenna` picks one or two, from 0.
+    them. `second_file` is a file with a second antenna. `antenna` picks one or two, from 0.
 
     Raises CaptureError if the content cannot be read, and OSError if the file cannot.
     """
@@ -65,9 +65,9 @@ def open_capture(
             _check_metadata(capture)
         return replace(capture, swap_iq=swap_iq)
 
-    if second_path is None:
+    if second_file is None:
         return open_one(path, request)
-    return _open_two((path, second_path), request, open_one)
+    return _open_two((path, second_file), request, open_one)
 
 
 @contextlib.contextmanager

@@ -96,7 +96,7 @@ def open_named_capture(args: argparse.Namespace) -> Capture:
         select=args.select,
         antennas=args.antennas,
         antenna=args.antenna,
-        second_path=args.second_file,
+        second_file=args.second_file,
     )
     for note in capture.notes:
         say(note)
