@@ -71,7 +71,7 @@ for snr_db in (0, 2, 4, 10, 50):
 print("\n| Channel | Decoded | Bad FCS | Unsupported | Energy |\n| --- | --- | --- | --- | --- |")
 for channel in channels(band):
     cells = (
-        f"{channel[fate]:.1%} of {band.share(channel['frequency_hz'], fate):.1%}"
+        f"{channel[fate + '_load']:.1%} of {band.share(channel['frequency_hz'], fate):.1%}"
         for fate in ("decoded", "bad_fcs", "unsupported", "energy")
     )
     print(f"| {channel['channel']} | {' | '.join(cells)} |")

@@ -19,7 +19,7 @@ figure.suptitle(f"{inside.frames[0].format}, {inside.modulation}: EVM {inside.ev
 points = inside.points[..., is_data].ravel()
 axes[0].plot(points.real, points.imag, ".", ms=2)
 axes[0].set(title="Equalized points", xlim=(-1.5, 1.5), ylim=(-1.5, 1.5), aspect="equal")
-axes[1].plot(inside.pilot_phases)
+axes[1].plot(inside.pilot_phases_rad)
 axes[1].set(title="Pilot phase", xlabel="Symbol", ylabel="Radians")
 axes[2].plot(inside.carriers, inside.carrier_evm_db.T, ".")
 axes[2].set(title="EVM by carrier", xlabel="Carrier", ylabel="dB")

@@ -30,7 +30,7 @@ FRAMES = [
         mcs=10,
         ldpc=True,
         guard_ns=1600,
-        extension_us=8,
+        packet_extension_us=8,
         bss_color=COLOR,
     ),
     wlan.transmit_ofdma(USERS, sig_b_mcs=1, bss_color=COLOR),

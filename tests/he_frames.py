@@ -58,9 +58,13 @@ def any_single_user(rng):
     tones = pick(rng, (None, 242, 106 if mcs == 0 else 242)) if is_narrow and mcs < 3 else None
     longest = pick(rng, (60, 600, 250 * (1 + mcs * said["width_mhz"] // 20)))
     mpdus = random_mpdus(rng.integers(14, longest, 2), rng.integers(1 << 30))
-    extension_us = 4 * int(rng.integers(5))
+    packet_extension_us = 4 * int(rng.integers(5))
     frame = wlan.transmit(
-        mpdus, format="he", extended_range_tones=tones, extension_us=extension_us, **said
+        mpdus,
+        format="he",
+        extended_range_tones=tones,
+        packet_extension_us=packet_extension_us,
+        **said,
     )
     said["he_format"] = "er-su" if tones else "su"
     return mpdus, frame, said | {"ru_tones": tones or he_tones.WHOLE_BAND[said["width_mhz"]]}

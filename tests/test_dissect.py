@@ -92,7 +92,7 @@ def test_the_arrays_agree_with_the_noise_and_with_one_another(name):
     assert streams == (frame.streams or 1)
     assert inside.weights.shape == inside.sent.shape == inside.soft_bits.shape[:3]
     assert inside.received.shape == (symbols, carriers)
-    assert inside.pilot_phases.shape == (symbols,)
+    assert inside.pilot_phases_rad.shape == (symbols,)
     assert inside.carrier_evm_db.shape == (streams, carriers)
     assert -33.5 < inside.evm_db < -29
     snr_db = frame.snr_db - 10 * np.log10(streams)
@@ -131,8 +131,8 @@ def test_the_pilot_phases_follow_a_turning_carrier(mode):
     length = round(frame.duration_s * options["sample_rate_hz"])
     time = (np.arange(samples.shape[-1]) - frame.start_sample) / length
     [turned] = wlan.dissect(samples * np.exp(0.6j * np.clip(5 * time - 3.5, 0, 0.5) * 2), **options)
-    assert turned.pilot_phases[-1] - still.pilot_phases[-1] == pytest.approx(0.6, abs=0.1)
-    assert turned.pilot_phases[0] - still.pilot_phases[0] == pytest.approx(0, abs=0.1)
+    assert turned.pilot_phases_rad[-1] - still.pilot_phases_rad[-1] == pytest.approx(0.6, abs=0.1)
+    assert turned.pilot_phases_rad[0] - still.pilot_phases_rad[0] == pytest.approx(0, abs=0.1)
 
 
 @pytest.mark.parametrize("rate", DSSS)

@@ -69,7 +69,7 @@ def test_designed_taps_and_a_radios_own_integers_reach_the_circuit(tmp_path):
     words = np.random.default_rng(0).integers(-2048, 2048, (500, 2), np.int16)
     words.tofile(tmp_path / "noise.ci16")
     options = ("--taps", taps, "--capture", tmp_path / "noise.ci16", "--input-bits", 12)
-    gr_wlan("hdl", "correlator", "--into", tmp_path, "--first", 100, *options)
+    gr_wlan("hdl", "correlator", "--into", tmp_path, "--first-sample", 100, *options)
     assert icarus(tmp_path) == (0, ["PASS"])
     assert np.array_equal(words_in(tmp_path / "correlator_in.hex"), words[100:] % 4096)
     sums = words_in(tmp_path / "correlator_out.hex")
@@ -108,7 +108,7 @@ def test_silence_is_warned_of_and_passes(tmp_path):
         ("pionteck --form pipelined", "only shared, separate"),
         ("correlator --taps 802.16/3", "neither a file nor"),
         ("correlator --taps 802.16/exact --form shift-add", "multiple of 1/256"),
-        ("yip --first 999999", "none from 999999 on"),
+        ("yip --first-sample 999999", "none from 999999 on"),
         ("yip --capture missing.cf32", "missing.cf32"),
     ],
 )

@@ -217,7 +217,7 @@ def test_a_frame_that_is_wider_than_the_input_says_so():
 
 
 def test_a_capture_may_end_without_the_packet_extension_but_not_inside_the_data():
-    mpdu, frame = frame_of(300, mcs=4, extension_us=16)
+    mpdu, frame = frame_of(300, mcs=4, packet_extension_us=16)
     air = on_air(frame)
     assert good(wlan.decode(air[: -QUIET - 320])) == [mpdu]
     for end in (-QUIET - 420, QUIET + 600):

@@ -57,7 +57,7 @@ def test_any_allocation_comes_back(seed):
         said["sig_b_dcm"] = bool(said["sig_b_mcs"] in DCM_MCS and rng.integers(2))
         width_mhz = said["width_mhz"]
         users = any_users(rng, width_mhz, said["stbc"])
-        frame = wlan.transmit_ofdma(users, extension_us=4 * int(rng.integers(5)), **said)
+        frame = wlan.transmit_ofdma(users, packet_extension_us=4 * int(rng.integers(5)), **said)
         air = on_air(frame, width_mhz, ppm=rng.uniform(-40, 40), delay=rng.uniform(-0.5, 0.5))
         frames = wlan.decode(air, sample_rate_hz=1e6 * width_mhz, keep_bad=True)
         assert [f.mpdu for f in frames] == [user.psdu for user in users], said

@@ -119,7 +119,7 @@ def test_a_user_with_one_stream_beside_one_with_two_is_on_both_chains_and_decode
     [
         # 36 us, a training symbol, and so many symbols of 12.8 us, each with its guard.
         ({"mcs": 0}, 1500, 36 + 7.2 + 104 * 13.6),
-        ({"mcs": 7, "guard_ns": 3200, "extension_us": 16}, 1500, 36 + 16 + 11 * 16 + 16),
+        ({"mcs": 7, "guard_ns": 3200, "packet_extension_us": 16}, 1500, 36 + 16 + 11 * 16 + 16),
         ({"mcs": 0, "extended_range_tones": 242, "dcm": True}, 100, 44 + 7.2 + 15 * 13.6),
         (
             {"mcs": 1, "ltf_size": 1, "stbc": True, "midamble_period": 10},
@@ -148,7 +148,7 @@ def test_frames_have_the_standards_duration(options, length, duration_us):
         ({"mcs": 0, "short_gi": True}, "guard_ns"),
         ({"mcs": 0, "bss_color": 64}, "0 to 63"),
         ({"mcs": 0, "midamble_period": 5}, "10, 20 or None"),
-        ({"mcs": 0, "extension_us": 20}, "12 or 16"),
+        ({"mcs": 0, "packet_extension_us": 20}, "12 or 16"),
         ({"mcs": 1, "extended_range_tones": 106}, "106 at MCS 0"),
         ({"mcs": 0, "dcm": True, "extended_range_tones": 106}, "longer than 5.484 ms"),
         ({"mcs": 0, "dcm": True, "format": "vht"}, "only HE frames"),

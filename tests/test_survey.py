@@ -84,7 +84,7 @@ def check_loads(channels, band):
         truth = {fate: band.share(hz, fate) for fate in FATES}
         # Energy is missed while another channel is 25 dB louder, as the office's nearly is.
         for fate, error in zip(FATES, (0.005, 1e-5, 1e-5, 0.015), strict=True):
-            assert channel[fate] == approx(truth[fate], abs=error), (hz, fate)
+            assert channel[f"{fate}_load"] == approx(truth[fate], abs=error), (hz, fate)
         load = sum(truth.values())
         assert channel["load"] == approx(load, abs=0.015)
         assert channel["undecoded_share"] == approx(1 - truth["decoded"] / load, abs=0.025)
@@ -169,7 +169,7 @@ def test_so_is_that_of_a_real_access_point(name, tmp_path):
     path = CAPTURES / f"{name}.ci16"
     packets, found = airtime_by_tshark(path, tmp_path), surveyed(path)
     total_s = sum(airtime_us for *_, airtime_us in packets) * US
-    assert found["channels"][0]["decoded"] * found["listened_s"] == approx(total_s, rel=1e-3)
+    assert found["channels"][0]["decoded_load"] * found["listened_s"] == approx(total_s, rel=1e-3)
     assert set(members(found)) - {None} == {bssid for bssid, *_ in packets if bssid}
 
 
@@ -181,7 +181,7 @@ def test_a_neighbour_keeps_its_channel_and_loads_ours():
     }
     [channel] = found["channels"]
     assert channel["channel"] == 6
-    assert channel["decoded"] == approx(
+    assert channel["decoded_load"] == approx(
         sum(n["airtime_share"] for n in found["networks"]), abs=1e-5
     )
 
@@ -202,9 +202,9 @@ def test_load_is_a_share_of_the_time_on_each_channel(tmp_path):
     (tmp_path / "hops.sigmf-meta").write_text(json.dumps({"global": fields, "captures": captures}))
     found = surveyed(tmp_path / "hops.sigmf-meta")
     assert [channel["listened_s"] for channel in found["channels"]] == [0.02, 0.008]
-    for entries, key in ((found["channels"], "decoded"), (found["networks"], "airtime_share")):
+    for entries, key in ((found["channels"], "decoded_load"), (found["networks"], "airtime_share")):
         assert {entry["frequency_hz"]: entry[key] for entry in entries} == approx(truth, abs=1e-5)
-    assert all(channel["energy"] < 0.005 for channel in found["channels"])  # two stray windows
+    assert all(channel["energy_load"] < 0.005 for channel in found["channels"])  # two stray windows
 
 
 def test_802_11p_has_stations_and_no_network(tmp_path):

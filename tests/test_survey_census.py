@@ -64,7 +64,7 @@ def test_a_bad_fcs_makes_nobody_but_loads_the_channel():
     report = of_frames(in_turn(BEACON, UP, fcs_ok=False))
     assert members(report) == {}
     [channel] = report["channels"]
-    assert (channel["bad_fcs"], channel["undecoded_share"]) == (approx(2 / 3, abs=1e-5), 1)
+    assert (channel["bad_fcs_load"], channel["undecoded_share"]) == (approx(2 / 3, abs=1e-5), 1)
 
 
 def test_a_header_from_under_the_noise_is_not_trusted_for_its_duration():
@@ -130,7 +130,7 @@ def test_an_a_mpdu_counts_once_and_its_bad_frames_for_their_bytes():
     )
     [network], [channel] = report["networks"], report["channels"]
     assert (network["frames"], network["airtime_s"]) == (2, approx(200 * US))
-    assert (channel["decoded"], channel["bad_fcs"]) == (0.5, 0.5)
+    assert (channel["decoded_load"], channel["bad_fcs_load"]) == (0.5, 0.5)
 
 
 def test_users_share_a_frame_by_their_tones():
@@ -144,7 +144,7 @@ def test_users_share_a_frame_by_their_tones():
     )
     stations = by_address(report["networks"][0]["stations"])
     assert [stations[each]["airtime_s"] for each in (ALICE, BOB)] == approx([106 * US, 52 * US])
-    assert report["channels"][0]["unsupported"] == approx(26 / 184, abs=1e-5)
+    assert report["channels"][0]["unsupported_load"] == approx(26 / 184, abs=1e-5)
 
 
 def test_a_second_feeder_does_not_split_an_a_mpdu():
@@ -157,7 +157,11 @@ def test_a_second_feeder_does_not_split_an_a_mpdu():
 def test_a_collision_loads_the_channel_once():
     report = of_frames([frame(UP, 0), frame(DOWN, 50, fcs_ok=False), frame(UP, 300)])
     [channel] = report["channels"]
-    assert (channel["decoded"], channel["bad_fcs"], channel["load"]) == (0.5, 0.125, 0.625)
+    assert (channel["decoded_load"], channel["bad_fcs_load"], channel["load"]) == (
+        0.5,
+        0.125,
+        0.625,
+    )
 
 
 def test_without_samples_the_time_on_other_channels_is_left_out():

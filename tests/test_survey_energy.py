@@ -42,7 +42,7 @@ def test_noise_and_dc_are_no_load(rate_hz, count):
 def test_bursts_count_for_their_time(snr_db, gap_s):
     air = Air(20e6, 5180e6, 0.1)
     truth = fill(air, 5180e6, noise_bursts(air), snr_db, gap_s)
-    assert loads(air, "energy") == [approx(truth, abs=0.01)]
+    assert loads(air, "energy_load") == [approx(truth, abs=0.01)]
 
 
 def test_a_narrow_signal_counts_on_the_channels_that_hold_it():
@@ -55,8 +55,8 @@ def test_a_frame_loads_the_channels_that_it_overlaps_as_a_decoded_one():
     air = Air(60e6, 2437e6, 0.03)
     burst = wlan.transmit(mac.data(ALICE, AP, mac.TO_DS, 500), 12)
     truth = fill(air, 2422e6, lambda: burst, 30, 3e-4, "decoded")
-    assert loads(air, "decoded") == approx([truth] * 5 + [0] * 4, abs=1e-5)  # channels 2 to 10
-    assert loads(air, "energy") == approx([0] * 9, abs=0.005)
+    assert loads(air, "decoded_load") == approx([truth] * 5 + [0] * 4, abs=1e-5)  # channels 2 to 10
+    assert loads(air, "energy_load") == approx([0] * 9, abs=0.005)
 
 
 def test_a_frame_that_has_lost_its_preamble_still_counts():
@@ -116,7 +116,7 @@ def test_a_gap_keeps_the_frequency():
         decoder.push(air.samples)
     decoder.finish()
     [channel] = make_report(survey)["channels"]
-    assert (channel["listened_s"], channel["decoded"]) == (
+    assert (channel["listened_s"], channel["decoded_load"]) == (
         0.004,
         approx(air.share(5180e6, "decoded")),
     )

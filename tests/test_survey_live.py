@@ -44,7 +44,7 @@ def test_a_hopping_radio_gives_each_channel_its_own_load(tmp_path):
     assert [channel["listened_s"] for channel in found["channels"]] == [0.4, 0.2]
     for channel, air in zip(found["channels"], airs):
         for fate in ("decoded", "energy"):
-            assert channel[fate] == approx(air.share(air.centre_hz, fate), abs=0.012)
+            assert channel[f"{fate}_load"] == approx(air.share(air.centre_hz, fate), abs=0.012)
 
 
 def test_a_pipe_gets_one_table_and_no_control_codes():

@@ -54,7 +54,7 @@ class Dissection:
     """The same for the long training symbols that serve the data."""
     sent_training: Array
     """[space-time stream, symbol, carrier]."""
-    pilot_phases: Array
+    pilot_phases_rad: Array
     """For each symbol, how far its pilots had turned since the training, in unwrapped radians."""
 
     @property
@@ -137,7 +137,7 @@ def _dissection(frames: Iterable[_phy.Frame], arrays: Mapping[str, Any]) -> Diss
         received=shaped(arrays, "received", 1)[0],
         received_training=shaped(arrays, "received_training", 1)[0],
         sent_training=shaped(arrays, "transmitted_training", arrays["space_time_streams"]),
-        pilot_phases=_pilot_phases(arrays, is_pilot),
+        pilot_phases_rad=_pilot_phases(arrays, is_pilot),
     )
 
 

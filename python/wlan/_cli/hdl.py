@@ -62,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         group.add_argument(_flag(key), type=positive_integer, metavar="N", help=text)
     group = parser.add_argument_group("vectors")
     group.add_argument(
-        "--first",
+        "--first-sample",
         type=whole_number,
         metavar="N",
         help="the channel's sample to begin with (default: one shortly before the first frame)",
@@ -162,7 +162,7 @@ def _check_folder(folder: Path, name: str, capture: Capture, overwrite: bool) ->
 
 def _excerpt(args: argparse.Namespace, capture: Capture) -> tuple[int, Samples, list[Burst]]:
     """The place of the first sample, the samples, and the frames that start among them."""
-    first, searched = (0, _SEARCHED) if args.first is None else (args.first, 0)
+    first, searched = (0, _SEARCHED) if args.first_sample is None else (args.first_sample, 0)
     samples = _read(args, capture, first, first + searched + args.samples + LONGEST_OFDM_SAMPLES)
     bursts = find_bursts(samples)
     skipped = max(bursts[0].start - _LEAD, 0) if bursts and searched else 0

@@ -179,8 +179,10 @@ def _channel(place: Place, total: Mapping[str, float], survey: Survey) -> Entry:
         "width_mhz": _whole(survey.loads.bandwidth_hz / 1e6),
         "listened_s": _rounded(listened_s),
         "load": _ratio(busy_s, listened_s),
-        **{key: _ratio(total[key], listened_s) for key in ("decoded", "bad_fcs", "unsupported")},
-        "energy": _ratio(total["energy"], listened_s) if survey.energy else None,
+        "decoded_load": _ratio(total["decoded"], listened_s),
+        "bad_fcs_load": _ratio(total["bad_fcs"], listened_s),
+        "unsupported_load": _ratio(total["unsupported"], listened_s),
+        "energy_load": _ratio(total["energy"], listened_s) if survey.energy else None,
         "undecoded_share": _ratio(lost_s, busy_s),
         "noise_dbfs": round(10 * math.log10(total["noise"]), 1) if total["noise"] else None,
     }

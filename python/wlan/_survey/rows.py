@@ -163,7 +163,7 @@ def _channel(channel: Entry) -> Row:
         _share(load),
         # Of an idle channel's few stray windows, all are undecoded.
         Cell(f"{channel['undecoded_share']:.0%} of it") if round(load, 3) else _NONE,
-        *(_share(channel[key]) for key in ("bad_fcs", "unsupported", "energy")),
+        *(_share(channel[key]) for key in ("bad_fcs_load", "unsupported_load", "energy_load")),
         _number(channel["noise_dbfs"], ".0f"),
         _time(channel["listened_s"]),
     ]

@@ -37,7 +37,10 @@ def he(
     if any(aggregate for aggregate, _ in coded):
         extent = he_payload.extent_for(coded)
     else:
-        extent, signal = Extent(0, False), replace(signal, extension_us=_SOUNDING_EXTENSION_US)
+        extent, signal = (
+            Extent(0, False),
+            replace(signal, packet_extension_us=_SOUNDING_EXTENSION_US),
+        )
     contents, common_users = sig_b([u for u, _ in users], signal) if several_users else ([], 0)
     sig_b_symbols = _sig_b_symbols(contents, signal)
 
@@ -46,7 +49,7 @@ def he(
     training = signal.ltf_symbols * (64 * signal.ltf_size + signal.guard_ns // 50)
     data_end = _LEGACY_PERIOD * (4 + 2 * signal.extended_range + len(sig_b_symbols))
     data_end += training * (1 + len(_midambles(symbols, signal))) + symbols * period
-    covered = math.ceil((data_end + 20 * signal.extension_us) / _LEGACY_PERIOD)
+    covered = math.ceil((data_end + 20 * signal.packet_extension_us) / _LEGACY_PERIOD)
     length = 3 * covered - (4 if several_users or signal.extended_range else 5)
     if length > MAX_LEGACY_LENGTH:
         longest = max(len(aggregate) for aggregate, _ in coded)
@@ -183,6 +186,6 @@ def _later_fields(
         last = data[-1:]
     else:
         fields.append(training)
-    if signal.extension_us:
-        fields.append(field(last, len(used), 0, 20 * signal.extension_us))
+    if signal.packet_extension_us:
+        fields.append(field(last, len(used), 0, 20 * signal.packet_extension_us))
     return fields

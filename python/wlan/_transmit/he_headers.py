@@ -51,7 +51,7 @@ class HeSignal:
     ltf_size: int = 2
     stbc: bool = False
     midamble_period: int | None = None
-    extension_us: int = 0
+    packet_extension_us: int = 0
     bss_color: int = 0
     uplink: bool = False
     beamformed: bool = False
@@ -80,7 +80,7 @@ class HeSignal:
             )
         for name, choices, allowed in (
             ("midamble_period", "10, 20 or None", (10, 20, None)),
-            ("extension_us", "0, 4, 8, 12 or 16", range(0, 17, 4)),
+            ("packet_extension_us", "0, 4, 8, 12 or 16", range(0, 17, 4)),
             ("bss_color", "0 to 63", range(64)),
             ("sig_b_mcs", "0 to 5", range(6)),
         ):

@@ -31,7 +31,7 @@ def transmit(
     ltf_size: int | None = None,
     dcm: bool = False,
     midamble_period: int | None = None,
-    extension_us: int = 0,
+    packet_extension_us: int = 0,
     bss_color: int = 0,
     uplink: bool = False,
     extended_range_tones: int | None = None,
@@ -65,7 +65,7 @@ def transmit(
         ltf_size: Its training symbol's size: 1, 2 or 4 with 800 ns. By default 2, or 4 with 3200.
         dcm: Send each point on two carriers, at MCS 0, 1, 3 or 4.
         midamble_period: Send the training again after every 10 or 20 symbols.
-        extension_us: The packet extension: 0, 4, 8, 12 or 16.
+        packet_extension_us: The packet extension: 0, 4, 8, 12 or 16.
         bss_color: 0 to 63.
         uplink: Say that the frame goes to an access point.
         extended_range_tones: 242 or 106 makes it an ER SU frame on so many tones.
@@ -74,7 +74,7 @@ def transmit(
             only one leaves the second silent.
     """
     _check_seed(scrambler_seed)
-    he_options = guard_ns, ltf_size, dcm, midamble_period, extension_us, bss_color, uplink
+    he_options = guard_ns, ltf_size, dcm, midamble_period, packet_extension_us, bss_color, uplink
     if format != "he" and (any(he_options) or extended_range_tones):
         raise ValueError("only HE frames have the options from guard_ns on: give format='he'")
     streams = _streams_for(streams, mcs, format)
@@ -116,7 +116,7 @@ def transmit(
             *_guard_and_ltf(guard_ns, ltf_size),
             stbc,
             midamble_period,
-            extension_us,
+            packet_extension_us,
             bss_color,
             uplink,
             beamformed=not smoothing,
@@ -149,7 +149,7 @@ def transmit_ofdma(
     ltf_size: int | None = None,
     stbc: bool = False,
     midamble_period: int | None = None,
-    extension_us: int = 0,
+    packet_extension_us: int = 0,
     bss_color: int = 0,
     sig_b_mcs: int = 0,
     sig_b_dcm: bool = False,
@@ -176,7 +176,7 @@ def transmit_ofdma(
         *_guard_and_ltf(guard_ns, ltf_size),
         stbc,
         midamble_period,
-        extension_us,
+        packet_extension_us,
         bss_color,
         sig_b_mcs=sig_b_mcs,
         sig_b_dcm=sig_b_dcm,

@@ -31,7 +31,7 @@ class pionteck_detector(DetectingStage):
 class pionteck_equalizer(FrameStage):
     """Modes 1 and 2. It stands in for the Equalizer, the Pilot Tracker and the Soft Demapper.
 
-    Each tag gets `window_late`, the circuit's `out_late` at the frame's end.
+    Each tag gets `timing_error_samples`, the circuit's `out_late` at the frame's end.
     """
 
     def __init__(self, *, input_bits: int = 8, cordic_bits: int = 12, soft_bits: int = 8) -> None:
@@ -50,7 +50,7 @@ class pionteck_equalizer(FrameStage):
         rows = self._design.outputs(words)
         soft = rows[:, 2:8].reshape(-1, 64, 2, 3).transpose(0, 2, 3, 1)
         axes, bits = (2, modulation) if modulation else (1, 1)
-        tag["window_late"] = int(rows[-1, 8])
+        tag["timing_error_samples"] = int(rows[-1, 8])
         for stage in self._for_the_report:
             inputs = stage.process(tag, *inputs)
         tag.update(
