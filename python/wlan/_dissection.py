@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _phy
+from ._decibels import decibels
 from ._decode import by_instant, decode
 from ._least_squares import Array, through, trained_channel
 
@@ -60,12 +61,12 @@ class Dissection:
     @property
     def carrier_evm_db(self) -> Array:
         """[stream, carrier]: the mean squared distance from `points` to `sent`."""
-        return _decibels(np.mean(abs(self.points - self.sent) ** 2, axis=1))
+        return decibels(np.mean(abs(self.points - self.sent) ** 2, axis=1))
 
     @property
     def evm_db(self) -> float:
         """The same over all data carriers."""
-        return float(_decibels(np.mean(abs(self.points - self.sent)[..., ~self.is_pilot] ** 2)))
+        return float(decibels(np.mean(abs(self.points - self.sent)[..., ~self.is_pilot] ** 2)))
 
     def __repr__(self) -> str:
         streams, symbols, carriers = self.points.shape
@@ -182,7 +183,3 @@ def _run_stage(name: str, stage: Stage, arrays: Mapping[str, Any]) -> None:
             raise ValueError(f"{whose} has left {key} that are not finite")
     if (ours["weights"] < 0).any():
         raise ValueError(f"{whose} has left negative weights")
-
-
-def _decibels(power: Any) -> Array:
-    return np.asarray(10 * np.log10(np.maximum(power, 1e-30)))

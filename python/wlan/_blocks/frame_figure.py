@@ -18,6 +18,7 @@ import pyqtgraph as pg  # after PyQt5, so that it takes the same Qt
 
 from .. import Frame
 from .._channels import has_he_csi, parts_received
+from .._decibels import gain_db
 
 # The corners of 1024-QAM lie at 1.19, and noise needs room around them.
 _REACH = 1.5
@@ -136,10 +137,7 @@ class FrameFigure(pg.GraphicsLayoutWidget):
         self.response.setXRange(low, high, padding=0.02)
         self.response.getAxis("bottom").setTickSpacing(levels=[(_tick_mhz(high - low), 0)])
         spacing_mhz = part_mhz / (256 if has_he_csi(frame) else 64)
-        gains_db = {
-            name: 20 * np.log10(np.nan_to_num(np.abs(gains)) + 1e-20)
-            for name, gains in paths.items()
-        }
+        gains_db = {name: gain_db(np.nan_to_num(np.abs(gains))) for name, gains in paths.items()}
         self._show_paths(middle_mhz + spacing_mhz * frame.csi_carriers, gains_db)
         self._remark.setVisible(frame.format == "dsss")
         if gains_db:

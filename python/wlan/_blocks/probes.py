@@ -11,6 +11,7 @@ from gnuradio import gr
 
 from .. import Frame
 from .._channels import has_he_csi, parts_received
+from .._decibels import gain_db
 from .._lifetime import KeptAlive
 from .._mac import parse_address, parse_mac
 from .._ports import POINTS, Buffers
@@ -83,9 +84,8 @@ class csi_probe(FrameHandler):
         frame, self._latest = self._latest, None
         if frame is None:
             return 0
-        gain_db = 20 * np.log10(np.abs(frame.csi) + 1e-20)
         carriers = frame.csi_carriers / (4 if has_he_csi(frame) else 1)
-        output_items[0][:2] = np.interp(self._carriers, carriers, gain_db)
+        output_items[0][:2] = np.interp(self._carriers, carriers, gain_db(frame.csi))
         return 2
 
 

@@ -15,8 +15,9 @@ from .._captures.capture import by_antenna
 from .._captures.sniffing import AmbiguousTypeError, bytes_to_sniff, rank_sample_types
 from .._captures.source import file_source
 from .._captures.times import format_time
+from .._decibels import dbfs
 from .._diagnosis.bursts import Activity, find_activity
-from .._diagnosis.levels import Levels, decibels, measure_levels
+from .._diagnosis.levels import Levels, measure_levels
 from .._diagnosis.sightings import Sighting, list_frames
 from .._refusals import one_line
 from .._replay.plan import Plan
@@ -140,7 +141,7 @@ def _report_signal(capture: Capture, stop: int, activity: Activity) -> None:
         for antenna in range(capture.antennas):
             rows = (by_antenna(chunk)[antenna] for chunk in capture.chunks(0, stop))
             _row(f"Antenna {antenna}", _describe_levels(measure_levels(rows)))
-        _row("Noise", f"{decibels(activity.floor):.1f} dBFS, the mean of both")
+        _row("Noise", f"{dbfs(activity.floor):.1f} dBFS, the mean of both")
     busy = int((activity.bursts[:, 1] - activity.bursts[:, 0]).sum())
     _row(
         "Bursts",
@@ -166,7 +167,7 @@ def _report_levels(levels: Levels, floor: float) -> None:
     _row(
         "Level",
         f"mean {levels.mean_dbfs:.1f} dBFS, peak {levels.peak_dbfs:.1f} dBFS, "
-        f"noise floor {decibels(floor):.1f} dBFS",
+        f"noise floor {dbfs(floor):.1f} dBFS",
     )
     _row("Clipping", f"{levels.clipped_share:.2%} of values" if levels.clipped_share else "none")
     _row("DC", f"{levels.dc_dbfs:.1f} dBFS")

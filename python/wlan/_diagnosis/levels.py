@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._captures.capture import Capture, Samples, by_antenna
+from .._decibels import dbfs
 from .bursts import Activity, read_bursts
 
 _NEAR_PEAK = 0.99
@@ -34,10 +35,6 @@ class BurstLevels(NamedTuple):
     peak_dbfs: float
     clipped_share: float
     steps: int
-
-
-def decibels(power: float) -> float:
-    return 10 * math.log10(power) if power > 0 else -math.inf
 
 
 def measure_bursts(capture: Capture, activity: Activity) -> BurstLevels:
@@ -85,9 +82,9 @@ def measure_levels(chunks: Iterable[Samples]) -> Levels:
     # A steady envelope, such as Bluetooth's, piles up too, but never has I and Q both at the peak.
     is_clipped = peak >= _FEWEST_STEPS * step and at_peak > 8 and envelope * _NEAR_PEAK > peak
     return Levels(
-        mean_dbfs=decibels(energy / count),
-        peak_dbfs=decibels(peak**2),
-        dc_dbfs=decibels(abs(total / count) ** 2),
+        mean_dbfs=dbfs(energy / count),
+        peak_dbfs=dbfs(peak**2),
+        dc_dbfs=dbfs(abs(total / count) ** 2),
         clipped_share=at_peak / (2 * count) if is_clipped else 0.0,
         not_finite=not_finite,
     )

@@ -6,7 +6,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from .._diagnosis.levels import decibels
+from .._decibels import dbfs
 from .link import Arrivals
 from .meter import Levels
 
@@ -56,7 +56,7 @@ def status_line(before: Totals, now: Totals, frequency_hz: float, width: int | N
         return change / max(now.time_s - before.time_s, 1e-9)
 
     levels = [*map(Levels.since, now.levels, before.levels)] or now.levels
-    levels_dbfs, clipped = [decibels(each.power) for each in levels], most_clipped(levels)
+    levels_dbfs, clipped = [dbfs(each.power) for each in levels], most_clipped(levels)
     overflows, share = now.arrivals.overflows, share_if_lossy(now.arrivals)
     # Each with its importance.
     parts = [

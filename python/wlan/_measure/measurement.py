@@ -10,11 +10,11 @@ import numpy as np
 
 from .._captures.capture import by_antenna
 from .._captures.window import Window
+from .._decibels import decibels
 from .._least_squares import Array
 from . import limits, spectrum
 from .modulation import measure_modulation
 from .reference import Reference, Unit
-from .spectrum import decibels
 from .symbols import MARGIN, Demodulator
 
 _FROM_THE_FRAME = (

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from .._decibels import decibels
 from .._plotting import finish
 from . import limits, spectrum
 from .senders import Mode, ModeTotals, Sender, ShapeTotals
-from .spectrum import decibels
 from .verdicts import Test, outcome
 
 _LIMIT = {"color": "tab:red", "lw": 1.2, "label": "limit"}

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import ArrayLike
 
+from .._decibels import decibels
 from .._least_squares import Array
 from .limits import Shape
 
@@ -84,7 +84,3 @@ def flatness_margin(relative: Array, carriers: Array, shape: Shape) -> Margin:
     worst = np.nanargmin(np.minimum(under, over))
     limit_db = least[worst] if under[worst] < over[worst] else most[worst]
     return Margin(min(under[worst], over[worst]), carriers[worst], levels_db[worst], limit_db)
-
-
-def decibels(power: ArrayLike) -> Array:
-    return np.asarray(10 * np.log10(np.maximum(power, 1e-20)))

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._decibels import decibels
 from . import limits, spectrum
 from .measurement import imbalance
 from .senders import Mode, ModeTotals, Sender, ShapeTotals
-from .spectrum import decibels
 
 # The capture's noise is blamed if it is no further than this under the level that fails.
 _BLAMED_DB = 3

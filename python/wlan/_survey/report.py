@@ -4,12 +4,12 @@
 from __future__ import annotations
 
 import json
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from .._channels import BANDS, CHANNELS, channel_name
+from .._decibels import dbfs
 from .._mac import printable
 from .census import Census, Network, Station
 from .load import Loads
@@ -184,7 +184,7 @@ def _channel(place: Place, total: Mapping[str, float], survey: Survey) -> Entry:
         "unsupported_load": _ratio(total["unsupported"], listened_s),
         "energy_load": _ratio(total["energy"], listened_s) if survey.energy else None,
         "undecoded_share": _ratio(lost_s, busy_s),
-        "noise_dbfs": round(10 * math.log10(total["noise"]), 1) if total["noise"] else None,
+        "noise_dbfs": round(dbfs(total["noise"]), 1) if total["noise"] else None,
     }
 
 
