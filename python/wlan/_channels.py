@@ -5,10 +5,6 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from . import Frame
 
 
 @dataclass(frozen=True)
@@ -92,28 +88,6 @@ def wide_channel_edge_hz(frequency_hz: float, width_hz: float) -> float | None:
 def describe_place(offset_hz: float | None, frequency_hz: float | None) -> str:
     """A channel by its frequency or, where that is not known, by its offset."""
     return f"{frequency_hz / 1e6:g} MHz" if frequency_hz else f"{(offset_hz or 0) / 1e6:+g} MHz"
-
-
-def has_he_csi(frame: Frame) -> bool:
-    """Whether its CSI is on the carriers of its resource unit, and not on its header's."""
-    return len(frame.csi) == frame.ru_tones
-
-
-def parts_received(frame: Frame) -> int:
-    """How many channels side by side a frame was received on. Its header may name more."""
-    return (frame.width_mhz or 20) // 20 if has_he_csi(frame) else 1 + len(frame.csi) // 64
-
-
-def part_offset_hz(frame: Frame, sample_rate_hz: float) -> float | None:
-    """The offset of a channel that gives the frame, or None if the input as it is does.
-
-    A wide frame's own lies between two, and a DSSS frame's may lie outside the input.
-    """
-    if frame.offset_hz is None or abs(frame.offset_hz) >= sample_rate_hz / 2:
-        return None
-    if parts_received(frame) == 1:
-        return frame.offset_hz
-    return frame.offset_hz - frame.bandwidth_hz / 2
 
 
 def channel_frequency_hz(number: int) -> float:

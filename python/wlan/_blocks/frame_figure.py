@@ -17,8 +17,8 @@ from PyQt5 import QtWidgets
 import pyqtgraph as pg  # after PyQt5, so that it takes the same Qt
 
 from .. import Frame
-from .._channels import has_he_csi, parts_received
 from .._decibels import gain_db
+from .._frames import has_he_csi, parts_received
 
 # The corners of 1024-QAM lie at 1.19, and noise needs room around them.
 _REACH = 1.5

@@ -10,8 +10,8 @@ import pmt
 from gnuradio import gr
 
 from .. import Frame
-from .._channels import has_he_csi, parts_received
 from .._decibels import gain_db
+from .._frames import has_he_csi, parts_received
 from .._lifetime import KeptAlive
 from .._mac import parse_address, parse_mac
 from .._ports import POINTS, Buffers

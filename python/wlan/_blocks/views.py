@@ -6,7 +6,7 @@ from collections.abc import Callable
 from PyQt5 import QtCore, QtWidgets
 
 from .. import Frame
-from .._channels import parts_received
+from .._frames import parts_received
 from .._refusals import refusing
 
 # Often enough to look live, and seldom enough to leave Python to the other blocks.

@@ -16,7 +16,7 @@ from .._captures.capture import Samples, swapped
 from .._captures.formats.raw import RAW
 from .._captures.sniffing import bytes_to_sniff, rank_sample_types
 from .._captures.source import file_source
-from .._channels import part_offset_hz
+from .._frames import part_offset_hz
 from .._listening import DSSS_BANDWIDTH_HZ, LEAST_OFDM_RATIO, RECEIVERS
 from .._replay.plan import BANDWIDTHS_HZ, Plan
 from .._replay.tuner import tune

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from .. import Frame
-from .._channels import part_offset_hz
+from .._frames import part_offset_hz
 from .._replay.plan import Plan
 from .._replay.run import Run
 

@@ -16,9 +16,8 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from .._channels import parts_received
 from .._extras import describe_missing
-from .aggregates import aggregate_of
+from .._frames import aggregate_of, parts_received
 from .csi_rows import (
     ANTENNA_MEASURES,
     CARRIERS,

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _mac as mac
-from .._channels import has_he_csi, parts_received
+from .._frames import has_he_csi, parts_received
 
 if TYPE_CHECKING:
     from .. import Frame

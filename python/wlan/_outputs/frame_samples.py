@@ -14,7 +14,7 @@ from .._captures import Capture, Segment
 from .._captures.capture import Samples
 from .._captures.sigmf_metadata import DATA, META
 from .._captures.window import Window
-from .._channels import part_offset_hz
+from .._frames import part_offset_hz
 from .destination import naming_errors
 from .sigmf_fields import annotation, capture_entry, global_fields, with_channel
 from .whole_files import whole_file

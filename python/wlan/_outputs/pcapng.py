@@ -7,7 +7,7 @@ import struct
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from .aggregates import aggregate_of
+from .._frames import aggregate_of
 from .destination import Destination
 from .radiotap import radiotap_header
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from .._captures import Segment
 from .._captures.sigmf_metadata import BANDWIDTH, EXTENSION, OFFSET
 from .._captures.times import format_time
-from .._channels import parts_received
+from .._frames import parts_received
 from .lines import describe_content, describe_rate
 
 if TYPE_CHECKING:

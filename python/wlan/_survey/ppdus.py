@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from .. import Frame
-from .._channels import parts_received, wide_channel_edge_hz
+from .._channels import wide_channel_edge_hz
+from .._frames import parts_received
 
 # Other signals that pass for a preamble show less than this, and few frames do.
 _LEAST_SURE_SNR_DB = 0.0
