@@ -299,6 +299,12 @@ def test_senders_are_kept_apart_and_an_ack_is_its_senders(measure):
     assert [line["sender"] for line in measure(samples, "--address", OTHER)] == [OTHER]
 
 
+def test_a_group_address_never_becomes_a_sender(measure):
+    beacon, ack = (wlan.transmit(mpdu, 24) for mpdu in (mpdus.beacon(AP, "net"), mpdus.ack(AP)))
+    samples = on_air(np.concatenate([beacon, np.zeros(320), ack]), snr_db=40)
+    assert [line.get("sender") for line in measure(samples)] == [AP, None]
+
+
 def test_a_flood_of_senders_shares_a_report(measure):
     senders = [f"02:00:00:00:01:{n:02x}" for n in range(70)]
     report = measure(on_air(*(frame(MODES["54"], each, 50) for each in senders)), text=True)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reads the MAC header of an 802.11 frame: enough to list, filter and label it."""
+"""The MAC header of an 802.11 frame: enough to list, filter and attribute it."""
 
 from __future__ import annotations
 
@@ -9,6 +9,11 @@ from typing import NamedTuple
 from ._phy import mac_fields
 
 _TYPE_BITS, _CONTROL = 0x0C, 0x04
+_NO_ADDRESS = "00:00:00:00:00:00"
+# In a channel's samples. SIFS is 16 µs at 20 MHz, and nobody else may send before 25 µs.
+_RESPONSE_WINDOW = 500
+#: The subtypes that name only their receiver.
+RESPONSES = ("ack", "cts")
 
 
 class MacHeader(NamedTuple):
@@ -35,6 +40,26 @@ def parse_mac(mpdu: bytes) -> MacHeader | None:
 def is_control(first_byte: int) -> bool:
     """By an MPDU's type bits, where parsing each header would cost too much."""
     return first_byte & _TYPE_BITS == _CONTROL
+
+
+def individual(address: str | None) -> str | None:
+    """The address, unless it is a group's or all zeros."""
+    is_individual = address and address[1] in "02468ace" and address != _NO_ADDRESS
+    return address if is_individual else None
+
+
+def is_within_sifs(gap_s: float, bandwidth_hz: float) -> bool:
+    """Whether two frames are so close that they belong to one exchange."""
+    return abs(gap_s) * bandwidth_hz < _RESPONSE_WINDOW
+
+
+def responds_to(header: MacHeader, sender: str | None, gap_s: float, bandwidth_hz: float) -> bool:
+    """Whether it is the ACK or CTS for a frame from `sender` that ended `gap_s` before it.
+
+    If so, it comes from that frame's receiver.
+    """
+    is_to_sender = header.subtype in RESPONSES and header.receiver == sender
+    return is_to_sender and is_within_sifs(gap_s, bandwidth_hz)
 
 
 def parse_address(text: str) -> str:

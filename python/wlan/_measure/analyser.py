@@ -9,7 +9,7 @@ from typing import Any
 
 from .. import Frame
 from .._captures.window import Window
-from .._mac import parse_mac
+from .._mac import individual, parse_mac, responds_to
 from .._replay.plan import Plan
 from .measurement import Measurement, margin_samples
 from .reference import Payload, Reference
@@ -18,8 +18,6 @@ from .senders import Sender
 UNKNOWN, OTHERS = "unknown senders", "other senders"
 #: Nobody reads more reports than this. The rest share one.
 MOST_SENDERS = 64
-# In a channel's samples. An answer comes 16 µs after a frame, and other senders wait 25 µs or more.
-_LATEST_ANSWER = 20 * 20
 
 
 class Analyser:
@@ -69,15 +67,11 @@ class Analyser:
             return header.transmitter if is_known else None
         if header.transmitter or last is None:
             return header.transmitter
-        # An ACK or a CTS comes from whom the frame just before it was for.
         asked = parse_mac(last.mpdu)
         gap_s = (frame.start_sample - last.start_sample) / self._rate_hz - last.duration_s
-        is_answer = asked and asked.transmitter == header.receiver
-        return (
-            asked.receiver
-            if asked and is_answer and 0 < gap_s * frame.bandwidth_hz < _LATEST_ANSWER
-            else None
-        )
+        if asked and responds_to(header, asked.transmitter, gap_s, frame.bandwidth_hz):
+            return individual(asked.receiver)
+        return None
 
     def _totals_for(self, address: str | None) -> Sender:
         name = address or UNKNOWN

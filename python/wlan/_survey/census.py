@@ -7,7 +7,7 @@ from collections import deque
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from .._mac import MacHeader, parse_mac
+from .._mac import RESPONSES, MacHeader, individual, is_within_sifs, parse_mac, responds_to
 from .bounded import BoundedTable
 from .elements import ADVERTS, REQUESTS, Advert, is_public_action, read_advert, read_request
 from .ppdus import Place, Ppdu
@@ -16,12 +16,8 @@ from .traffic import Heard, Traffic
 # Several times what a whole band holds in a city.
 MOST_NETWORKS, MOST_STATIONS = 2048, 4096
 _MOST_LINKS = _MOST_PROBED = 8  # of one station
-# An answer comes after SIFS, 16 µs at 20 MHz, and nobody else may send before 25 µs.
-_ANSWER_WITHIN_SAMPLES = 500
 # Between a frame and its answer, other channels give at most a few.
 _EXCHANGES_KEPT = 16
-_NO_ADDRESS = "00:00:00:00:00:00"
-_ANSWERS = ("ack", "cts")
 
 
 @dataclass(slots=True)
@@ -73,7 +69,7 @@ class Census:
         self._lone_cts: list[Heard] = []
 
     def add(self, ppdu: Ppdu) -> None:
-        within_s = _ANSWER_WITHIN_SAMPLES / ppdu.first.bandwidth_hz
+        bandwidth_hz = ppdu.first.bandwidth_hz
         parties = None
         for frame, airtime_s in ppdu.good:
             mpdu = frame.mpdu
@@ -89,14 +85,14 @@ class Census:
                 round(frame.rate_mbps or 0, 1),
                 len(mpdu),
                 frame.snr_db,
-                header.type in ("management", "data") and bool(_individual(header.receiver)),
+                header.type in ("management", "data") and bool(individual(header.receiver)),
             )
-            if header.subtype in _ANSWERS:
-                self._add_answer(heard, within_s)
+            if header.subtype in RESPONSES:
+                self._add_answer(heard, bandwidth_hz)
                 continue
             parties = self._parties(header, mpdu)
             if self._lone_cts:
-                self._settle_cts(parties, ppdu.start_s, within_s)
+                self._settle_cts(parties, ppdu.start_s, bandwidth_hz)
             network, station = self._credit(heard, parties)
             if network:
                 _locate(network, header, ppdu)
@@ -113,24 +109,24 @@ class Census:
     def _parties(self, header: MacHeader, mpdu: bytes) -> _Parties:
         if header.type == "extension":  # its addresses lie elsewhere
             return _Parties(None, None, None)
-        sender, receiver = _individual(header.transmitter), _individual(header.receiver)
+        sender, receiver = individual(header.transmitter), individual(header.receiver)
         subtype, known = header.subtype, self.networks.entries
         if subtype == "probe-request":  # it may ask for a network that is not here
             return _Parties(sender, None, receiver if receiver in known else None, False)
         if header.bssid:
             is_public = subtype == "action" and is_public_action(mpdu)
             joins = not (is_public or subtype == "probe-response")
-            return _Parties(sender, receiver, _individual(header.bssid), joins)
+            return _Parties(sender, receiver, individual(header.bssid), joins)
         if subtype == "trigger" or (sender in known and subtype != "ps-poll"):
             return _Parties(sender, receiver, sender)
         is_to_network = subtype == "ps-poll" or receiver in known
         return _Parties(sender, receiver, receiver if is_to_network else None)
 
-    def _add_answer(self, heard: Heard, within_s: float) -> None:
+    def _add_answer(self, heard: Heard, bandwidth_hz: float) -> None:
         """It names only its receiver. Its sender is the one to whom that has just sent."""
         for end_s, (sender, receiver, bssid, joins) in self._exchanges:
-            is_prompt = sender == heard.header.receiver and abs(heard.start_s - end_s) < within_s
-            if is_prompt and (receiver or bssid):
+            is_response = responds_to(heard.header, sender, heard.start_s - end_s, bandwidth_hz)
+            if is_response and (receiver or bssid):
                 self._credit(heard, _Parties(receiver or bssid, sender, bssid, joins))
                 return
         if heard.header.subtype == "ack":
@@ -140,11 +136,11 @@ class Census:
         if len(self._lone_cts) > _EXCHANGES_KEPT:
             self._credit_unprompted(self._lone_cts.pop(0))
 
-    def _settle_cts(self, parties: _Parties, start_s: float, within_s: float) -> None:
+    def _settle_cts(self, parties: _Parties, start_s: float, bandwidth_hz: float) -> None:
         """A CTS with no RTS before it, and its receiver's frame after it, is a CTS-to-self."""
         waiting = []
         for cts in self._lone_cts:
-            if abs(start_s - cts.start_s - cts.airtime_s) > within_s:
+            if not is_within_sifs(start_s - cts.start_s - cts.airtime_s, bandwidth_hz):
                 self._credit_unprompted(cts)
             elif cts.header.receiver == parties.sender:
                 self._credit(cts, parties)
@@ -185,11 +181,6 @@ class Census:
         """Control frames do not tell an access point from a station."""
         if (station := self.stations.entries.get(bssid)) and not station.bssid:
             network.traffic = self.stations.entries.pop(bssid).links[None]
-
-
-def _individual(address: str | None) -> str | None:
-    is_individual = address and address[1] in "02468ace" and address != _NO_ADDRESS
-    return address if is_individual else None
 
 
 def _link(station: Station, bssid: str | None, joins: bool, peer: str | None) -> Traffic:
