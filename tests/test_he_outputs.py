@@ -157,6 +157,6 @@ def test_a_csi_file_has_each_unit_on_its_own_carriers(tmp_path, monkeypatch, nam
     assert np.count_nonzero(~np.isnan(saved["wide_csi"])) == 120
 
 
-def test_the_plot_says_that_it_shows_only_the_header(tmp_path):
+def test_the_plot_shows_the_payload(tmp_path):
     gr_wlan("inspect", AX_EXAMPLE, "--plot", tmp_path / "a.svg", "--frame", 3)
-    assert "Constellation of the header" in (tmp_path / "a.svg").read_text()
+    assert "<!-- Constellation -->" in (tmp_path / "a.svg").read_text()

@@ -8,8 +8,11 @@ import pytest
 from capture_files import interleaved
 from command import gr_wlan, mpdus, refusal
 from gnuradio import wlan
+from gnuradio.wlan._diagnosis.ofdm_view import view_ofdm
+from gnuradio.wlan._diagnosis.sightings import list_frames
 from gnuradio.wlan._diagnosis.spectrogram import spectrogram
 from gnuradio.wlan._propagation import white_noise
+from gnuradio.wlan._replay.plan import Plan
 from scipy.signal import resample_poly
 from signals import EXAMPLE, example_samples, good, traffic
 
@@ -107,6 +110,16 @@ def test_the_plot_marks_every_frame_and_names_the_channel(tmp_path):
     drawing = (tmp_path / "a.svg").read_text()
     assert "good (2100)" in drawing
     assert "channel 6 (2,100 frames)" in drawing
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLE.parent.glob("*.cf32")), ids=lambda path: path.stem)
+def test_the_plot_finds_each_ofdm_frame_again(path):
+    plan = Plan(capture := wlan.open_capture(path, antennas=2 if "mimo" in path.name else None))
+    for frame in list_frames(plan, capture.sample_count)[0]:
+        if frame.format != "dsss":
+            view = view_ofdm(capture.read(), frame.start_sample, frame.offset_hz, plan)
+            assert {each.format for each in view.frames} == {frame.format}
+            assert frame.unsupported or view.payloads
 
 
 def test_the_spectrogram_shows_a_tone_where_and_when_it_is(tmp_path):

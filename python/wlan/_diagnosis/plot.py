@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Draws a capture's power and spectrum over time, and what the stages see of one frame."""
+"""Draws a capture's power and spectrum over time, with one frame below them."""
 
 from __future__ import annotations
 
@@ -8,20 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from .._captures.capture import Samples, stronger_antenna
-from .._captures.window import Window
 from .._channels import channel_name, describe_place
 from .._plotting import finish
 from .._replay.plan import Plan
 from .._replay.run import Place
-from .._replay.tuner import tune
 from .bursts import BLOCK, Activity
-from .dsss_view import DsssView, view_dsss
+from .frame_plot import draw_frame
 from .sightings import Sighting
 from .spectrogram import spectrogram
 
 _MOST_POINTS, _MOST_NUMBERS = 4000, 30
-_MARGIN = 600
 _FLOOR_PERCENTILE, _RANGE_DB = 10, 70
 _COLOURS = {"good": "tab:green", "bad FCS": "tab:red", "not decoded": "tab:orange"}
 
@@ -52,7 +48,7 @@ def draw(
     axes["power"].sharex(axes["spectrum"])
     if frames:
         number = number or 1 + max(range(len(frames)), key=lambda i: frames[i].duration_s)
-        _draw_frame(axes, plan, frames[number - 1], number)
+        draw_frame(axes, plan, frames[number - 1], number)
     finish(figure, path)
 
 
@@ -106,62 +102,3 @@ def _draw_spectrogram(
         box = {"fc": "black", "alpha": 0.6, "lw": 0, "pad": 1}
         axis.text(0, middle_mhz, label, color="white", size=8, va="center", bbox=box)
     axis.set(xlim=(0, end_ms), ylim=(low_mhz, high_mhz))
-
-
-def _draw_frame(axes: dict[str, Any], plan: Plan, frame: Sighting, number: int) -> None:
-    ratio = plan.sample_rate_hz / plan.bandwidth_hz
-    first = max(frame.start_sample - round(_MARGIN * ratio), 0)
-    end = frame.start_sample + round(frame.duration_s * plan.sample_rate_hz + _MARGIN * ratio)
-    offset_hz = frame.offset_hz or 0
-    samples = stronger_antenna(Window(plan.capture).read(first, end))  # the stages take one
-    samples = tune(samples, plan.sample_rate_hz, plan.bandwidth_hz, offset_hz)
-    start = round((frame.start_sample - first) / ratio)
-    if frame.format == "dsss":
-        view = view_dsss(samples, start, frame.carrier_hz, bool(frame.short_preamble))
-        metric = _draw_dsss(axes, view)
-    else:
-        metric = _draw_ofdm(
-            axes, samples, start, plan.bandwidth_hz, plan.options.get("methods", {})
-        )
-
-    shown = np.arange(min(start + _MARGIN, len(metric)))
-    axes["metric"].plot(shown - start, metric[shown])
-    axes["metric"].set(
-        title=f"Frame {number}: detection", xlabel="Samples from its start", ylim=(0, 1.05)
-    )
-    axes["channel"].set(title=f"Channel (SNR {frame.snr_db:.1f} dB)", ylabel="dB")
-    axes["phase"].set(xlabel="Symbol", ylabel="Degrees")
-    axes["points"].set(xlim=(-1.6, 1.6), ylim=(-1.6, 1.6), aspect="equal")
-
-
-def _draw_dsss(axes: dict[str, Any], view: DsssView) -> np.ndarray:
-    """Returns the detection metric, as does the next."""
-    axes["channel"].plot(view.delays_ns, 10 * np.log10(view.delay_powers + 1e-40), ".-")
-    axes["channel"].set(xlabel="Delay (ns)")
-    axes["phase"].plot(np.degrees(view.phases), lw=0.8)
-    axes["phase"].set(title="Carrier phase, before tracking")
-    axes["points"].plot(view.points.real, view.points.imag, ".", ms=2)
-    axes["points"].set(title="Preamble and header")
-    return view.metric
-
-
-def _draw_ofdm(
-    axes: dict[str, Any],
-    samples: Samples,
-    start: int,
-    bandwidth_hz: float,
-    methods: Mapping[str, str],
-) -> np.ndarray:
-    from .stage_view import view_frame
-
-    view = view_frame(samples, start, bandwidth_hz, methods)
-    axes["channel"].plot(view.carriers, 20 * np.log10(abs(view.csi) + 1e-20), ".-")
-    axes["channel"].set(xlabel="Carrier")
-    for pilot, phases in view.pilot_phases.items():
-        axes["phase"].plot(np.degrees(phases), lw=0.8, label=f"{pilot:+d}")
-    if view.pilot_phases:
-        axes["phase"].legend(ncols=2, fontsize=8)
-    axes["phase"].set(title="Pilot phase, before tracking")
-    axes["points"].plot(view.points.real, view.points.imag, ".", ms=2)
-    axes["points"].set(title="Constellation" + " of the header" * view.is_header)
-    return view.metric
