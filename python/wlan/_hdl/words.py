@@ -36,7 +36,6 @@ class IQ:
 
 Word = Any
 """An Amaranth value, or an IQ of two."""
-ZERO = IQ(Const(0), Const(0))
 
 
 def parts_of(word: Word) -> tuple[Value, ...]:

@@ -30,10 +30,10 @@ class tuner
 {
 public:
     tuner(double sample_rate_hz, double bandwidth_hz, double offset_hz)
-        : ratio(checked_ratio(sample_rate_hz, bandwidth_hz, offset_hz)),
+        : d_ratio(checked_ratio(sample_rate_hz, bandwidth_hz, offset_hz)),
           // The radio's DC and its mirror image cannot be removed once the channel is cut.
           d_conditioner({ offset_hz != 0, false, offset_hz != 0 }, 0, d_tally),
-          d_channelizer(ratio),
+          d_channelizer(d_ratio),
           d_tuning(d_channelizer.tune(offset_hz / bandwidth_hz)),
           d_samples(d_channelizer.window_for(0))
     {
@@ -48,13 +48,11 @@ public:
     sample_array finish()
     {
         d_conditioner.finish(d_samples);
-        const std::int64_t end = phy::channel_sample(d_samples.end(), ratio);
+        const std::int64_t end = phy::channel_sample(d_samples.end(), d_ratio);
         const std::int64_t needed = d_channelizer.input_end(d_channelizer.block_of(end));
         d_samples.append_zeros(needed - d_samples.end());
         return cut(end);
     }
-
-    const double ratio;
 
 private:
     static double checked_ratio(double sample_rate_hz, double bandwidth_hz, double offset_hz)
@@ -77,6 +75,7 @@ private:
         return sample_array(static_cast<py::ssize_t>(channel.size()), channel.data());
     }
 
+    double d_ratio;
     phy::counts d_tally;
     phy::conditioner d_conditioner;
     phy::channelizer d_channelizer;
@@ -92,10 +91,9 @@ void bind_tuner(py::module& module)
     module.def("check_tuning", &check_tuning,
                "(sample_rate_hz, bandwidth_hz, offsets_hz, listen_for)");
     module.def("may_hold_dsss", &phy::dsss::may_be_in_band, "(frequency_hz, sample_rate_hz)");
-    py::class_<tuner>(module, "Tuner", "Output sample n is the signal at input sample n * ratio.")
+    py::class_<tuner>(module, "Tuner", "Shifts a channel to 0 Hz and resamples it, with no delay.")
         .def(py::init<double, double, double>(), py::arg("sample_rate_hz"), py::arg("bandwidth_hz"),
              py::arg("offset_hz"))
-        .def_readonly("ratio", &tuner::ratio)
         .def("push", &tuner::push, py::arg("samples"))
         .def("finish", &tuner::finish, "The rest, up to the time of the last input.");
 }
