@@ -63,6 +63,16 @@ def frames_from(*chain, **options):
     return [wlan.Frame.from_pdu(pdu) for pdu in pdus_from(*chain, **options)]
 
 
+def points_pdus(samples, **options):
+    top, store, receiver = gr.top_block(), blocks.message_debug(), wlan.receiver(**options)
+    for port, row in enumerate(np.atleast_2d(samples)):
+        top.connect(source(row), (receiver, port))
+    top.msg_connect(receiver, "points", store, "store")
+    top.run()
+    pdus = map(store.get_message, range(store.num_messages()))
+    return [(pmt.to_python(pmt.car(pdu)), pmt.to_python(pmt.cdr(pdu))) for pdu in pdus]
+
+
 def output_of(*chain, port=0):
     """What the last block gives on a port, and the frame tags on it as (offset, dictionary)."""
     top, last = gr.top_block(), chain[-1]

@@ -7,17 +7,26 @@ import re
 from pathlib import Path
 
 import yaml
-from flowgraphs import output_of, source, stages
+from command import records
+from flowgraphs import output_of, points_pdus, source, stages
 from gnuradio import wlan
+from gnuradio.wlan._captures import sigmf_metadata
 from gnuradio.wlan._cli.main import build_parser
 from gnuradio.wlan._correlators.presets import PRESETS
 from gnuradio.wlan._outputs import csi
-from signals import ROOT, example_samples, on_air, traffic
+from gnuradio.wlan._outputs.filters import FORMATS
+from gnuradio.wlan._phy import frame_type_names
+from signals import EXAMPLE, ROOT, example_samples, on_air, traffic
 
 RECORD = Path(__file__).with_name("public_surface.txt")
+EXAMPLES = ROOT / "examples"
 # What GNU Radio defines for every Python block, and how a Capture is made.
 INTERNAL = {"work", "general_work", "forecast", "start", "stop", "gateway", "to_basic_block"}
 INTERNAL |= {"storage", "sigmf_metadata", "is_pipe"}
+# Only `open_capture` and `dissect` make these.
+MADE_BY_US = {"Capture", "Dissection"}
+# For subclasses of the numpy stages. The integer stages take none.
+HOOKS = {"process", "MARGIN"}
 
 
 def parameters(function):
@@ -65,7 +74,9 @@ def python_facts(module, prefix=""):
         elif inspect.isclass(value):
             ours = [c for c in value.__mro__ if c.__module__.startswith("gnuradio.wlan")]
             members = {key for c in ours for key in (*vars(c), *vars(c).get("__annotations__", ()))}
-            if "__init__" in members and value is not wlan.Capture:
+            if prefix == "integer_stages.":
+                members -= HOOKS
+            if "__init__" in members and name not in MADE_BY_US:
                 yield from callable_facts(name, value.__init__)
             for key in sorted(key for key in members - INTERNAL if not key.startswith("_")):
                 yield f"python {name}.{key}"
@@ -111,6 +122,8 @@ def key_facts():
     tags += output_of(drifting, *stages()[:-1])[1]
     vht = on_air(wlan.transmit(bytes(20), format="vht", mcs=0, stbc=True))
     tags += output_of(source(vht), *stages()[:-1])[1]
+    he = on_air(wlan.transmit(bytes(20), format="he", mcs=0))
+    tags += output_of(source(he), *stages()[:-1])[1]
     integer = wlan.integer_stages.pionteck_equalizer()
     tags += output_of(source(example_samples()[:3000]), *stages()[:7], integer)[1]
     yield from sorted({f"tag {key}" for _, tag in tags for key in tag})
@@ -121,6 +134,39 @@ def key_facts():
     yield from (f"csi {key}" for key in (*csi._variables(rows), *csi._carriers(rows)))
     yield from (f"method {s} {name}" for s, names in wlan.methods().items() for name in names)
     yield from (f"preset {name}" for name in PRESETS)
+
+
+def nested_keys(value, prefix=""):
+    if isinstance(value, list):
+        for each in value:
+            yield from nested_keys(each, prefix)
+    elif isinstance(value, dict):
+        for key, each in value.items():
+            yield prefix + key
+            yield from nested_keys(each, f"{prefix}{key}.")
+
+
+def json_facts():
+    """A frame's own fields are recorded as those of `Frame`."""
+    runs = {
+        "decode": [EXAMPLE],
+        "measure": [*EXAMPLES.glob("a[cx]_*.cf32")],
+        "survey": [EXAMPLE],
+        "correlator": ["802.11a-short"],
+    }
+    for command, inputs in runs.items():
+        keys = set(nested_keys([records(command, each) for each in inputs]))
+        keys -= set(vars(wlan.Frame)) if command == "decode" else set()
+        yield from (f"json {command} {key}" for key in sorted(keys))
+
+
+def value_facts():
+    yield from (f"segment {name}" for name in wlan.open_capture(EXAMPLE).segments[0]._fields)
+    yield from (f"sigmf {key}" for key in (sigmf_metadata.BANDWIDTH, sigmf_metadata.OFFSET))
+    yield from (f"type {name}" for name in frame_type_names())
+    yield from (f"format {name}" for name in FORMATS)
+    metadata = points_pdus(example_samples())[0][0]
+    yield from (f"points {key}" for key in sorted(metadata.keys() & {"mpdu", "transmitter"}))
 
 
 def header_facts():
@@ -134,7 +180,8 @@ def header_facts():
 
 
 def facts():
-    return [*python_facts(wlan), *command_facts(), *grc_facts(), *key_facts(), *header_facts()]
+    others = command_facts, grc_facts, key_facts, json_facts, value_facts, header_facts
+    return [*python_facts(wlan), *(fact for kind in others for fact in kind())]
 
 
 def recorded():

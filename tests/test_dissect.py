@@ -6,11 +6,10 @@ import subprocess
 import sys
 
 import numpy as np
-import pmt
 import pytest
 from command import records
-from flowgraphs import frames_from, source
-from gnuradio import blocks, gr, wlan
+from flowgraphs import frames_from, points_pdus, source
+from gnuradio import wlan
 from gnuradio.wlan._propagation import propagate
 from he_frames import outside
 from signals import (
@@ -289,16 +288,6 @@ def test_the_example_scripts_do_what_they_say(tmp_path):
     assert all(
         path.stat().st_size > 10_000 for path in (tmp_path / "inside.png", tmp_path / "l.png")
     )
-
-
-def points_pdus(samples, **options):
-    top, store, receiver = gr.top_block(), blocks.message_debug(), wlan.receiver(**options)
-    for port, row in enumerate(np.atleast_2d(samples)):
-        top.connect(source(row), (receiver, port))
-    top.msg_connect(receiver, "points", store, "store")
-    top.run()
-    pdus = map(store.get_message, range(store.num_messages()))
-    return [(pmt.to_python(pmt.car(pdu)), pmt.to_python(pmt.cdr(pdu))) for pdu in pdus]
 
 
 @pytest.mark.parametrize("mode", [*OFDM.values(), {"rate_mbps": 1}, {"rate_mbps": 11}], ids=str)

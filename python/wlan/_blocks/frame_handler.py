@@ -16,6 +16,9 @@ class FrameHandler(PduReader, gr.basic_block):
     handled is logged, and counted in `dropped`.
     """
 
+    dropped: int
+    """The PDUs that could not be handled."""
+
     def __init__(self, name: str, out_sig: Any = None) -> None:
         gr.basic_block.__init__(self, name, None, out_sig)
         self.dropped = 0

@@ -56,6 +56,9 @@ class transmitter(PduReader, gr.sync_block):
             Two streams need two chains.
     """
 
+    dropped: int
+    """The PDUs that could not be sent."""
+
     def __init__(
         self,
         rate: int | str = 6,
