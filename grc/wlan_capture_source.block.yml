@@ -106,16 +106,16 @@ templates:
 documentation: |-
   Plays any file that "gr_wlan decode" reads: raw samples, SigMF, WAV, MATLAB's and numpy's files, HDF5, text, and what analysers and signal generators save. It runs as fast as it can, so add a Throttle before plots.
 
-  Bandwidth: the channel's width. The output is resampled to that rate. 0 plays the whole capture at its own rate, for a Receiver to find the channels in.
+  Bandwidth: the channel bandwidth. The output is resampled to that rate. 0 plays the whole capture at its own rate, for a Receiver to find the channels in.
 
   Sample Type, Sample Rate, Frequency: these override the file; 0 takes what the file says. A file that names no rate is taken to be at the bandwidth.
 
   Select: the variable, column or channel, where the file has several; or two, as I,Q.
 
-  Antennas: how many the file holds. With 2 there is an output for each, and raw samples alternate between them, unless Second File has the second antenna's.
+  Antennas: the number in the file. With 2 there is an output for each, and raw samples are interleaved, unless Second File holds the second antenna.
 
-  Pick Antennas: plays only these, numbered from 0: [1], or two of several as in [0, 2].
+  Pick Antennas: plays only these antennas, numbered from 0: [1], or two of several as in [0, 2].
 
-  Offset: the channel's centre less the capture's.
+  Offset: the channel's offset from the capture's centre frequency.
 
 file_format: 1

@@ -28,7 +28,7 @@ templates:
   - set_method(${method})
 
 documentation: |-
-  Adds the carrier offset, cfo_hz, to each tag.
+  Estimates the carrier frequency offset (CFO), and adds it to each tag as cfo_hz.
 
   The range in a 20 MHz channel is 625 kHz each way for Two lags and Pionteck, 580 kHz for Berkeley, 469 kHz for Troya and 232 kHz for Nokia. Troya's fixed-point method uses a CORDIC and an XNOR correlator.
 

@@ -93,17 +93,17 @@ templates:
   - set_model(${model})
 
 documentation: |-
-  Adds a clock offset, multipath, a carrier offset and noise, in that order.
+  Adds a sample clock offset, multipath fading, a carrier frequency offset (CFO) and AWGN, in that order.
 
   SNR: Signal Power over the noise in the whole sampled band. Set Signal Power to the Transmitter's power. With multipath this is the mean SNR over the fades.
 
   Offsets: positive when the sender's carrier is high, or its clock fast.
 
-  Model: the indoor (ETSI BRAN) paths are Rayleigh and still. The vehicular ones, meant for 802.11p at 10 Msps, fade within a frame.
+  Model: the indoor (ETSI BRAN) models have static Rayleigh taps. The vehicular models, meant for 802.11p at 10 Msps, have Doppler and fade within a frame.
 
-  Transmit Chains, Receive Antennas: the inputs and the outputs. They share the offsets, and each output has its own noise. With a model, each pair of an input and an output fades by itself. With one path, the first output is the inputs' sum and the second is j times their difference, which two streams pass at no cost.
+  Transmit Chains, Receive Antennas: the inputs and the outputs. They share the offsets, and each output has its own noise. With a model, the path from each chain to each antenna fades independently. With one path, the first output is the inputs' sum and the second is j times their difference, an orthogonal channel that costs two streams no SNR.
 
-  Redraw Tag: each tag of this name on the first input draws new paths, so each of the Transmitter's bursts meets another channel. Leave it empty to keep one.
+  Redraw Tag: each tag of this name on the first input draws new fading, so each of the Transmitter's bursts meets another channel. Leave it empty to keep one channel.
 
   Tags do not pass, since a clock offset changes a burst's length.
 

@@ -42,7 +42,7 @@ templates:
   - set_balance_iq(${balance_iq})
 
 documentation: |-
-  The first stage. Blanks samples that are NaN, infinite or lone impulses, and removes DC, up to six steady tones, and I/Q imbalance.
+  The first stage. Blanks samples that are NaN, infinite or isolated impulses, and removes DC, up to six spurs, and I/Q imbalance.
 
   It corrects only what stands out from its own estimation error, so a clean signal passes unchanged. Next: Packet Detector.
 

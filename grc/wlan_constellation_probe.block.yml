@@ -23,7 +23,7 @@ templates:
   make: wlan.constellation_probe(interval_s=${interval_s})
 
 documentation: |-
-  Takes the data carriers from the output of an Equalizer or a Pilot Tracker, for a QT GUI Constellation Sink whose Type is Complex Message.
+  Takes the data subcarriers from the output of an Equalizer or a Pilot Tracker, for a QT GUI Constellation Sink whose Type is Complex Message.
 
   Interval: at most one frame is taken in this much of the stream's own time.
 

@@ -33,9 +33,9 @@ templates:
   - set_sender(${sender})
 
 documentation: |-
-  Gives the latest frame's channel gain on carriers -32 to 31, in dB, for a QT GUI Vector Sink of size 64. Unused carriers are filled in from their neighbours.
+  Gives the latest frame's amplitude response on subcarriers -32 to 31, in dB, for a QT GUI Vector Sink of size 64. Unused subcarriers are interpolated.
 
-  Width: with 40 or 80 MHz it gives carriers -64 to 63 or -128 to 127, for a Vector Sink of size 128 or 256. They count from the frame's own centre. Narrower frames are skipped.
+  Width: with 40 or 80 MHz it gives subcarriers -64 to 63 or -128 to 127, for a Vector Sink of size 128 or 256. They count from the frame's own centre. Narrower frames are skipped.
 
   Sender: an address, to see only its frames, or empty for all.
 

@@ -33,12 +33,12 @@ templates:
   make: wlan.csi_sink(${path}, overwrite=${overwrite}, numbered=${numbered})
 
 documentation: |-
-  Saves each frame's channel estimate, with its time, sender, SNR and carrier offset.
+  Saves each frame's channel estimate (CSI), with its time, sender, SNR and CFO.
 
-  File: .npz for numpy, or .mat for MATLAB. It is written when the flowgraph stops. If that is killed or the disk fills, "gr_wlan recover FILE" saves the rows.
+  File: .npz for numpy, or .mat for MATLAB. It is written when the flowgraph stops. If the program is killed or the disk fills, "gr_wlan recover FILE" saves the rows.
 
   Numbered: each run writes a new file, with -0001, -0002 and so on in its name.
 
-  Overwrite: with neither, the flowgraph refuses to start if the file exists.
+  Overwrite: replace the file. Without this or Numbered, the flowgraph refuses to start if the file exists.
 
 file_format: 1

@@ -31,7 +31,7 @@ templates:
   - set_keep_bad(${keep_bad})
 
 documentation: |-
-  The last stage: deinterleaver, Viterbi decoder, descrambler and FCS. It splits aggregates, and publishes one PDU for each MPDU.
+  The last stage: deinterleaver, Viterbi or LDPC decoder, descrambler and FCS check. It splits A-MPDUs, and publishes one PDU for each MPDU.
 
   Keep Bad Frames: also publish frames whose FCS fails.
 

@@ -78,15 +78,15 @@ templates:
 documentation: |-
   Receives 802.11b at 1, 2, 5.5 and 11 Mb/s, with either preamble: samples in, one PDU out for each frame.
 
-  The WLAN Receiver does that too. This block is for beside a chain of stage blocks, which takes OFDM alone, or for when nothing else is wanted. It listens in any band.
+  The WLAN Receiver does that too. Use this block beside a chain of stage blocks, which takes OFDM alone, or to receive nothing but 802.11b. It listens in any band.
 
-  Sample Rate: the input's, from 11 Msps up.
+  Sample Rate: the input's rate, from 11 Msps up.
 
-  Frequency: the input's centre, or 0 if it is unknown. An rx_freq tag overrides it. A frame from a neighbouring channel gets that channel's frequency.
+  Frequency: the input's centre frequency, or 0 if it is unknown. An rx_freq tag overrides it. A frame from a neighbouring channel gets that channel's frequency.
 
-  Channels, Offsets: the channels to receive, by number as in [1, 6, 11], or by their centres less the input's. With neither, every channel that is heard in the input is received.
+  Channels, Offsets: the channels to receive, by number as in [1, 6, 11], or by their offsets from the input's centre. With neither, every channel that is heard in the input is received.
 
-  Effort: a retry decides the symbols again without their echoes, and tries the next-best ones. The budget keeps that to a quarter of the time, so it suits a radio.
+  Effort: a retry cancels intersymbol interference, decides the symbols again, and tries the next-likeliest decisions. The budget limits retries to a quarter of the time, so it suits a radio.
 
   Keep Bad Frames, PDU Style: as in the WLAN Receiver.
 

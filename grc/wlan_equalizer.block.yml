@@ -28,9 +28,9 @@ templates:
   - set_method(${method})
 
 documentation: |-
-  Estimates the channel from the long training field and removes it. The weights are each carrier's SNR.
+  Estimates the channel from the long training field and equalizes the subcarriers. The weights are each subcarrier's SNR.
 
-  Smoothed fits the estimate over carriers, which gains over 1 dB. Tracking also follows a moving channel from symbol to symbol, and Adaptive does so only when the pilots move. Division-free gives Y times conj(H), so its constellation is not to scale.
+  Smoothed smooths the estimate across subcarriers, which gains over 1 dB. Tracking also follows a time-varying channel from symbol to symbol, and Adaptive does so only when the pilots show a change. Division-free gives Y times conj(H), so its constellation is not to scale.
 
   Next: Pilot Tracker.
 

@@ -27,7 +27,7 @@ templates:
   - set_method(${method})
 
 documentation: |-
-  Turns each symbol into carriers -32 to 31, unscaled.
+  Turns each symbol into subcarriers -32 to 31, unscaled.
 
   Troya's transform makes its eight-point stages from shifts and additions.
 

@@ -29,7 +29,7 @@ templates:
   - set_sender(${sender})
 
 documentation: |-
-  Plots the constellation and the channel response of one frame, and says whose it is, with its format and rate. Connect the Receiver's port "points".
+  Plots the constellation and the channel response of one frame, with its sender, format and rate. Connect the Receiver's port "points".
 
   It shows the latest frame of the station that is chosen in the window, among those that have been heard. The axes follow the frames' width and level.
 

@@ -33,11 +33,11 @@ templates:
   - set_method(${method})
 
 documentation: |-
-  Reads each frame's header, and passes on the frame's symbols as vectors of 64 samples, without their prefixes. Two frames that overlap come one after the other.
+  Reads each frame's header, and passes on the frame's symbols as vectors of 64 samples, without their cyclic prefixes. Two frames that overlap come one after the other.
 
-  Frequency: the channel's centre, or 0 if it is unknown. It goes into each frame, and is a hint for the clock error. An rx_freq tag overrides it.
+  Frequency: the channel's centre frequency, or 0 if it is unknown. It goes into each frame, and lets the CFO predict the sample clock offset. An rx_freq tag overrides it.
 
-  Follow the clock moves the FFT window as the sender's clock drifts. Combine the prefix does that too, and averages in the part of each prefix that is free of echoes, which gains up to 0.5 dB. Next burst measures the pilots' slope in one frame, and moves the window of the next.
+  Follow the clock moves the FFT window as the sender's clock drifts. Combine the prefix does that too, and averages in the part of each cyclic prefix that is free of intersymbol interference, which gains up to 0.5 dB. Next burst measures the pilots' phase slope in one frame, and moves the window of the next.
 
   Next: FFT.
 

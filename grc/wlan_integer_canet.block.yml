@@ -31,9 +31,9 @@ templates:
         input_bits=${input_bits})
 
 documentation: |-
-  Canet et al.'s coarse metric and fine search in integers. It stands in for Symbol Timing.
+  Canet et al.'s coarse metric and fine search in fixed point. It replaces Symbol Timing.
 
-  Full Scale: the I or Q that fills a word, as at an ADC. There is no gain control.
+  Full Scale: the amplitude of I or Q that maps to the largest input word, as at an ADC. There is no AGC.
 
   "gr_wlan hdl canet" writes the same arithmetic as Verilog, bit for bit, and takes the same word lengths.
 

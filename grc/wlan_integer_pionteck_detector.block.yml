@@ -39,9 +39,9 @@ templates:
         input_bits=${input_bits})
 
 documentation: |-
-  Pionteck et al.'s datapath while it synchronizes, in integers. It stands in for the Packet Detector.
+  Pionteck et al.'s datapath while it synchronizes, in fixed point. It replaces the Packet Detector.
 
-  Full Scale: the I or Q that fills a word, as at an ADC. There is no gain control.
+  Full Scale: the amplitude of I or Q that maps to the largest input word, as at an ADC. There is no AGC.
 
   "gr_wlan hdl pionteck" writes the same arithmetic as Verilog, bit for bit, and takes the same word lengths.
 

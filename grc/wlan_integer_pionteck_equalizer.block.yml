@@ -37,7 +37,7 @@ templates:
         soft_bits=${soft_bits})
 
 documentation: |-
-  Pionteck et al.'s datapath while it equalizes, in integers. It stands between the FFT and the Decoder, and takes only frames of 802.11a. Each tag gets timing_error_samples, from the pilots' slope.
+  Pionteck et al.'s datapath while it equalizes, in fixed point. It stands between the FFT and the Decoder, and takes only frames of 802.11a. Each tag gets timing_error_samples, from the pilots' phase slope.
 
   "gr_wlan hdl pionteck" writes the same arithmetic as Verilog, bit for bit, and takes the same word lengths.
 

@@ -45,9 +45,9 @@ templates:
         cordic_bits=${cordic_bits})
 
 documentation: |-
-  Detection, carrier offset, timing and NCO in integers. It stands in for the stages from the Packet Detector to the NCO, so the Framer comes next.
+  Detection, CFO estimation, timing and NCO in fixed point. It replaces the stages from the Packet Detector to the NCO, so the Framer comes next.
 
-  Full Scale: the I or Q that fills a word, as at an ADC. There is no gain control.
+  Full Scale: the amplitude of I or Q that maps to the largest input word, as at an ADC. There is no AGC.
 
   "gr_wlan hdl synchronizer" writes the same arithmetic as Verilog, bit for bit, and takes the same word lengths.
 

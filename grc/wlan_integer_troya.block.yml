@@ -57,9 +57,9 @@ templates:
         fft_bits=${fft_bits})
 
 documentation: |-
-  Troya et al.'s synchronizer in integers. It stands in for the stages from the Packet Detector to the NCO. Its carriers are turned back into samples, so that the Framer can come next.
+  Troya et al.'s synchronizer in fixed point. It replaces the stages from the Packet Detector to the NCO. An inverse FFT turns its subcarriers back into samples, so that the Framer can come next.
 
-  Full Scale: the I or Q that fills a word, as at an ADC. There is no gain control.
+  Full Scale: the amplitude of I or Q that maps to the largest input word, as at an ADC. There is no AGC.
 
   "gr_wlan hdl troya" writes the same arithmetic as Verilog, bit for bit, and takes the same word lengths.
 

@@ -38,9 +38,9 @@ templates:
         input_bits=${input_bits})
 
 documentation: |-
-  Yip et al.'s correlator and rule in integers. It stands in for Symbol Timing. Taps: 16, such as a preset for the short symbol.
+  Yip et al.'s correlator and end-of-preamble rule in fixed point. It replaces Symbol Timing. Taps: 16, such as a preset for the short symbol.
 
-  Full Scale: the I or Q that fills a word, as at an ADC. There is no gain control.
+  Full Scale: the amplitude of I or Q that maps to the largest input word, as at an ADC. There is no AGC.
 
   "gr_wlan hdl yip" writes the same arithmetic as Verilog, bit for bit, and takes the same word lengths.
 

@@ -72,8 +72,8 @@ documentation: |-
 
   Type: with 16-bit input the output is bit-true: a pair of 32-bit integers with the input's 15 fraction bits, saturated to Output Bits. The input is saturated to Input Bits. "gr_wlan hdl correlator" writes the same as Verilog.
 
-  Preset: the papers' taps, or the exact ones to compare with, which are multiplied by.
+  Preset: the papers' taps, or for comparison the exact taps, which use multipliers.
 
-  Taps: the waveform, oldest sample first; the block conjugates it. Each part is a multiple of 1/256, within 8 of zero. "gr_wlan correlator" designs taps for any preamble; the pairs in its JSON are taken too.
+  Taps: the waveform, oldest sample first; the block conjugates it. Real and imaginary parts are multiples of 1/256, from -8 to 8. "gr_wlan correlator" designs taps for any preamble; the pairs in its JSON are taken too.
 
 file_format: 1

@@ -27,7 +27,7 @@ templates:
   - set_method(${method})
 
 documentation: |-
-  Turns the samples from each tag to the next back by that tag's carrier offset.
+  Corrects the CFO: derotates the samples from each tag to the next by that tag's cfo_hz.
 
   Table is exact to a float's rounding. The CORDIC is bit-true at 16 bits, and far slower in software.
 

@@ -14,7 +14,7 @@ templates:
   make: wlan.numpy_stages.cfo_estimator()
 
 documentation: |-
-  Takes the carrier offset from the angle between short symbols.
+  Estimates the CFO from the phase between short training symbols.
 
   It is a few lines of numpy in gnuradio.wlan.numpy_stages, to read, or to copy into an Embedded Python Block. It fits between the other stages, and is far slower.
 

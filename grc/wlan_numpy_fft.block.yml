@@ -14,7 +14,7 @@ templates:
   make: wlan.numpy_stages.fft()
 
 documentation: |-
-  Turns each symbol into carriers -32 to 31.
+  Turns each symbol into subcarriers -32 to 31.
 
   It is a few lines of numpy in gnuradio.wlan.numpy_stages, to read, or to copy into an Embedded Python Block. It fits between the other stages, and is far slower.
 

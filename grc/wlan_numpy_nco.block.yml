@@ -14,7 +14,7 @@ templates:
   make: wlan.numpy_stages.nco()
 
 documentation: |-
-  Turns each frame back by its carrier offset.
+  Derotates each frame by its CFO.
 
   It is a few lines of numpy in gnuradio.wlan.numpy_stages, to read, or to copy into an Embedded Python Block. It fits between the other stages, and is far slower.
 

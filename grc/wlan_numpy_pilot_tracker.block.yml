@@ -16,7 +16,7 @@ templates:
   make: wlan.numpy_stages.pilot_tracker()
 
 documentation: |-
-  Takes out the phase of each symbol's four pilots.
+  Corrects each symbol's common phase error, from its four pilots.
 
   It is a few lines of numpy in gnuradio.wlan.numpy_stages, to read, or to copy into an Embedded Python Block. It fits between the other stages, and is far slower.
 

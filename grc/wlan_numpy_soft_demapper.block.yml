@@ -15,7 +15,7 @@ templates:
   make: wlan.numpy_stages.soft_demapper()
 
 documentation: |-
-  Gives max-log ratios, from the distance to every level.
+  Gives max-log LLRs, from the distance to every level.
 
   It is a few lines of numpy in gnuradio.wlan.numpy_stages, to read, or to copy into an Embedded Python Block. It fits between the other stages, and is far slower.
 

@@ -38,7 +38,7 @@ templates:
 documentation: |-
   Puts a wlan_frame tag wherever a frame seems to start. The later stages add to that tag. The metric runs from 0 to 1, and peaks on a frame's first sample.
 
-  Bandwidth: the channel's width, which has to be the input's sample rate.
+  Bandwidth: the channel bandwidth, which has to be the input's sample rate.
 
   Autocorrelation finds frames down to about -3 dB, and also those whose short training field is missing. Plateau and Normalised are the papers' detectors, for stronger signals. HiperLAN/2 is for that standard's broadcast bursts.
 

@@ -30,9 +30,9 @@ templates:
   - set_method(${method})
 
 documentation: |-
-  Removes each symbol's common phase, and the slope across carriers that clock drift leaves.
+  Corrects each symbol's common phase error, and the phase slope across subcarriers that a sample clock offset causes.
 
-  Whole frame fits offset, clock and phase to all of a frame's pilots. The others use each symbol's own four; of those, only Phase and slope follows the clock.
+  Whole frame fits the residual CFO, the clock offset and the phase to all of a frame's pilots. The others use each symbol's own four pilots; of those, only Phase and slope follows the clock.
 
   Next: Soft Demapper.
 

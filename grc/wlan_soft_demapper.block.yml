@@ -28,9 +28,9 @@ templates:
   - set_method(${method})
 
 documentation: |-
-  Turns carriers into log-likelihood ratios, positive for 1: for each header and data symbol, one vector for each bit of a carrier.
+  Turns subcarriers into log-likelihood ratios (LLRs), positive for 1: for each header and data symbol, one vector for each bit of a subcarrier.
 
-  Simplified is nearly as good as Max-log. The last two show what the weights and the soft decisions are worth.
+  Simplified is nearly as good as Max-log. Without channel state and Hard decisions show what CSI weighting and soft decisions gain.
 
   Next: Decoder.
 

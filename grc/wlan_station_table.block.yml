@@ -19,6 +19,6 @@ templates:
     ${gui_hint() % ('self.%s.widget()' % id)}
 
 documentation: |-
-  The networks that are heard and their stations, as gr_wlan survey lists them: channel, generation, security, airtime, frames, SNR, rates and retries. Under them is each channel's load, as far as frames tell it. Click a heading to sort. It needs a QT GUI flowgraph.
+  The networks that are heard and their stations, as gr_wlan survey lists them: channel, generation, security, airtime, frames, SNR, rates and retries. Under them is each channel's load, counting frames only. Click a heading to sort. It needs a QT GUI flowgraph.
 
 file_format: 1

@@ -31,9 +31,9 @@ templates:
   - set_method(${method})
 
 documentation: |-
-  Moves each tag onto its frame's first sample and refines its carrier offset, or deletes the tag if no long training field is there. The metric is the method's own, around each candidate.
+  Moves each tag onto its frame's first sample and refines its CFO, or deletes the tag if no long training field is there. The metric is the method's own, around each candidate.
 
-  First path correlates with the long symbol by additions alone, and takes the first strong path. The others are published low-complexity methods; most need about 5 dB more.
+  First path correlates with the long training symbol by additions alone, and takes the first strong path. The others are published low-complexity methods; most need about 5 dB more.
 
   Next: NCO.
 

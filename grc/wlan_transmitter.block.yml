@@ -162,32 +162,32 @@ templates:
   - set_power_dbfs(${power_dbfs})
 
 documentation: |-
-  Sends each PDU as one 802.11a/b/g/p, 802.11n, 802.11ac or 802.11ax burst, sampled at the channel's width.
+  Sends each PDU as one 802.11a/b/g/p, 802.11n, 802.11ac or 802.11ax burst, sampled at the channel width.
 
   Rate: as in a 20 MHz channel. Played at 10 Msps the burst is 802.11p, at half that rate.
 
-  Width: also the sample rate in Msps. HT has 20 and 40 MHz, and VHT MCS 9 has 40 and 80. HE ER, for extended range, has 20. A non-HT frame is copied onto each 20 MHz.
+  Width: also the sample rate in Msps. HT has 20 and 40 MHz, and VHT MCS 9 has 40 and 80. HE ER, for extended range, has 20. A non-HT frame is duplicated on each 20 MHz.
 
   Chains: the outputs, one for each transmit antenna. Two streams need both, STBC uses both, and any other frame leaves the second silent.
 
   VHT/HE Streams: the spatial streams of those rates, except HE ER. HT has two from MCS 8 on.
 
-  Guard Interval: for HT and VHT frames. HE has its own.
+  Guard Interval: for HT and VHT frames. HE has its own setting.
 
-  HE DCM: sends each point on two carriers. It applies at MCS 0, 1, 3 and 4, and not with STBC.
+  HE DCM: dual carrier modulation. It applies at MCS 0, 1, 3 and 4, and not with STBC.
 
   Code, STBC: from HT on. HE always uses LDPC above 20 MHz, and at MCS 10 and 11. STBC applies to frames of one stream, and a single output is the sum of its two chains.
 
-  DSSS Preamble: for 802.11b, which needs the width at 20 MHz. 1 Mb/s always has the long one.
+  DSSS Preamble: for 802.11b, which needs the width at 20 MHz. 1 Mb/s always has the long preamble.
 
-  Power: the frame's mean, of both chains together. OFDM peaks 10 to 12 dB above it, so stay below -12 dBFS for a radio.
+  Power: the frame's mean power, of both chains together. OFDM peaks 10 to 12 dB above it, so stay below -12 dBFS for a radio.
 
   Padding: silence before and after the frame, within the burst.
 
-  Append FCS: for PDUs that lack one. Those of the Frame Generator and the Receiver have it.
+  Append FCS: for PDUs that lack an FCS. The Frame Generator's and the Receiver's PDUs have one.
 
   Length Tag: marks the burst's first sample with its length. Give the same name to the Soapy or UHD sink.
 
-  A PDU that is too long, or that finds 8192 others waiting, is dropped with a warning. There is no carrier sense: transmit only into a cable, or where you may.
+  A PDU that is too long, or that finds 8192 others waiting, is dropped with a warning. There is no carrier sense: transmit only into a cable, or where the regulations allow it.
 
 file_format: 1

@@ -39,6 +39,6 @@ documentation: |-
 
   Numbered: each run writes a new file, with -0001, -0002 and so on in its name.
 
-  Overwrite: with neither, the flowgraph refuses to start if the file exists.
+  Overwrite: replace the file. Without this or Numbered, the flowgraph refuses to start if the file exists.
 
 file_format: 1

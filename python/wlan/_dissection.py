@@ -30,42 +30,43 @@ _PASSED_ON = {
 class Dissection:
     """The data field of one frame, or of one user in an HE MU frame, as the stages saw it.
 
-    The carriers are those in use, pilots too. 802.11b has one, and no training.
+    The subcarriers are those in use, pilots too. 802.11b counts as one subcarrier with no training.
+    Only `dissect` makes one.
     """
 
     frames: list[_phy.Frame]
-    """Its MPDUs: one, or those of an aggregate."""
+    """The payload's MPDUs: one, or those of an A-MPDU."""
     modulation: str
     carriers: Array
-    """Their numbers, as in `csi_carriers`."""
+    """The subcarrier indices, as in `csi_carriers`."""
     is_pilot: Array
     points: Array
-    """[stream, symbol, carrier]: equalized, with the phase put right."""
+    """[stream, symbol, subcarrier]: the constellation, after equalization and phase tracking."""
     weights: Array
     """The same shape: each point's SNR as a power ratio."""
     soft_bits: Array
-    """[stream, symbol, carrier, bit]: log-likelihood ratios, positive for 1, and 0 on pilots."""
+    """[stream, symbol, subcarrier, bit]: LLRs, positive for 1, and 0 on pilots."""
     sent: Array
-    """The shape of `points`: what was sent if `is_sent_known`, and else what is likeliest."""
+    """The shape of `points`: the points sent if `is_sent_known`, and else the likeliest."""
     is_sent_known: bool
-    """Whether every MPDU is good, so that `sent` could be encoded again."""
+    """Whether every MPDU has a good FCS, so that `sent` could be re-encoded from them."""
     received: Array
-    """[symbol, carrier]: out of the FFT, on the scale of the frame's `csi`."""
+    """[symbol, subcarrier]: the FFT's output, on the scale of the frame's `csi`."""
     received_training: Array
-    """The same for the long training symbols that serve the data."""
+    """The same for the long training symbols that the data's channel estimate comes from."""
     sent_training: Array
-    """[space-time stream, symbol, carrier]."""
+    """[space-time stream, symbol, subcarrier]."""
     pilot_phases_rad: Array
-    """For each symbol, how far its pilots had turned since the training, in unwrapped radians."""
+    """Each symbol's common phase error against the training, from its pilots, unwrapped."""
 
     @property
     def carrier_evm_db(self) -> Array:
-        """[stream, carrier]: the mean squared distance from `points` to `sent`."""
+        """[stream, subcarrier]: the EVM of `points` against `sent`."""
         return decibels(np.mean(abs(self.points - self.sent) ** 2, axis=1))
 
     @property
     def evm_db(self) -> float:
-        """The same over all data carriers."""
+        """The EVM over all data subcarriers."""
         return float(decibels(np.mean(abs(self.points - self.sent)[..., ~self.is_pilot] ** 2)))
 
     def __repr__(self) -> str:
@@ -84,12 +85,12 @@ def dissect(
     keep_bad: bool = True,
     **options: Any,
 ) -> list[Dissection]:
-    """The insides of each payload in `samples`. The `options` are those of `decode`.
+    """Each payload's constellation, pilot phases, EVM and LLRs. `options` are those of `decode`.
 
     `after` maps "equalizer", "pilot_tracker" or "soft_demapper" to a function that runs after that
     stage, on each OFDM payload. It gets the Dissection so far, and changes its `points` and
     `weights`, or after the last stage its `soft_bits`. The effort is then "fast", as a retry would
-    go around it.
+    bypass the function.
     """
     inspect.signature(decode).bind(samples, **options)  # names a wrong option in one line
     samples, antennas = by_instant(samples)

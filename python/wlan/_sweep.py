@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Frame loss against SNR, by simulation."""
+"""Packet error rate against SNR, by simulation."""
 
 from __future__ import annotations
 
@@ -38,14 +38,14 @@ def sweep_loss(
     after: Mapping[str, Stage] | None = None,
     **mode: Any,
 ) -> Array:
-    """The share of `count` frames of `length` bytes that is lost at each of `snr_db`.
+    """The packet error rate (PER) at each of `snr_db`, over `count` frames of `length` bytes.
 
     `mode` holds the arguments of `transmit`, such as `rate_mbps=54`, or `format="he", mcs=7`.
-    `model`, `cfo_hz` and `clock_ppm` are the Channel block's, and each frame has its own paths. The
+    `model`, `cfo_hz` and `clock_ppm` are the Channel block's, and each frame fades anew. The
     SNR is the mean at one antenna, over the frame's whole width. `methods` and `after` are as in
     `dissect`.
 
-    The same `seed` gives the same frames, paths and noise, so two curves differ by the receiver
+    The same `seed` gives the same frames, fading and noise, so two curves differ by the receiver
     alone. The effort is "fast" by default, as a retry would hide what a method loses.
     """
     levels = np.asarray(snr_db, float)

@@ -32,14 +32,14 @@ class capture_source(KeptAlive, gr.sync_block):
 
     Args:
         bandwidth_hz: None plays the whole capture at its own rate, for a Receiver to split.
-        offset_hz: The channel's centre less the capture's. 0 takes the file's, if it names one.
+        offset_hz: The channel's offset from the capture's centre. 0 takes the file's, if any.
         repeat: Start again at the end.
         format, sample_rate_hz, frequency_hz, swap_iq, select, antennas, antenna, second_file:
             As for `open_capture`.
     """
 
     capture: Capture
-    """What is played, with its rate and frequency."""
+    """The opened file, with its sample rate and frequency."""
 
     def __init__(
         self,
@@ -95,9 +95,9 @@ class capture_source(KeptAlive, gr.sync_block):
         self._repeat = repeat
 
     def peak(self) -> float:
-        """The magnitude that the capture's first samples reach, to scale a plot by.
+        """The peak amplitude of the capture's start, without impulses, for scaling plots.
 
-        It is full scale, 1, if they are silent or come from a pipe.
+        It is full scale, 1, if the start is all zeros or the capture is a pipe.
         """
         if self.capture.is_pipe:
             return 1.0

@@ -14,14 +14,14 @@ from .transmitter import DEFAULT_POWER_DBFS
 
 
 class channel(KeptAlive, gr.basic_block):
-    """Adds a clock offset, multipath, a carrier offset and noise, in that order.
+    """Adds a sample clock offset, multipath fading, a CFO and AWGN, in that order.
 
     Tags do not pass, since a clock offset changes a burst's length. As in any filter, the last few
-    samples of a stream stay inside.
+    samples of a stream are not flushed.
 
-    Two inputs or outputs share the offsets. With a model, each pair of an input and an output fades
-    by itself. Without one, the first output is the inputs' sum, and the second is j times their
-    difference. Each output has its own noise.
+    All chains and antennas share the offsets. With a model, the path from each chain to each
+    antenna fades independently. With "awgn", the first output is the inputs' sum, and the second
+    is j times their difference. Each antenna has its own noise.
 
     Args:
         snr_db: `signal_power_dbfs` over the noise in the whole sampled band.
@@ -29,8 +29,8 @@ class channel(KeptAlive, gr.basic_block):
         clock_ppm: How much faster the sender's sample clock runs than the receiver's.
         model: "awgn" for one path, or the name of an indoor or vehicular model.
         signal_power_dbfs: The input's mean power during a frame, of both inputs together.
-        redraw_tag: Each tag with this key on the first input draws new paths from the model.
-        seed: The same seed gives the same noise and paths.
+        redraw_tag: Each tag with this key on the first input draws new fading from the model.
+        seed: The same seed gives the same noise and fading.
         chains: 1 or 2 transmit chains, with an input for each.
         antennas: 1 or 2 receive antennas, with an output for each.
     """

@@ -10,12 +10,12 @@ class dsss_receiver(receiver):
     """Receives 802.11b alone, at any frequency: samples in, PDUs out on port "frames".
 
     Args:
-        sample_rate_hz: The input's, from 11 Msps up.
-        frequency_hz: The input's centre. An rx_freq tag overrides it.
+        sample_rate_hz: The input's rate, from 11 Msps up.
+        frequency_hz: The input's centre frequency. An rx_freq tag overrides it.
         effort: "budget", "best" or "fast", which makes no retry.
         keep_bad: Also publish frames whose FCS fails.
         pdu_style: "wlan" or "ieee802_11".
-        offsets_hz: The channels to receive, by their centres less the input's.
+        offsets_hz: The channels to receive, by their offsets from the input's centre.
         channels_hz: The same by their frequencies. With neither, all that are heard.
     """
 

@@ -23,9 +23,9 @@ _ITEM_TYPES = {"samples": np.complex64, "symbols": SYMBOL, "rows": ROW}
 
 
 class constellation_probe(FrameStage):
-    """Publishes a frame's data carriers on port "points", for a Constellation Sink's message input.
+    """Publishes a frame's constellation on port "points", for a Constellation Sink's message input.
 
-    Connect it to the carriers of an Equalizer or a Pilot Tracker. It takes at most one frame in
+    Connect it to the output of an Equalizer or a Pilot Tracker. It takes at most one frame in
     each `interval_s` of the stream's own time, and up to 2000 of its points.
     """
 
@@ -50,13 +50,13 @@ class constellation_probe(FrameStage):
 
 
 class csi_probe(FrameHandler):
-    """Gives the latest frame's channel gain on carriers -32 to 31, in dB, for a Vector Sink.
+    """Gives the latest frame's amplitude response in dB, for a Vector Sink.
 
-    For a `width_mhz` of 40 or 80 it gives carriers -64 to 63, or -128 to 127, and skips narrower
-    frames. Carriers count from the frame's own centre, and unused ones are filled in from their
-    neighbours. HE is shown on the same scale, so by every fourth carrier. With `sender`, only
-    frames from that address count. Each vector comes twice, because GNU Radio 3.10.5's Vector Sink
-    draws the second of those that it is given. Of two antennas it shows the first.
+    It covers subcarriers -32 to 31 around the frame's own centre, and interpolates unused ones. For
+    a `width_mhz` of 40 or 80 it covers -64 to 63, or -128 to 127, and skips narrower frames. Of HE
+    it takes every fourth subcarrier, and of two antennas the first. With `sender`, only frames from
+    that address count. Each vector comes twice, because GNU Radio 3.10.5's Vector Sink draws
+    nothing when it is given only one.
     """
 
     def __init__(self, *, sender: str = "", width_mhz: int = 20) -> None:

@@ -54,7 +54,7 @@ class _Widget(SurveyWidget):
 class station_table(FrameHandler):
     """A Qt tree of the networks heard and their stations, as `gr_wlan survey` lists them.
 
-    It has no samples, so a channel's load is that of the frames which it is given.
+    The block sees no samples, so a channel's load counts only the frames that it is given.
     """
 
     def __init__(self) -> None:

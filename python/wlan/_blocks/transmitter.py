@@ -29,7 +29,7 @@ _RATES: dict[str, dict[str, Any]] = {
 
 
 class transmitter(PduReader, gr.sync_block):
-    """Sends each PDU on port "frames" as one burst, sampled at the channel's width.
+    """Sends each PDU on port "frames" as one burst, sampled at the channel width.
 
     A tag on the burst's first sample holds its length. A PDU that cannot be sent is logged and
     counted in `dropped`.
@@ -50,7 +50,7 @@ class transmitter(PduReader, gr.sync_block):
         short_preamble: Use the short preamble in DSSS frames of 2 Mb/s or more.
         guard_ns: HE's guard interval: 800, 1600 or 3200.
         dcm: Use HE's dual carrier modulation, at MCS 0, 1, 3 and 4 and without STBC.
-        bss_color: HE's, from 0 to 63.
+        bss_color: HE's BSS color, from 0 to 63.
         chains: 1 or 2 outputs. A frame that needs only one leaves the second silent.
         streams: 1 or 2 spatial streams for the "vht" and "he" rates. HT has two from "mcs8" on.
             Two streams need two chains.

@@ -46,8 +46,8 @@ def open_capture(
     a file is read as raw samples, header and all; or "real", for samples at an IF. `select` names
     the variable, column or channel where there are several, or two as "I,Q".
 
-    `antennas` is how many the file holds, where it does not say: raw samples then alternate between
-    them. `second_file` is a file with a second antenna. `antenna` picks one or two, from 0.
+    `antennas` is the number in the file, where it does not say: raw samples are then interleaved.
+    `second_file` holds a second antenna. `antenna` picks one or two by their index from 0.
 
     Raises CaptureError if the content cannot be read, and OSError if the file cannot.
     """

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The options that say how to read a capture, for `decode`, `inspect` and `hdl`."""
+"""The options that say how to read a capture, for every subcommand that takes one."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ def add_capture_options(parser: argparse.ArgumentParser, flag: str = "", purpose
     else:
         parser.add_argument("file", metavar="FILE", help="a capture, or - for standard input")
     group = parser.add_argument_group(
-        "capture", "These override what the file says. Hertz may be written 5.18e9 or 5180M."
+        "capture", "These override what the file says. Frequencies may be written 5.18e9 or 5180M."
     )
     group.add_argument(
         "--format", metavar="TYPE", help=f"raw samples: {', '.join(NAMES)}; or real, at an IF"
@@ -37,23 +37,26 @@ def add_capture_options(parser: argparse.ArgumentParser, flag: str = "", purpose
         "--antennas",
         type=positive_integer,
         metavar="N",
-        help="how many the file holds, if it does not say; raw samples alternate between them",
+        help="antennas in the file, if it does not say; raw samples are then interleaved",
     )
     group.add_argument("--second-file", metavar="FILE", help="the second antenna's own capture")
     group.add_argument(
         "--antenna",
         type=_antennas,
         metavar="N",
-        help="read only this one, numbered from 0, or two of several as in 0,2",
+        help="read only this antenna, numbered from 0, or two of several as in 0,2",
     )
     group.add_argument(
-        "--sample-rate", type=positive_hertz, metavar="HZ", help="default: the bandwidth"
+        "--sample-rate",
+        type=positive_hertz,
+        metavar="HZ",
+        help="default: the file's, or the bandwidth",
     )
     group.add_argument(
         "--bandwidth",
         type=positive_hertz,
         metavar="HZ",
-        help="20e6, 10e6 for 802.11p, or any other (default: the file's, or 20e6)",
+        help="the channel bandwidth, such as 10e6 for 802.11p (default: the file's, or 20e6)",
     )
     group.add_argument(
         "--frequency", type=positive_hertz, metavar="HZ", help="the capture's centre frequency"
@@ -65,7 +68,7 @@ def add_capture_options(parser: argparse.ArgumentParser, flag: str = "", purpose
         action="extend",
         default=[],
         metavar="HZ",
-        help="a channel's centre less the capture's, or a list with commas (default: all heard)",
+        help="the channels to decode, as offsets from the centre, with commas (default: all)",
     )
     named.add_argument(
         "--channel",
@@ -73,7 +76,7 @@ def add_capture_options(parser: argparse.ArgumentParser, flag: str = "", purpose
         action="extend",
         default=[],
         metavar="N",
-        help="the same by number, where the capture's frequency is known",
+        help="the channels to decode, by number; needs the capture's centre frequency",
     )
     group.add_argument("--swap-iq", action="store_true", help="exchange I and Q")
     group.add_argument(

@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"{', '.join(PREAMBLES)}, or a file with one period, real or complex",
     )
     parser.add_argument(
-        "--step", type=float, default=0.5, help="what taps are multiples of (default: %(default)g)"
+        "--step", type=float, default=0.5, help="the taps' quantization step (default: %(default)g)"
     )
     parser.add_argument(
         "--following", metavar="FILE", help="the samples after the last period (default: silence)"
@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=number_between(-20, 20),
         default=10.0,
         metavar="DB",
-        help="the SNR for each carrier, E/N0, to design for (default: %(default)g)",
+        help="the SNR per subcarrier, E/N0, to design for (default: %(default)g)",
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 

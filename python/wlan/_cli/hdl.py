@@ -40,7 +40,7 @@ _SEARCHED, _LEAD = 1 << 22, 256
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", metavar="NAME", choices=WORD_LENGTHS, help=", ".join(WORD_LENGTHS))
     parser.add_argument(
-        "--into", required=True, type=Path, metavar="FOLDER", help="made if need be"
+        "--into", required=True, type=Path, metavar="FOLDER", help="created if missing"
     )
     parser.add_argument("--force", action="store_true", help="overwrite files that exist")
     group = parser.add_argument_group("circuit")
@@ -72,18 +72,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=positive_integer,
         default=18000,
         metavar="N",
-        help="at most so many (default: %(default)d)",
+        help="the most samples to use (default: %(default)d)",
     )
     group.add_argument(
         "--full-scale",
         type=number_between(1e-30, 1e30),
         metavar="X",
-        help="the I or Q that fills a word (default: the least power of two that clips none)",
+        help="I or Q at full scale (default: the least power of two that does not clip)",
     )
     add_capture_options(
         parser,
         "--capture",
-        "the vectors are from its centre, or a named channel (default: the example)",
+        "the source of the test vectors (default: the example capture)",
     )
 
 

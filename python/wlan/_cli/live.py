@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     outputs.add_argument(
         "--record-format",
         choices=RECORD_FORMATS,
-        help="floats (the default), or 16 or 8 bits for a half or a quarter of their size",
+        help="the sample type: 32-bit floats (the default), or 16- or 8-bit integers",
     )
 
 

@@ -28,7 +28,7 @@ SUBCOMMANDS = {
     "correlator": "design the taps of a multiplierless correlator",
     "hdl": "write one of the papers' circuits as Verilog, with a testbench",
     "doctor": "check the installation, and repair it on request",
-    "extcap": "serve Wireshark, which runs this itself",
+    "extcap": "be Wireshark's capture interface; only Wireshark runs this",
 }
 
 

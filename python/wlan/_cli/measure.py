@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="extend",
         default=[],
         metavar="MAC",
-        help="measure only this sender, or a list with commas",
+        help="measure only these senders, with commas",
     )
     group.add_argument(
         "--duration",

@@ -38,7 +38,9 @@ def add_output_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGro
     outputs.add_argument("--csi", metavar="PATH", help="write channel estimates to .npz or .mat")
     outputs.add_argument("--force", action="store_true", help="overwrite outputs that exist")
 
-    filters = parser.add_argument_group("filters", "Lists take commas. A frame must pass them all.")
+    filters = parser.add_argument_group(
+        "filters", "Lists take commas. A frame must pass every filter."
+    )
     for flag, parse, metavar, meaning in (
         ("--address", mac.parse_address, "MAC", "with one of these in any address field"),
         ("--type", str, "TYPE", "of these types: management, control, data, beacon, ack, ..."),
@@ -59,8 +61,12 @@ def add_output_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGro
         metavar="TEXT",
         help="only frames that match this, as for tcpdump: 'type mgt and not subtype beacon'",
     )
-    filters.add_argument("--fcs", choices=("good", "bad"), help="only frames with such an FCS")
-    filters.add_argument("--keep-bad", action="store_true", help="also give frames with a bad FCS")
+    filters.add_argument(
+        "--fcs", choices=("good", "bad"), help="only frames whose FCS is good, or bad"
+    )
+    filters.add_argument(
+        "--keep-bad", action="store_true", help="also output frames with a bad FCS"
+    )
     return outputs
 
 

@@ -63,10 +63,13 @@ def add_radio_options(parser: argparse.ArgumentParser) -> None:
         type=channels,
         metavar="N",
         help=f"{CHANNELS_IN_WORDS}; a range such as 36-64; a band ({', '.join(BANDS)}); "
-        "or channels of one, such as 6GHz:1-93. A list with commas hops",
+        "or a band's channels, such as 6GHz:1-93. A list with commas hops",
     )
     tuning.add_argument(
-        "--frequency", type=list_of(positive_hertz), metavar="HZ", help="in place of --channel"
+        "--frequency",
+        type=list_of(positive_hertz),
+        metavar="HZ",
+        help="the channel's centre frequency, in place of --channel",
     )
     radio.add_argument(
         "--dwell",
@@ -79,13 +82,13 @@ def add_radio_options(parser: argparse.ArgumentParser) -> None:
         "--bandwidth",
         type=positive_hertz,
         metavar="HZ",
-        help="20e6, 10e6 or any other (default: the channel's)",
+        help="the channel bandwidth, such as 20e6 or 10e6 (default: by the channel number)",
     )
     radio.add_argument(
         "--sample-rate",
         type=positive_hertz,
         metavar="HZ",
-        help="default: the bandwidth; a higher one gives all the channels in its band",
+        help="default: the bandwidth; a higher rate gives all the channels in its band",
     )
     radio.add_argument(
         "--offset",
@@ -101,7 +104,7 @@ def add_radio_options(parser: argparse.ArgumentParser) -> None:
         metavar="DB",
         help="overall, or by stage as in LNA=24,VGA=20 (default: 60%% of the range)",
     )
-    radio.add_argument("--antenna", metavar="NAME", help="the radio's port, such as RX2 or LNAH")
+    radio.add_argument("--antenna", metavar="NAME", help="the antenna port, such as RX2 or LNAH")
     radio.add_argument(
         "--antennas",
         type=int,

@@ -23,11 +23,11 @@ class HeUser:
     Args:
         psdu: One MPDU, or a list of them.
         station_id: 0 to 2047, but not 2046.
-        ru_tones: The size of its resource unit: 26, 52, 106, 242, 484 or 996.
-        ru_index: Its place among the units of that size, from 1 for the lowest.
+        ru_tones: The size of its resource unit (RU): 26, 52, 106, 242, 484 or 996.
+        ru_index: The RU's index among those of that size, from 1 for the lowest.
         mcs: 0 to 11.
         ldpc: Use the LDPC code, which MCS 10 and 11 and over 242 tones need.
-        dcm: Send each point on two carriers, at MCS 0, 1, 3 or 4.
+        dcm: Use dual carrier modulation, at MCS 0, 1, 3 or 4.
         streams: 1 or 2 spatial streams.
     """
 

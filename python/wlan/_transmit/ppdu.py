@@ -38,14 +38,14 @@ def transmit(
     streams: int | None = None,
     chains: int | None = None,
 ) -> NDArray[np.complex64]:
-    """Returns one frame at unit mean power, sampled at its width.
+    """Returns one frame at unit mean power, sampled at its channel width.
 
-    The standard's window makes it one sample longer than the frame's duration. With two
+    The standard's symbol windowing makes it one sample longer than the frame's duration. With two
     streams or chains the shape is (2, n): a row for each chain, whose powers add up to one.
 
     Args:
         psdu: The bytes to send, FCS included. A list of MPDUs is an A-MPDU, and needs `mcs`. For
-            VHT and HE, an empty list is a sounding frame.
+            VHT and HE, an empty list is a sounding NDP.
         rate_mbps: 6 (the default), 9, 12, 18, 24, 36, 48 or 54 for a non-HT frame. This is the
             rate in a 20 MHz channel: the same samples played at 10 Msps are 802.11p at half of it.
             1, 2, 5.5 and 11 make a DSSS frame (802.11b), at 20 Msps.
@@ -54,7 +54,7 @@ def transmit(
         short_gi: Use the 400 ns guard interval.
         smoothing: Tell the receiver that it may smooth its channel estimate. VHT and HE forbid
             that by calling the frame beamformed.
-        scrambler_seed: The scrambler's first state, 1 to 127. DSSS has a fixed one.
+        scrambler_seed: The scrambler's initial state, 1 to 127. DSSS has a fixed one.
         format: "ht", which is the default with `mcs`, "vht", "he", "non-ht" or "dsss".
         width_mhz: 20, 40 or 80, of which HT has the first two. A non-HT frame is duplicated.
         ldpc: Use the LDPC code in place of the convolutional one. HE needs it above 20 MHz, and
@@ -62,14 +62,14 @@ def transmit(
         stbc: Use the space-time block code. Its two chains are added, unless `chains` is 2.
         short_preamble: Use the short preamble in a DSSS frame of 2 Mb/s or more.
         guard_ns: HE's guard interval: 800 (the default), 1600 or 3200. The next seven are HE's too.
-        ltf_size: Its training symbol's size: 1, 2 or 4 with 800 ns. By default 2, or 4 with 3200.
-        dcm: Send each point on two carriers, at MCS 0, 1, 3 or 4.
-        midamble_period: Send the training again after every 10 or 20 symbols.
+        ltf_size: The HE-LTF size: 1, 2 or 4 with 800 ns. By default 2, or 4 with 3200.
+        dcm: Use dual carrier modulation, at MCS 0, 1, 3 or 4.
+        midamble_period: Insert a midamble after every 10 or 20 data symbols.
         packet_extension_us: The packet extension: 0, 4, 8, 12 or 16.
         bss_color: 0 to 63.
-        uplink: Say that the frame goes to an access point.
-        extended_range_tones: 242 or 106 makes it an ER SU frame on so many tones.
-        streams: 1 (the default) or 2 spatial streams. For HT, the MCS tells them.
+        uplink: Signal that the frame goes to an access point.
+        extended_range_tones: 242 or 106 makes it an ER SU frame on that many tones.
+        streams: 1 (the default) or 2 spatial streams. For HT, the MCS implies them.
         chains: The transmit chains, by default one for each stream. With 2, a frame that needs
             only one leaves the second silent.
     """

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The circuits of `gr_wlan hdl` as blocks, bit for bit. They fit between the other stages.
+"""Bit-true models of the circuits of `gr_wlan hdl`, as blocks to mix with the other stages.
 
-The correlator's is `multiplierless_correlator` with `item_type="sc16"`. These blocks are not
+The correlator's model is `multiplierless_correlator` with `item_type="sc16"`. These blocks are not
 for subclassing: `process` and `MARGIN` are private here.
 """
 

@@ -12,7 +12,7 @@ from ._base import DetectingStage, Samples
 
 
 class pionteck_detector(DetectingStage):
-    """Mode 0. It stands in for the Packet Detector."""
+    """Pionteck's datapath in mode 0, which replaces the Packet Detector."""
 
     _CONTROLS = 2
     _STROBE = 255  # the frame's sample
@@ -29,7 +29,7 @@ class pionteck_detector(DetectingStage):
 
 
 class pionteck_equalizer(FrameStage):
-    """Modes 1 and 2. It stands in for the Equalizer, the Pilot Tracker and the Soft Demapper.
+    """Pionteck's datapath in modes 1 and 2: the Equalizer, Pilot Tracker and Soft Demapper.
 
     Each tag gets `timing_error_samples`, the circuit's `out_late` at the frame's end.
     """

@@ -14,7 +14,7 @@ def _corrected(cfo_hz: float, power: float) -> Tag:
 
 
 class synchronizer(DetectingStage):
-    """Gives the circuit's corrected samples, with a tag for each start strobe."""
+    """Detection, timing and CFO correction: corrected samples out, with a tag on each frame."""
 
     def __init__(
         self,
@@ -36,9 +36,9 @@ class synchronizer(DetectingStage):
 
 
 class troya(DetectingStage):
-    """Gives the circuit's carriers as samples again, so that the Framer can read the header.
+    """Troya's synchronizer, with an inverse FFT so that the Framer can read the header.
 
-    A Framer and an FFT after it give 16 times those carriers.
+    A Framer and an FFT after it give 16 times the circuit's subcarriers.
     """
 
     # The Framer's windows start 4 samples before the end of their prefixes, and must be ours.

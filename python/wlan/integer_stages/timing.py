@@ -43,7 +43,10 @@ class _Timing(IntegerStage):
 
 
 class yip(_Timing):
-    """`taps` are 16 for 802.11a's short symbol from its second sample on; by default, step 1."""
+    """Yip's symbol timing, by a multiplierless correlator on the short training field.
+
+    The 16 `taps` match a short symbol from its second sample on. The default has a step of 1.
+    """
 
     def __init__(
         self, taps: Taps | None = None, *, full_scale: float = 1.0, input_bits: int = 10
@@ -59,7 +62,7 @@ class yip(_Timing):
 
 
 class canet(_Timing):
-    """The coarse metric with a fixed threshold, and the fine search."""
+    """Canet's symbol timing: the coarse metric with a fixed threshold, and the fine search."""
 
     def __init__(self, *, full_scale: float = 1.0, input_bits: int = 10) -> None:
         super().__init__("Canet Timing", Design("canet", {"input_bits": input_bits}), full_scale)

@@ -172,7 +172,7 @@ class FrameStage(_Stage):
     def process(self, tag: Tag, *inputs: Any) -> tuple[Any, ...]:
         """Takes an array of 64 columns for each input, and returns one for each output.
 
-        An array has a row for each symbol or, of soft bits, for each bit of a symbol's carriers.
+        An array has a row for each symbol or, of soft bits, for each bit of its subcarriers.
         What it adds to `tag` is passed on. Returning () drops the frame.
         """
         raise NotImplementedError

@@ -16,7 +16,7 @@ _PLANS = {"non-ht": NON_HT_PLAN, **{name: plans[20] for name, plans in PLANS.ite
 
 
 class Field(NamedTuple):
-    """A run of symbols that are all made alike. Carrier k is in column k + 32."""
+    """A field of the PPDU, such as L-SIG or the data. Subcarrier k is in column k + 32."""
 
     kind: str
     """One of long_training, short_training, header and data."""
@@ -26,7 +26,7 @@ class Field(NamedTuple):
     rows: slice
     """Its symbols among the frame's."""
     offsets: NDArray[np.int64]
-    """Samples from the frame's start to each symbol's, after its prefix."""
+    """Samples from the frame's start to each symbol's, after its cyclic prefix."""
     advance: int
     """How many samples early the FFT windows start."""
     used: NDArray[np.bool_]

@@ -44,7 +44,7 @@ class packet_detector(SampleStage):
 
 
 class cfo_estimator(SampleStage):
-    """The carrier offset is the angle by which each short symbol leads the one before."""
+    """The CFO is the phase by which each short training symbol leads the one before."""
 
     def __init__(self) -> None:
         super().__init__("WLAN CFO Estimator (numpy)")
@@ -58,7 +58,7 @@ class cfo_estimator(SampleStage):
 
 
 class nco(SampleStage):
-    """Turns the samples from each tag to the next back by that tag's offset."""
+    """Derotates the samples from each tag to the next by that tag's CFO."""
 
     def __init__(self) -> None:
         super().__init__("WLAN NCO (numpy)")

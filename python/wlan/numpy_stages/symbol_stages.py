@@ -10,7 +10,7 @@ from .fields import CARRIERS, Field, fields_of
 
 
 class fft(FrameStage):
-    """Samples to carriers -32 to 31."""
+    """Samples to subcarriers -32 to 31."""
 
     def __init__(self) -> None:
         super().__init__("WLAN FFT (numpy)", [SYMBOL], [SYMBOL])
@@ -77,7 +77,7 @@ def _combine(received: Any, field: Field, gains: list[Any], summed: Any) -> tupl
 
 
 class pilot_tracker(FrameStage):
-    """Takes out each symbol's window shift, and then the phase of its four pilots."""
+    """Undoes each symbol's FFT window shift, and then its four pilots' common phase."""
 
     def __init__(self) -> None:
         super().__init__("WLAN Pilot Tracker (numpy)", [SYMBOL, ROW], [SYMBOL, ROW])
@@ -95,7 +95,7 @@ class pilot_tracker(FrameStage):
 
 
 class soft_demapper(FrameStage):
-    """For each bit: the squared distance to the nearest point with a 0, less that with a 1."""
+    """Max-log LLRs: the squared distance to the nearest point with a 0, less that with a 1."""
 
     def __init__(self) -> None:
         super().__init__("WLAN Soft Demapper (numpy)", [SYMBOL, ROW], [ROW])
