@@ -13,7 +13,7 @@
 #include <phy/frontend/observer.h>
 #include <phy/mac/header.h>
 #include <phy/mac/insides.h>
-#include <phy/receiver.h>
+#include <phy/receiver_options.h>
 
 namespace gr::wlan {
 namespace {

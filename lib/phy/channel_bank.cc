@@ -31,7 +31,7 @@ static_assert(dsss::finder::latest < dsss::dsss_receiver::latest_notice);
 /// Whether the centre is received without being named or heard.
 bool presumes_centre(const receiver_options& options)
 {
-    return !options.names_channels() && !(options.finds_other_channels && options.rate_ratio() > 1);
+    return !names_channels(options) && !(options.finds_other_channels && rate_ratio(options) > 1);
 }
 
 /// A named channel need not lie on the grid that the finders round to.
@@ -48,17 +48,17 @@ double named_near(double offset_hz, const receiver_options& options)
 bool is_one_channel(const receiver_options& options)
 {
     const auto is_centre = [](double offset_hz) { return offset_hz == 0; };
-    return options.rate_ratio() == 1 && options.channels_hz.empty() &&
+    return rate_ratio(options) == 1 && options.channels_hz.empty() &&
            std::all_of(options.offsets_hz.begin(), options.offsets_hz.end(), is_centre);
 }
 
 std::int64_t channel_bank::piece_start(const receiver_options& options, std::int64_t sample)
 {
-    std::int64_t first = channel_sample(sample, options.rate_ratio());
+    std::int64_t first = channel_sample(sample, rate_ratio(options));
     if (options.effort == effort::budget)
         first = floor_to(first - framer_memory, retry_budget::period);
     first -= receiver::piece_look_back;
-    if (options.may_receive_dsss())
+    if (may_receive_dsss(options))
         first -= dsss_memory;
     if (!is_one_channel(options))
         first -= 2 * conditioner::history * conditioner::cell;
@@ -67,7 +67,7 @@ std::int64_t channel_bank::piece_start(const receiver_options& options, std::int
     if (finds_channels(options) && options.antennas > 1)
         first -= 2 * sidelobe_canceller::history * sidelobe_canceller::cell;
     const auto in_input =
-        static_cast<std::int64_t>(static_cast<double>(first) * options.rate_ratio());
+        static_cast<std::int64_t>(static_cast<double>(first) * rate_ratio(options));
     return floor_to(std::max<std::int64_t>(in_input, 0), receiver::piece_grid);
 }
 
@@ -80,7 +80,7 @@ channel_bank::channel_bank(const receiver_options& options,
     : d_options(options),
       d_settings(settings),
       d_workers(pool),
-      d_ratio(options.rate_ratio()),
+      d_ratio(rate_ratio(options)),
       d_first(first_sample),
       d_end(first_sample),
       d_now(origin),

@@ -29,7 +29,7 @@ channel_receiver::channel_receiver(const receiver_options& options,
                                    bool is_split)
     : d_settings(settings),
       d_sample_rate_hz(options.input_rate_hz()),
-      d_ratio(options.rate_ratio()),
+      d_ratio(rate_ratio(options)),
       d_offset_hz(offset_hz),
       d_conditioners(options.antennas,
                      conditioner(for_channel(options.conditioning, offset_hz.has_value()),
@@ -41,14 +41,14 @@ channel_receiver::channel_receiver(const receiver_options& options,
 {
     const std::optional<double> frequency_hz = own(history.frequency_hz());
     const int tiles = wide_receiver::tiles_in(d_ratio);
-    if (options.receives_ofdm())
+    if (receives_ofdm(options))
         d_ofdm.emplace(settings, d_samples.written, frequency_hz, tiles, d_tally);
     if (d_ofdm && is_split) {
         d_ofdm->leaves_undecoded = true;
         d_payloads =
             std::make_unique<ofdm_receiver>(settings, samples(), frequency_hz, tiles, d_tally);
     }
-    if (options.allows("dsss"))
+    if (allows(options, "dsss"))
         d_dsss.emplace(settings, samples(), d_dsss_tally, frequency_hz, offset_hz.value_or(0));
     for (const auto& [stage, method] : options.methods)
         set_method(stage, method);

@@ -30,7 +30,7 @@ struct receiver::state {
     void start(std::int64_t first_sample, const timeline& origin)
     {
         settings.bandwidth_hz = options.bandwidth_hz;
-        settings.dsss_in_any_band = options.names("dsss");
+        settings.dsss_in_any_band = asks_for(options, "dsss");
         bank = std::make_unique<channel_bank>(options, settings, first_sample, origin, pool);
         second = std::make_unique<second_pass>(options, settings, bank->input(), origin, tally);
         results = {};

@@ -53,20 +53,7 @@ struct receiver_options {
     int threads = 1;
 
     double input_rate_hz() const { return sample_rate_hz.value_or(bandwidth_hz); }
-    /// The input's rate over a channel's.
-    double rate_ratio() const { return input_rate_hz() / bandwidth_hz; }
-    bool names_channels() const { return !offsets_hz.empty() || !channels_hz.empty(); }
-    bool names(const std::string& receiver) const;
-    bool allows(const std::string& receiver) const { return listen_for.empty() || names(receiver); }
-    bool receives_ofdm() const;
-    /// Whether it does also depends on the frequency, which a retune changes.
-    bool may_receive_dsss() const;
 };
-
-/// Throws std::invalid_argument, with the cause, if the rates or the channels cannot be received.
-void check_tuning(const receiver_options& options);
-/// The same, and also unless the input holds all of `channels_hz` as it is tuned now.
-void check_channels(const receiver_options& options);
 
 /// All the stages in one: samples in, frames out. Not for use by two threads at once.
 class receiver

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "receiver.h"
+#include "receiver_options.h"
 
 #include "phy/dsss/raster.h"
 #include "phy/frontend/antennas.h"
@@ -30,7 +30,7 @@ void check_listen_for(const receiver_options& options)
     for (const std::string& name : options.listen_for)
         if (name != "dsss" && name != "ofdm")
             throw std::invalid_argument("cannot listen for '" + name + "'; choose from dsss, ofdm");
-    if (options.names("dsss") && options.bandwidth_hz != dsss::sample_rate_hz)
+    if (asks_for(options, "dsss") && options.bandwidth_hz != dsss::sample_rate_hz)
         throw std::invalid_argument("DSSS needs the bandwidth at 20 MHz, not " +
                                     in_millions(options.bandwidth_hz));
 }
@@ -39,13 +39,13 @@ void check_rate_is_enough(const receiver_options& options, const std::string& ra
 {
     const double rate_hz = options.input_rate_hz();
     const bool wants_dsss =
-        options.names("dsss") ||
-        (options.may_receive_dsss() && dsss::may_be_in_band(options.frequency_hz, rate_hz));
-    if (options.receives_ofdm() ||
-        (wants_dsss && !options.names("ofdm") && rate_hz >= dsss::chip_rate_hz))
+        asks_for(options, "dsss") ||
+        (may_receive_dsss(options) && dsss::may_be_in_band(options.frequency_hz, rate_hz));
+    if (receives_ofdm(options) ||
+        (wants_dsss && !asks_for(options, "ofdm") && rate_hz >= dsss::chip_rate_hz))
         return;
     const std::string for_dsss = "802.11b needs " + in_millions(dsss::chip_rate_hz) + " Msps";
-    if (!options.allows("ofdm"))
+    if (!allows(options, "ofdm"))
         throw std::invalid_argument(rate + " is too low: " + for_dsss);
     throw std::invalid_argument(rate + " is too far below the channel's " +
                                 in_millions(options.bandwidth_hz) +
@@ -56,19 +56,20 @@ void check_rate_is_enough(const receiver_options& options, const std::string& ra
 
 } // namespace
 
-bool receiver_options::names(const std::string& receiver) const
+bool asks_for(const receiver_options& options, const std::string& name)
 {
-    return std::find(listen_for.begin(), listen_for.end(), receiver) != listen_for.end();
+    const std::vector<std::string>& names = options.listen_for;
+    return std::find(names.begin(), names.end(), name) != names.end();
 }
 
-bool receiver_options::receives_ofdm() const
+bool receives_ofdm(const receiver_options& options)
 {
-    return allows("ofdm") && rate_ratio() >= least_ofdm_ratio;
+    return allows(options, "ofdm") && rate_ratio(options) >= least_ofdm_ratio;
 }
 
-bool receiver_options::may_receive_dsss() const
+bool may_receive_dsss(const receiver_options& options)
 {
-    return allows("dsss") && bandwidth_hz == dsss::sample_rate_hz;
+    return allows(options, "dsss") && options.bandwidth_hz == dsss::sample_rate_hz;
 }
 
 effort effort_named(const std::string& name)

@@ -33,7 +33,7 @@ bool is_wanted(const receiver_options& options, double offset_hz, std::optional<
     const auto is_tuned = [&](double channel_hz) {
         return centre_hz && is_here(channel_hz - *centre_hz);
     };
-    return options.finds_other_channels || !options.names_channels() ||
+    return options.finds_other_channels || !names_channels(options) ||
            std::any_of(options.offsets_hz.begin(), options.offsets_hz.end(), is_here) ||
            std::any_of(options.channels_hz.begin(), options.channels_hz.end(), is_tuned);
 }
@@ -47,7 +47,7 @@ options_for(const airtime& span, const receiver_options& whole, std::optional<do
     band.methods = whole.methods;
     band.antennas = whole.antennas;
     band.conditioning = { false, false, false };
-    band.listen_for = whole.receives_ofdm() ? whole.listen_for : std::vector<std::string>{ "dsss" };
+    band.listen_for = receives_ofdm(whole) ? whole.listen_for : std::vector<std::string>{ "dsss" };
     for (int tile = 0; tile < span.tiles; ++tile)
         if (const double offset_hz = whole.bandwidth_hz * middle_of(tile, span.tiles) / fft_size;
             span.tiles == 1 || is_wanted(whole, span.offset_hz + offset_hz, centre_hz))

@@ -30,9 +30,9 @@ std::int64_t second_pass::first_of_interest(const receiver_options& options, std
 {
     if (options.effort == effort::fast)
         return sample;
-    const double ratio = options.rate_ratio();
+    const double ratio = rate_ratio(options);
     // A frame is found under one that was itself found, which came with its search's span.
-    const std::int64_t longest = options.may_receive_dsss() ? dsss::longest_frame : longest_frame;
+    const std::int64_t longest = may_receive_dsss(options) ? dsss::longest_frame : longest_frame;
     std::int64_t first = channel_sample(sample, ratio) - longest - search_grid;
     if (options.effort == effort::budget)
         first = floor_to(first, retry_budget::period) - search_grid;
@@ -48,7 +48,7 @@ second_pass::second_pass(const receiver_options& options,
       d_options(options),
       d_settings(settings),
       d_tally(tally),
-      d_ratio(options.rate_ratio()),
+      d_ratio(rate_ratio(options)),
       d_ledger(options.bandwidth_hz, d_ratio),
       d_lead(d_ledger.in_input(hidden_lead)),
       d_tools{ cutters_for(input, d_ratio), {}, {} },

@@ -20,7 +20,7 @@ conditioner_options for_whole_stream(conditioner_options options)
 
 bool finds_channels(const receiver_options& options)
 {
-    return options.rate_ratio() > 1 && (!options.names_channels() || options.finds_other_channels);
+    return rate_ratio(options) > 1 && (!names_channels(options) || options.finds_other_channels);
 }
 
 wide_front_end::wide_front_end(const receiver_options& options,
@@ -28,7 +28,7 @@ wide_front_end::wide_front_end(const receiver_options& options,
                                std::int64_t first_sample,
                                const workers& pool,
                                counts& tally)
-    : ratio(options.rate_ratio()),
+    : ratio(rate_ratio(options)),
       reach(std::llround(wide_receiver::reach * ratio)),
       antennas([&] {
           std::deque<antenna> all;
@@ -45,14 +45,14 @@ wide_front_end::wide_front_end(const receiver_options& options,
 {
     const std::int64_t first = channel_sample(first_sample, ratio);
     for (antenna& each : antennas) {
-        if (finds_channels(options) && options.receives_ofdm())
+        if (finds_channels(options) && receives_ofdm(options))
             each.finder.emplace(options.input_rate_hz(), options.bandwidth_hz, first);
-        if (finds_channels(options) && options.may_receive_dsss())
+        if (finds_channels(options) && may_receive_dsss(options))
             each.dsss_finder.emplace(options.input_rate_hz(), first);
     }
     if (finds_channels(options) && options.antennas > 1)
         nulled.emplace(samples.written, ratio);
-    if (options.receives_ofdm() && wide_receiver::tiles_in(ratio) > 1)
+    if (receives_ofdm(options) && wide_receiver::tiles_in(ratio) > 1)
         receiver.emplace(options, settings, samples.read());
 }
 

@@ -57,7 +57,7 @@ wide_receiver::wide_receiver(const receiver_options& options,
                              const antenna_windows& input)
     : d_input(input),
       d_bandwidth_hz(options.bandwidth_hz),
-      d_ratio(options.rate_ratio()),
+      d_ratio(rate_ratio(options)),
       d_cutters(cutters_for(input, d_ratio)),
       d_cut(input.antennas(), sample_window()),
       d_source(input, d_methods),

@@ -16,8 +16,10 @@ int main()
     phy::receiver_options options;
     options.sample_rate_hz = 80e6;
     options.offsets_hz = { 10e6 };
-    phy::check_tuning(options);
-    phy::check_channels(options);
+    options.listen_for = { "ofdm" };
+    options.finds_other_channels = false;
+    options.antennas = 1;
+    options.threads = 1;
     options.first_sample = phy::receiver::piece_start(options, 0);
     phy::receiver receiver(options);
     receiver.mark_earlier(0, 7.0, 5210e6);
@@ -26,7 +28,13 @@ int main()
     std::vector<phy::sample> samples(8000);
     std::vector<phy::frame> frames;
     receiver.push(samples.data(), std::fread(samples.data(), 8, samples.size(), stdin), frames);
+    while (receiver.catch_up(frames)) {
+    }
     receiver.finish(frames);
     const bool works = frames.size() == 1 && frames[0].offset_hz == -30e6 && frames[0].time_s > 7;
-    return works && receiver.tally().copies == 0 ? 0 : 1;
+
+    options.antennas = 2;
+    phy::receiver two(options);
+    two.push(samples.data(), samples.data(), 100, frames);
+    return works && two.earliest_start() <= 100 && receiver.tally().copies == 0 ? 0 : 1;
 }

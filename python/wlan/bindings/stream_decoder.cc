@@ -5,7 +5,7 @@
 #include "phy_module.h"
 
 #include <phy/json.h>
-#include <phy/receiver.h>
+#include <phy/receiver_options.h>
 
 #include <mutex>
 

@@ -6,7 +6,7 @@
 #include <phy/frontend/channelizer.h>
 #include <phy/frontend/conditioner.h>
 #include <phy/kernels/denormals.h>
-#include <phy/receiver.h>
+#include <phy/receiver_options.h>
 
 namespace phy = gr::wlan::phy;
 
