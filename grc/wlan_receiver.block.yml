@@ -61,7 +61,7 @@ parameters:
   dtype: bool
   default: 'True'
   options: ['True', 'False']
-  option_labels: ['DC, tones and I/Q', 'None']
+  option_labels: ['DC, spurs and I/Q', 'None']
   hide: ${ 'part' if corrections else 'none' }
 - id: threads
   label: Threads
@@ -228,29 +228,29 @@ templates:
 documentation: |-
   Receives 802.11a/b/g/p/n/ac/ax: samples in, one PDU out for each frame.
 
-  Bandwidth: the channel's width. Any may be typed in. Leave it at 20 MHz for frames of 40 and 80 MHz, which need only a Sample Rate that holds them.
+  Bandwidth: the channel bandwidth; any value may be typed in. Leave it at 20 MHz for frames of 40 and 80 MHz, which need only a Sample Rate that holds them.
 
-  Frequency: the input's centre, or 0 if it is unknown. It goes into each frame, and is a hint for the clock error. An rx_freq tag overrides it.
+  Frequency: the input's centre frequency, or 0 if it is unknown. It goes into each frame, and lets the CFO predict the sample clock offset. An rx_freq tag overrides it.
 
-  Sample Rate: the input's, or 0 if that is the bandwidth. It may be from 0.9 to 1000 times the bandwidth, so no resampler is needed. From 11 to 18 Msps, it receives 802.11b alone.
+  Sample Rate: the input's rate, or 0 if that is the bandwidth. It may be from 0.9 to 1000 times the bandwidth, so no resampler is needed. From 11 to 18 Msps, it receives 802.11b alone.
 
-  Antennas: with 2 it has two inputs, which have to come from one radio's oscillator and clock. It then combines them, nulls an interferer, decodes two spatial streams, and gives the channel matrix. Tags are read on the first.
+  Antennas: with 2 it has two inputs, which have to come from one radio's oscillator and clock. It then combines them, nulls an interferer, decodes two spatial streams, and gives the channel matrix. Tags are read on the first input.
 
-  Channels, Offsets: the channels to receive, by number as in [1, 6, 11], or by their centres less the input's. With neither, every channel that is heard in the input is received. Numbers need the Frequency.
+  Channels, Offsets: the channels to receive, by number as in [1, 6, 11], or by their offsets from the input's centre. With neither, every channel that is heard in the input is received. Channel numbers need the Frequency.
 
   Listen For: by default OFDM, and also 802.11b unless the Frequency is known to be outside 2.4 GHz.
 
-  Effort: a retry estimates the channel again from the decoded bits, and tries the next-best paths. A second pass subtracts decoded frames and excises narrow interference, to find the frames under them. The budget keeps both within a fixed amount of work for each sample, so it suits a radio. One pass gives the same OFDM frames as the chain of stage blocks.
+  Effort: a retry estimates the channel again from the decoded bits, and tries the next-best Viterbi paths. A second pass subtracts decoded frames and excises narrowband interference, to find the frames under them. The budget keeps both within a fixed amount of work for each sample, so it suits a radio. One pass gives the same OFDM frames as the chain of stage blocks.
 
   Keep Bad Frames: also publish frames whose FCS fails.
 
-  Threads: how many cores it may use, for a wide or two-antenna input that one core cannot keep up with. The frames are the same for any number.
+  Threads: how many cores the block may use, for a wideband or two-antenna input that one core cannot keep up with. The frames are the same for any number.
 
-  Corrections: DC, steady tones and I/Q imbalance are taken for faults of the receiving radio, and removed. Turn that off to see a transmitter's faults in the constellation and the EVM.
+  Corrections: DC, spurs and I/Q imbalance are taken for faults of the receiving radio, and removed. Turn that off to see a transmitter's faults in the constellation and the EVM.
 
   PDU Style: gr-wlan's PDUs hold the MPDU with its FCS, and every measurement. The other style is what gr-ieee802-11's blocks expect: good frames only, without the FCS.
 
-  The points port has up to 2000 equalized points of each frame, for the Frame Plots or a Constellation Sink's message input. It costs nothing unless it is connected.
+  The points port has up to 2000 equalized constellation points of each frame, for the Frame Plots or a Constellation Sink's message input. It costs nothing unless it is connected.
 
   Methods: each stage's algorithm; see the block of that name. They may change while the flowgraph runs.
 

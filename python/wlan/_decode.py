@@ -33,9 +33,9 @@ def decode(
 
     Two antennas' samples are an array of two rows or of two columns.
 
-    `frequency_hz` is the centre frequency, a hint for the clock error. `effort` is "best",
-    "budget" or "fast". With `keep_bad`, frames whose FCS fails are returned too. `methods` maps
-    stages to algorithms, as `wlan.methods()` lists them.
+    `frequency_hz` is the centre frequency, with which the CFO predicts the sample clock offset.
+    `effort` is "best", "budget" or "fast". With `keep_bad`, frames whose FCS fails are returned
+    too. `methods` maps stages to algorithms, as `wlan.methods()` lists them.
 
     Every channel that is heard in the samples is decoded, unless `offsets_hz` or `channels_hz`
     names some, by their offsets from the centre or by their frequencies.
@@ -43,7 +43,7 @@ def decode(
     `listen_for` is "dsss" (802.11b), "ofdm" (all the others) or a list of both. By default it is
     both, but no DSSS where `frequency_hz` is outside 2.4 GHz, and no OFDM below 18 Msps.
 
-    Without `corrections`, DC, steady tones and I/Q imbalance are left in the samples.
+    Without `corrections`, DC, spurs and I/Q imbalance are left in the samples.
 
     `threads` spreads the work over that many cores. The frames are the same for any number.
     """

@@ -10,8 +10,8 @@ namespace gr::wlan {
 
 /// All the stages in one block, with retries.
 ///
-/// Samples in, PDUs out on port "frames". Reads rx_time and rx_freq tags. It
-/// waits while a subscriber is far behind.
+/// Samples in, PDUs out on port "frames". Reads rx_time and rx_freq tags. It waits while a
+/// subscriber is far behind.
 ///
 /// `effort` is "fast", "budget" or "best". `keep_bad` also publishes frames whose FCS fails.
 /// `methods` maps stages to their methods. `pdu_style` is "wlan" or "ieee802_11".
@@ -23,9 +23,9 @@ namespace gr::wlan {
 /// `listen_for` holds "dsss" (802.11b), "ofdm" (all the others) or both. By default it is both, but
 /// no DSSS where the frequency is outside 2.4 GHz, and no OFDM below 18 Msps.
 ///
-/// With `antennas` at 2 it has two inputs, from one radio. Tags are read on the first.
+/// With `antennas` at 2 it has two inputs, from one radio. Tags are read on the first input.
 ///
-/// Without `corrections`, DC, steady tones and I/Q imbalance are left in the samples.
+/// Without `corrections`, DC, spurs and I/Q imbalance are left in the samples.
 ///
 /// `threads` spreads the work over that many cores. The frames are the same for any number.
 ///

@@ -37,10 +37,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group = parser.add_argument_group("long captures")
     group.add_argument(
-        "-j", "--jobs", type=positive_integer, metavar="N", help="decode N pieces at once"
+        "-j", "--jobs", type=positive_integer, metavar="N", help="decode in N parallel processes"
     )
     group.add_argument(
-        "--scheduler", metavar="ADDRESS", help="decode the pieces on this Dask cluster"
+        "--scheduler", metavar="ADDRESS", help="decode in parallel on this Dask cluster"
     )
 
 

@@ -17,7 +17,7 @@ def add_receiver_options(parser: argparse.ArgumentParser, default_effort: str = 
         "--effort",
         choices=("best", "budget", "fast"),
         default=default_effort,
-        help="how hard to try for frames that fail, or lie under another signal "
+        help="how hard to retry frames that fail, or lie under another signal "
         "(default: %(default)s)",
     )
     group.add_argument(
@@ -33,14 +33,14 @@ def add_receiver_options(parser: argparse.ArgumentParser, default_effort: str = 
         "--no-corrections",
         dest="corrections",
         action="store_false",
-        help="leave DC, steady tones and I/Q imbalance in the samples",
+        help="leave DC, spurs and I/Q imbalance in the samples",
     )
     group.add_argument(
         "--threads",
         type=positive_integer,
         default=1,
         metavar="N",
-        help="use N cores, for a wide or two-antenna input; the frames are the same (default: 1)",
+        help="use N cores, for a wideband or two-antenna input, with the same output (default: 1)",
     )
     group.add_argument(
         "--method",

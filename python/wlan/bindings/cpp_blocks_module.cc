@@ -42,7 +42,7 @@ block_class<type> bind_block(py::module& module, const char* name, const char* p
     block_class<type> block(module, name, purpose);
     block.attr("__module__") = "gnuradio.wlan";
     if constexpr (std::is_base_of_v<wlan::counting_block, type>)
-        block.def("counts", &type::counts, without_gil, "What it has seen and dropped, by cause.");
+        block.def("counts", &type::counts, without_gil, "Detections, frames and losses by cause.");
     if constexpr (std::is_base_of_v<wlan::stage, type>)
         block.def("set_method", &type::set_method, py::arg("method"), without_gil)
             .def("method", &type::method, without_gil);

@@ -160,7 +160,7 @@ void bind_stream_decoder(py::module& module)
         .def("json_lines", &json_lines, "The frames as JSON Lines.");
 
     py::class_<stream_decoder> decoder(
-        module, "StreamDecoder", "Decodes a stream of samples that comes in pieces of any size.");
+        module, "StreamDecoder", "Decodes a stream of samples that comes in chunks of any size.");
     decoder.attr("__module__") = "gnuradio.wlan";
     decoder
         .def(
@@ -206,11 +206,11 @@ void bind_stream_decoder(py::module& module)
         .def_property_readonly("_earliest_start", &stream_decoder::earliest_start)
         .def_property_readonly("_frames_by_channel", &stream_decoder::frames_by_channel)
         .def("_mark_earlier", &stream_decoder::mark_earlier)
-        .def("push", &stream_decoder::push, py::arg("samples"), "The frames that these complete.")
+        .def("push", &stream_decoder::push, py::arg("samples"), "The frames now complete.")
         .def("finish", &stream_decoder::finish, "Ends the stream, and gives the frames still held.")
         .def("mark", &stream_decoder::mark, py::arg("time_s") = py::none(),
              py::arg("frequency_hz") = py::none(),
              "The next sample follows a gap or a retune, and has this time and frequency.")
         .def_property_readonly("counts", &stream_decoder::counts,
-                               "What became of all that was seen.");
+                               "Detections, frames and losses by cause.");
 }
