@@ -80,6 +80,14 @@ field data_after(const frame_layout& before, std::uint64_t bits, int length, int
     return fitted(data, scheme_of(ht_sig::mcs.of(bits) % 8), length);
 }
 
+/// Only a payload has its length in HT-SIG, and SIGNAL's may be too short even for the preamble.
+/// The receiver keeps a wide frame's samples for no longer than its duration.
+void cover(const frame_layout& layout, frame_header& header)
+{
+    header.duration_samples =
+        std::max(header.duration_samples, layout_end(layout) / layout[0].channels());
+}
+
 /// Returns false for a frame that is longer than SIGNAL could cover.
 bool add_mixed_format(std::uint64_t bits, frame_tag& tag)
 {
@@ -87,6 +95,7 @@ bool add_mixed_format(std::uint64_t bits, frame_tag& tag)
         .modulation = modulation::qbpsk;
 
     frame_header& header = tag.header;
+    cover(tag.layout, header);
     const int spatial = ht_streams(ht_sig::mcs.of(bits)), streams = space_time_streams(bits);
     const bool is_duplicate = header.mcs == duplicate_mcs;
     if (streams > std::min(2 * spatial, most_streams) || (is_duplicate && streams > 1))
@@ -100,6 +109,7 @@ bool add_mixed_format(std::uint64_t bits, frame_tag& tag)
 
     const frame_layout& layout =
         add_training(carriers_of(bits), streams, ht_sig::short_gi.is_set(bits), tag);
+    cover(layout, header);
     if (header.psdu_length == 0)
         add_unsupported(header, sounding_reason);
     else
