@@ -51,6 +51,10 @@ public:
 private:
     pmt::pmt_t process(const dict_entries& dict) override
     {
+        if (!d_tag.header.unsupported && !phy::data_field(d_tag.layout)) {
+            reject("it has no data field, and no `unsupported` to say why");
+            return dict.dict();
+        }
         d_decoder.decode(d_tag, d_soft, d_payload);
         phy::report(phy::describe(d_tag), d_payload, d_keep_bad, d_tally, d_frames);
         d_wiring.await_good_frame(d_tally, false);

@@ -82,6 +82,8 @@ inline void from_pmt(const pmt::pmt_t& value, float& out)
     double wide = 0;
     from_pmt(value, wide);
     out = static_cast<float>(wide);
+    if (!std::isfinite(out))
+        throw pmt::wrong_type("too large", value);
 }
 
 inline void from_pmt(const pmt::pmt_t& value, std::vector<phy::sample>& out)

@@ -35,6 +35,11 @@ void check_frequencies(const phy::frame_tag& tag)
     require(tag.bandwidth_hz > 0, "bandwidth_hz is not positive");
     require(std::abs(tag.cfo_hz) <= tag.bandwidth_hz && std::abs(tag.nco_hz) <= tag.bandwidth_hz,
             "cfo_hz or nco_hz is larger than the bandwidth");
+    // Far beyond any radio, and such that what a frame works out from them is a finite float.
+    constexpr double largest = 1e18;
+    require(tag.bandwidth_hz > 1 / largest && tag.bandwidth_hz < largest &&
+                std::abs(tag.residual_cfo_hz) < largest && std::abs(tag.clock_ppm) < largest,
+            "bandwidth_hz, residual_cfo_hz or clock_ppm is out of range");
 }
 
 void check_layout(const phy::frame_tag& tag)
