@@ -78,8 +78,10 @@ int append_common_field(int content, int channels, bytes& code_bits)
     std::uint64_t bits = 0;
     int count = 0, users = 0;
     for (int channel = content; channel < channels; channel += 2, count += allocation_bits) {
-        // Those with one user in a unit of 242 tones or more are rare among the 256.
-        const int code = static_cast<int>(one_in(5) ? 192 + 8 * below(3) : any_bits() % 256);
+        // Those for a unit of 242 tones or more, with one user or none, are rare among the 256.
+        constexpr int rare[] = { 113, 114, 115, 192, 200, 208 };
+        const int code =
+            one_in(4) ? rare[below(std::size(rare))] : static_cast<int>(any_bits() % 256);
         bits |= static_cast<std::uint64_t>(code) << count;
         const int more = users_of(code, channels);
         users = users < 0 || more < 0 ? -1 : users + more;
@@ -112,6 +114,12 @@ forged_header::forged_header(family drawn)
       bits(header_bits(drawn)),
       is_repeated(drawn == family::he && length % 3 != 1 && one_in(3))
 {
+    // Only the slowest HE-SIG-B outgrows the symbols that HE-SIG-A can count.
+    constexpr bit_field sig_b_mcs{ 1, 3 }, symbols_and_compression{ 18, 5 };
+    if (kind == family::he && length % 3 == 2 && !is_repeated && one_in(3)) {
+        set(sig_b_mcs, 0);
+        set(symbols_and_compression, 15);
+    }
 }
 
 void forged_header::set(bit_field part, int value)

@@ -166,9 +166,10 @@ void fuzz_ofdm_air(int rounds)
             check_frame(record, mpdus);
             good += record.fcs_ok ? 1 : 0;
         }
+        options.threads = 1 + static_cast<int>(below(3));
         // A read past a frame's samples stays inside their buffer, where no sanitizer sees it.
         check(is_clean || as_json(received(air, options, watching, small_push)) == as_json(frames),
-              "the frames depend on the chunking");
+              "the frames depend on the chunking or the threads");
         for (int n = 0; is_clean && n < frames_in_turn; ++n)
             check_arrival(sent[n], starts[n], frames);
     }
