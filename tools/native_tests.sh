@@ -63,7 +63,7 @@ run_blocks() {
     # on. Python frees little on exit. Its own pools would hide the bounds of its objects.
     # Reports go to files, so that one from a child counts even where its failure was expected.
     LD_PRELOAD="$(c++ -print-file-name=libasan.so) $(c++ -print-file-name=libstdc++.so)" \
-    ASAN_OPTIONS="detect_leaks=0:handle_abort=1:log_path='$reports/asan'" \
+    ASAN_OPTIONS="detect_leaks=0:malloc_context_size=8:handle_abort=1:log_path='$reports/asan'" \
     UBSAN_OPTIONS="print_stacktrace=1:abort_on_error=1" \
     PYTHONMALLOC=malloc PYTHONPATH=$build/python GRC_BLOCKS_PATH=$root/grc OPENBLAS_NUM_THREADS=1 \
         "$python" -m pytest --capture=sys -p no:cacheprovider "${tests[@]}" || status=$?
