@@ -59,12 +59,13 @@ run_blocks() {
     read -ra tests <<<"${PYTHON_TESTS:-$(grep -v '^#' tests/native/sanitized.txt | xargs)}"
     rm -rf "$reports"
     mkdir "$reports"
-    # Python has no sanitizer of its own, and that needs the C++ library at once to pass exceptions
-    # on. Python frees little on exit. Its own pools would hide the bounds of its objects.
+    # AddressSanitizer has to load first, and the C++ library with it, or no exception is caught.
+    # Python frees little on exit, and its own pools would hide the bounds of its objects.
     # Reports go to files, so that one from a child counts even where its failure was expected.
+    # Undefined behaviour gets its stack trace there only by aborting.
     LD_PRELOAD="$(c++ -print-file-name=libasan.so) $(c++ -print-file-name=libstdc++.so)" \
     ASAN_OPTIONS="detect_leaks=0:malloc_context_size=8:handle_abort=1:log_path='$reports/asan'" \
-    UBSAN_OPTIONS="print_stacktrace=1:abort_on_error=1" \
+    UBSAN_OPTIONS="print_stacktrace=1:abort_on_error=1:log_path='$reports/ubsan'" \
     PYTHONMALLOC=malloc PYTHONPATH=$build/python GRC_BLOCKS_PATH=$root/grc OPENBLAS_NUM_THREADS=1 \
         "$python" -m pytest --capture=sys -p no:cacheprovider "${tests[@]}" || status=$?
     if [[ -n $(ls -A "$reports") ]]; then
