@@ -27,6 +27,8 @@ void test_changing_detectors(const std::vector<sample>& capture);
 void test_code_words();
 void test_code_words_with_odd_bits();
 void test_ldpc();
+void test_workers();
+void fuzz_threads(const std::vector<sample>& capture, double rate_hz, int antennas, int rounds);
 void fuzz_wide_frames(const std::vector<sample>& capture, int rounds);
 void test_long_fft();
 void test_channelizer();

@@ -44,6 +44,13 @@ int main(int count, char** arguments)
         { "changing_detectors", [&] { test_changing_detectors(capture); } },
         { "plcp_lengths", test_plcp_lengths },
         { "short_signal", test_sounding_with_short_signal },
+        { "workers", test_workers },
+        { "threads",
+          [&] {
+              fuzz_threads(b_capture, 20e6, 1, 2 + rounds / 100);
+              fuzz_threads(ac_capture, 80e6, 1, 2 + rounds / 100);
+              fuzz_threads(mimo_capture, 80e6, 2, 2 + rounds / 100);
+          } },
         // Damaged samples.
         { "receiver", [&] { fuzz_receiver(capture, rounds); } },
         { "wide_receiver", [&] { fuzz_wide_receiver(capture, rounds / 5); } },
