@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import gc
 import os
+import subprocess
 import sys
 from pathlib import Path
 from unittest import mock
@@ -26,6 +27,11 @@ def _collect_garbage():
 @pytest.fixture(scope="session")
 def replay_modules(tmp_path_factory):
     """A folder for SOAPY_SDR_PLUGIN_PATH, with the radio that replays a file."""
+    # Each build of SoapySDR chooses which variable moves its root. Listing loads no module.
+    listing = [sys.executable, "-c", "import SoapySDR; print(*SoapySDR.listModules())"]
+    env = os.environ | {"SOAPY_SDR_PLUGIN_PATH": ""}
+    installed = subprocess.check_output(listing, env=env, text=True).split()
+    assert not installed, "SoapySDR would load these, and they may search for radios"
     return build_replay_device(tmp_path_factory.mktemp("soapy"))
 
 
@@ -36,6 +42,10 @@ def replay_radio(replay_modules, monkeypatch):
 
 @pytest.fixture(scope="session")
 def libhackrf(tmp_path_factory):
+    # conda's Python looks in its own folder before LD_LIBRARY_PATH.
+    real = Path(sys.base_prefix, "lib", "libhackrf.so.0")
+    is_conda = Path(sys.base_prefix, "conda-meta").is_dir()
+    assert not (is_conda and real.exists()), "it would load instead of the stand-in, and search USB"
     return build_libhackrf(tmp_path_factory.mktemp("hackrf"))
 
 
