@@ -1,13 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Saves samples as instruments do, by the maker's own writer where one can be installed."""
 
-import contextlib
 import struct
 from datetime import datetime, timezone
 
 import digital_rf
 import nptdms
 import numpy as np
+import pytest
 import RsWaveform
 from capture_files import columns, interleaved
 from scipy.io import savemat
@@ -21,7 +21,8 @@ def write_iq_tar(path, samples):
     recording.data[0] = samples
     recording.meta[0].update({"clock": RATE_HZ, "center_frequency": FREQUENCY_HZ})
     recording.parent_storage._timestamp = MOMENT
-    with contextlib.chdir(path.parent):  # where it keeps its scratch files
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(path.parent)  # where it keeps its scratch files
         recording.save(path.name)
 
 
