@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The blocks as GRC sees them."""
 
+import inspect
 import json
 import os
 import subprocess
@@ -24,7 +25,9 @@ FILES = {
 
 @pytest.fixture(scope="module")
 def platform():
-    made = Platform(name="GRC", version=gr.version(), prefs=gr.prefs())
+    takes_prefix = "install_prefix" in inspect.signature(Platform.Config).parameters
+    prefix = {"install_prefix": gr.prefix()} if takes_prefix else {}
+    made = Platform(name="GRC", version=gr.version(), prefs=gr.prefs(), **prefix)
     made.build_library([str(ROOT / "grc"), *made.config.block_paths])
     return made
 
