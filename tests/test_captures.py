@@ -333,4 +333,10 @@ def test_a_damaged_first_row_is_not_taken_for_a_header(tmp_path, row):
 def test_a_type_that_would_crash_the_hdf5_library_is_refused(tmp_path, old, new):
     WRITERS["a.h5"](path := tmp_path / "a.h5", SAMPLES)
     path.write_bytes(path.read_bytes().replace(old, new, 1))
-    assert "type or layout" in refusal(path)
+    try:
+        with h5py.File(path) as file:
+            file.visititems(lambda *_: None)
+        cause = "type or layout"
+    except KeyError:  # a newer library sees the damage itself, before we can
+        cause = "HDF5 content is damaged"
+    assert cause in refusal(path)
