@@ -22,6 +22,7 @@ else()
     file(RELATIVE_PATH to_libraries ${full_python_dir}/gnuradio/wlan ${CMAKE_INSTALL_FULL_LIBDIR})
     file(RELATIVE_PATH bin_to_python ${CMAKE_INSTALL_FULL_BINDIR} ${full_python_dir})
     set_target_properties(${modules} PROPERTIES INSTALL_RPATH $ORIGIN/${to_libraries})
+    # Structs grow between minor releases, so each has its own SONAME: programs are compiled again.
     set_target_properties(${libraries} PROPERTIES INSTALL_RPATH $ORIGIN
         VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
@@ -52,6 +53,7 @@ install(DIRECTORY docs TYPE DOC)
 
 set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-wlan)
 install(EXPORT targets NAMESPACE gnuradio-wlan:: FILE targets.cmake DESTINATION ${config_dir})
+# The API only grows, so a project that asks for an older release gets this one.
 write_basic_package_version_file(gnuradio-wlanConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/gnuradio-wlanConfig.cmake ${CMAKE_BINARY_DIR}/gnuradio-wlanConfigVersion.cmake
     DESTINATION ${config_dir})
@@ -70,6 +72,8 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION comm)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "gnuradio (>= 3.10.5), python3, python3-numpy, python3-scipy")
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-h5py, python3-zstandard, python3-matplotlib, python3-tqdm")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-distributed, wireshark")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
+    "python3-h5py, python3-zstandard, python3-matplotlib, python3-pyqtgraph, python3-tqdm, libpcap0.8")
+# python3-venv is for the libraries that Debian lacks.
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-distributed, python3-venv, iverilog, wireshark")
 include(CPack)

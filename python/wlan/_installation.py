@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import importlib.util
+import inspect
 import os
 import re
 import shlex
@@ -15,7 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from . import __version__, simd, simd_choices
-from ._extras import EXTRAS, pip_command
+from ._extras import EXTRAS, INSTALLER, how_to_install
 
 _PACKAGE = Path(__file__).parent
 _A_BLOCK = "wlan_receiver.block.yml"
@@ -40,6 +41,7 @@ def check_all() -> Iterator[tuple[str, Finding]]:
     yield "GNU Radio", (runtime := _gnu_radio())
     if runtime.fix is None:
         yield "GRC", _block_path()
+        yield "Qt", _qt()
         yield "SoapySDR", _soapy_modules()
     yield "Wireshark", _extcap()
 
@@ -56,7 +58,14 @@ def _libraries() -> Finding:
     if not missing:
         return Finding(", ".join(EXTRAS))
     text = "missing: " + ", ".join(f"{name} (for {EXTRAS[name]})" for name in missing)
-    return Finding(text, pip_command(missing), is_optional=True)
+    return Finding(text, how_to_install(missing), is_optional=True)
+
+
+def _qt() -> Finding:
+    if all(map(importlib.util.find_spec, ("PyQt5", "gnuradio.qtgui"))):
+        return Finding("PyQt5 and gnuradio.qtgui")
+    fix = "install GNU Radio's own (conda's is gnuradio-qtgui), and no Qt with pip"
+    return Finding("missing, which only the blocks with windows need", fix, is_optional=True)
 
 
 def _gnu_radio() -> Finding:
@@ -106,16 +115,11 @@ def _block_path() -> Finding:
         return Finding(f"cannot make its folder: {error}", "set HOME to a folder of your own")
     # GRC is asked, as from 3.10.11 this depends on which folders exist.
     own = Path(Config.hier_block_lib_dir)
-    configured = [
-        gr.prefs().get_string("grc", f"{kind}_blocks_path", "") for kind in ("local", "global")
-    ]
-    folders = [
-        str(own),
-        f"{gr.prefix()}/share/gnuradio/grc/blocks",
-        *os.pathsep.join([os.environ.get("GRC_BLOCKS_PATH", ""), *configured]).split(os.pathsep),
-    ]
-    for folder in filter(None, folders):
-        for place, _, names in os.walk(os.path.expanduser(folder)):  # as GRC, through no links
+    # Later releases look under their prefix, where earlier ones read a setting.
+    takes_prefix = "install_prefix" in inspect.signature(Config).parameters
+    prefix = {"install_prefix": gr.prefix()} if takes_prefix else {}
+    for folder in Config(version=gr.version(), prefs=gr.prefs(), **prefix).block_paths:
+        for place, _, names in os.walk(folder):  # as GRC, through no links
             if _A_BLOCK in names and os.path.exists(os.path.join(place, _A_BLOCK)):
                 return Finding(f"finds the blocks in {place}")
     ours = _our_block_folder()
@@ -152,7 +156,7 @@ def _soapy_modules() -> Finding:
     }
     if names:
         return Finding(f"modules: {', '.join(sorted(names))}")
-    fix = "install your radio's, as in: apt install soapysdr-module-hackrf"
+    fix = f"install your radio's, as in: {INSTALLER} install soapysdr-module-hackrf"
     return Finding("no radio modules, which only live reception needs", fix, is_optional=True)
 
 
