@@ -7,7 +7,6 @@ import argparse
 import math
 import os
 import shlex
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +15,7 @@ from .._captures import Capture
 from .._captures.capture import Samples
 from .._correlators.presets import PRESETS, correlator_taps
 from .._correlators.waveforms import read_waveform
+from .._extras import describe_missing
 from .._hdl.vectors import Burst, find_bursts, input_words, pretended_bursts
 from .._installation import example_capture
 from .._outputs import check_destinations
@@ -92,8 +92,7 @@ def run(args: argparse.Namespace) -> int:
     try:
         from .._hdl.folder import contents
     except ImportError as error:
-        command = [sys.executable, "-m", "pip", "install", "amaranth[builtin-yosys]~=0.5.0"]
-        raise ValueError(f"writing Verilog needs Amaranth 0.5: {shlex.join(command)}") from error
+        raise ValueError(describe_missing("amaranth")) from error
     args.file = args.file or example_capture()
     capture = open_named_capture(args)
     _check_folder(args.into, design.name, capture, args.force)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._extras import describe_missing
 from .._transmit.ofdm import Complex
 from .preambles import Preamble
 
@@ -73,7 +74,10 @@ def _falls_below_half(power: np.ndarray, largest: np.ndarray) -> tuple[np.ndarra
 
     Marcum's function is summed from its Bessel series, whose exponential factor can be kept apart.
     """
-    from scipy.special import ive
+    try:
+        from scipy.special import ive
+    except ImportError as error:
+        raise OSError(describe_missing("scipy")) from error
 
     a, b = np.sqrt(largest / 1.5), np.sqrt(2 * power / 1.5)
     ratio = np.minimum(a, b) / np.maximum(np.maximum(a, b), 1e-300)

@@ -12,6 +12,7 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecu
 from multiprocessing.connection import Connection
 from typing import Any
 
+from .._extras import describe_missing
 from .._stopping import interruptible
 
 _CONNECT_TIMEOUT_S = 10
@@ -27,7 +28,7 @@ def workers(jobs: int | None, scheduler: str | None) -> Iterator[tuple[Executor,
     try:
         from distributed import Client, KilledWorker
     except ImportError as error:
-        raise OSError("--scheduler needs Dask's distributed package") from error
+        raise OSError(describe_missing("distributed")) from error
     with interruptible():
         client = Client(scheduler, timeout=_CONNECT_TIMEOUT_S)
     with client:
