@@ -36,6 +36,7 @@ wanted | cmp -s - "$prefix/wanted.txt" || locked make_environment
 set +u # the packages' activation scripts read unset variables
 eval "$(micromamba shell activate --shell bash --prefix "$prefix")"
 set -u
+# shellcheck disable=SC2119
 build_project
 (($#)) || set -- --numprocesses "${CMAKE_BUILD_PARALLEL_LEVEL:-auto}" --dist loadfile \
     --max-worker-restart 0 "$root/tests"
