@@ -27,8 +27,8 @@ _SIGNATURES = {
     # pzstd begins with a frame that is to be skipped.
     "zstd": rb"(?:\x50\x2a\x4d\x18\x04\0\0\0.{4})?\x28\xb5\x2f\xfd",
 }
-# Each unpacks to 32 MB at most.
-_ZLIB_READ_BYTES, _ZSTD_READ_BYTES = 1 << 15, 1 << 10
+# They unpack to 8 and 32 MB at most. A .mat file has two zlib streams open, for I and for Q.
+_ZLIB_READ_BYTES, _ZSTD_READ_BYTES = 1 << 13, 1 << 10
 _SKIPPED_AT_ONCE = 1 << 20
 
 
