@@ -2,11 +2,13 @@
 """`gr_wlan survey` with the radio that replays a file, and its table in a terminal."""
 
 import contextlib
+import fcntl
 import itertools
 import os
 import pty
 import re
 import signal
+import struct
 import subprocess
 import termios
 import unicodedata
@@ -62,13 +64,16 @@ def test_a_radio_that_fails_leaves_the_table_so_far():
 class Terminal:
     def __init__(self, *words):
         self.ours, theirs = pty.openpty()
-        termios.tcsetwinsize(self.ours, (24, 80))
+        self.resize(24, 80)
         command, env = [*GR_WLAN, "survey", *words], os.environ | {"TERM": "xterm"}
         self.process = subprocess.Popen(
             command, stdout=theirs, stderr=theirs, env=env, preexec_fn=os.setpgrp
         )
         os.close(theirs)
         self._shown = b""
+
+    def resize(self, rows, columns):
+        fcntl.ioctl(self.ours, termios.TIOCSWINSZ, struct.pack("4H", rows, columns, 0, 0))
 
     @property
     def text(self):
@@ -120,7 +125,7 @@ def test_it_follows_the_terminals_size_and_steps_aside_for_ctrl_z(terminal):
     terminal.process.send_signal(signal.SIGTSTP)
     terminal.read_until(lambda: LEAVE in terminal.text)
     assert os.WIFSTOPPED(os.waitpid(terminal.process.pid, os.WUNTRACED)[1])
-    termios.tcsetwinsize(terminal.ours, (12, 50))
+    terminal.resize(12, 50)
     terminal.process.send_signal(signal.SIGCONT)
     terminal.read_until(lambda: len(terminal.screens()[-1]) == 12)
     assert terminal.text.count(ENTER) == 2
