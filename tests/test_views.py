@@ -10,6 +10,7 @@ import pytest
 from drive_flowgraph import EXAMPLES, start_qt
 from flowgraphs import source
 from gnuradio import blocks, gr, wlan
+from gnuradio.wlan._extras import INSTALLER
 from PyQt5 import QtCore, QtTest, QtWidgets
 from signals import example_samples
 from windows import axes, choose, curves, hold, part, points, refresh, rows, said, stations
@@ -235,7 +236,7 @@ def test_the_plots_count_a_message_that_is_not_the_receivers_and_go_on(message):
         ("a = QApplication([]); wlan.frame_plots(sender='x')", "'x' is not a MAC address"),
         (
             "a = QApplication([]); sys.modules['pyqtgraph'] = None; wlan.frame_plots()",
-            "apt install python3-pyqtgraph",
+            {"apt": "apt install python3-pyqtgraph", "conda": "conda install pyqtgraph"}[INSTALLER],
         ),
     ],
 )
