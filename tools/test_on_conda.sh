@@ -25,7 +25,7 @@ make_environment() {
     say "installing into build/conda/env"
     micromamba "$action" "${from_forge[@]}" --file "${lists[0]}" "${for_tests[@]}"
     micromamba install "${from_forge[@]}" --freeze-installed soapysdr-module-uhd 2>/dev/null || true
-    cat "${lists[@]:1}" | "$system_python" -m pip install --quiet --no-deps -r /dev/stdin
+    cat "${lists[@]:1}" | "$system_python" -m pip install --quiet --root-user-action ignore --no-deps -r /dev/stdin
     wanted >"$prefix/wanted.txt"
 }
 

@@ -78,9 +78,10 @@ def use_matplotlib():
 
 def use_pyqtgraph():
     script = """
-from gnuradio import gr, wlan
+from gnuradio import gr, qtgui, wlan
 from PyQt5 import QtTest, QtWidgets
 application = QtWidgets.QApplication([])
+theirs = qtgui.time_sink_f(64, 1, "GNU Radio has to be on the same Qt", 1)
 top, receiver, plots = gr.top_block(), wlan.receiver(), wlan.frame_plots()
 top.connect(wlan.capture_source("example.cf32"), receiver)
 top.msg_connect(receiver, "points", plots, "points")
