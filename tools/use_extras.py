@@ -32,7 +32,7 @@ def use_scipy():
     from scipy.io import loadmat
 
     decodes(EXAMPLE, "--csi", "csi.mat")
-    assert len(loadmat("csi.mat")["csi"]) == 17
+    assert loadmat("csi.mat")["csi"].shape == (15, 56)
     assert gr_wlan("correlator", "802.11a-short", "--step", "0.5", "--json")
 
 
@@ -81,7 +81,7 @@ def use_pyqtgraph():
 from gnuradio import gr, qtgui, wlan
 from PyQt5 import QtTest, QtWidgets
 application = QtWidgets.QApplication([])
-theirs = qtgui.time_sink_f(64, 1, "GNU Radio has to be on the same Qt", 1)
+qtgui.time_sink_f(64, 1, "GNU Radio has to be on the same Qt", 1)
 top, receiver, plots = gr.top_block(), wlan.receiver(), wlan.frame_plots()
 top.connect(wlan.capture_source("example.cf32"), receiver)
 top.msg_connect(receiver, "points", plots, "points")
