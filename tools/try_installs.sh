@@ -104,7 +104,7 @@ pip_into_new_environment() {
 
 try_pip() { pip_into_new_environment "./source[all]"; }
 
-try_git() { pip_into_new_environment "gr-wlan[instruments,plots,dask,hdl] @ git+file://$scratch/source"; }
+try_git() { pip_into_new_environment "gr-wlan[instruments,plots,dask,hdl] @ git+file://localhost$scratch/source"; }
 
 try_wheel() {
     CXX=${CXX:-c++} quietly "$python" -m pip wheel --no-deps --wheel-dir wheels ./source

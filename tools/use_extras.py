@@ -32,7 +32,7 @@ def use_scipy():
     from scipy.io import loadmat
 
     decodes(EXAMPLE, "--csi", "csi.mat")
-    assert loadmat("csi.mat")["csi"].shape == (15, 56)
+    assert loadmat("csi.mat")["csi"].shape == (15, 56)  # an aggregate has one row
     assert gr_wlan("correlator", "802.11a-short", "--step", "0.5", "--json")
 
 
