@@ -3,6 +3,7 @@
 
 import json
 import pickle
+import re
 import struct
 import warnings
 import zlib
@@ -257,6 +258,17 @@ def test_random_damage_gives_samples_or_a_refusal(tmp_path, name):
         except CaptureError:
             outcomes.add("refused")
     assert outcomes == {"complex64", "refused"}
+
+
+def test_a_refused_digital_rf_file_is_closed_and_reads_once_it_is_mended(tmp_path):
+    INSTRUMENTS["digital-rf"][0](tmp_path, SAMPLES[:500])
+    whole = (path := min(tmp_path.rglob("rf@*"))).read_bytes()
+    for tree in re.finditer(b"TREE", whole):
+        path.write_bytes(whole[: tree.start()] + b"????" + whole[tree.end() :])
+        with pytest.raises(CaptureError) as _still_held:
+            open_capture(tmp_path).read()
+        path.write_bytes(whole)
+        assert len(open_capture(tmp_path).read()) == 500
 
 
 TEXT_VARIANTS = {

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import contextlib
 import importlib
+import traceback
 from collections.abc import Iterator
 from typing import Any
 
@@ -28,4 +29,6 @@ def damage_reported(part: str) -> Iterator[None]:
     except MemoryError as error:
         raise CaptureError(f"there is not enough memory for its {part}") from error
     except Exception as error:  # libraries raise errors of every class on a damaged file
+        # Their variables would keep it open, and HDF5 would answer the next reader from its cache.
+        traceback.clear_frames(error.__traceback__)
         raise CaptureError(f"its {part} is damaged or cut short: {error!s:.200}") from error
