@@ -51,7 +51,7 @@ def decoded_bits(still: np.ndarray, noise: np.ndarray, rate_mbps: int, length: i
     mode = NON_HT_MODES[rate_mbps]
     gains = _carriers(still, 192, 1, mode) * ofdm.LONG_TRAINING[0, mode.plan.data].astype("c8")
     seen = _carriers(still + noise, 416, payload.initial_symbols(length, mode), mode)
-    sent = _max_log(seen, gains, mode)[..., coding._interleaved_positions(mode)]
+    sent = _max_log(seen, gains, mode)[..., coding._interleaved_positions(mode, 0)]
     count = 2 * seen.shape[1] * mode.data_bits_per_symbol
     ratios = np.zeros((len(still), count), np.float32)
     kept = np.resize(coding._PUNCTURING[mode.code_rate], count) == 1
