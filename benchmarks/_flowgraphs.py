@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs a flowgraph on a file of complex floats, and prints how many good frames it gave.
 
-    _flowgraphs.py receiver|stages|gr-ieee802-11|gr-ieee802-11:sta|gr-ieee80211 FILE
+    _flowgraphs.py receiver|stages|gr-ieee802-11|gr-ieee802-11:sta|gr-ieee80211[:2x2] FILE
 
-The peers are wired, and set, as in their own examples.
+The peers are wired, and set, as in their own examples. For 2x2, the antennas' samples alternate.
 """
 
 import importlib.util
@@ -67,9 +67,17 @@ def _ieee802_11(top: gr.top_block, source: Any, name: str) -> tuple[Any, str]:
 def _ieee80211(top: gr.top_block, source: Any, name: str) -> tuple[Any, str]:
     from gnuradio import ieee80211 as peer
 
+    if name.endswith(":2x2"):
+        header, demodulator = peer.signal2(), peer.demod2()
+        pairs, source = source, blocks.deinterleave(gr.sizeof_gr_complex)
+        top.connect(pairs, source)
+        top.connect((source, 1), (header, 2))
+        top.connect((header, 1), (demodulator, 1))
+    else:
+        header, demodulator = peer.signal(), peer.demod(0, 2)
     _, summed, share = _repetition(top, source, conjugated=0)
-    timing, header, last = peer.sync(), peer.signal(), peer.decode(False)
-    top.connect(share, peer.trigger(), timing, header, peer.demod(0, 2), last)
+    timing, last = peer.sync(), peer.decode(False)
+    top.connect(share, peer.trigger(), timing, header, demodulator, last)
     for block, inlet in ((summed, (timing, 1)), (source, (timing, 2)), (source, (header, 1))):
         top.connect(block, inlet)
     return last, "out"
