@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Frame loss against SNR."""
+"""PER against SNR."""
 
 from collections.abc import Callable
 from functools import cache
@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 HIGHEST_DB = 36
-MODELS = {None: "white noise", "bran_a": "BRAN A", "bran_c": "BRAN C"}
+MODELS = {None: "AWGN", "bran_a": "BRAN A", "bran_c": "BRAN C"}
 
 Curve = dict[float, float]
 

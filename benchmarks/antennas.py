@@ -67,20 +67,21 @@ def interfered(rows: np.ndarray) -> np.ndarray:
 ANTENNAS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "One antenna": lambda rows: rows[0],
     "Two": lambda rows: rows,
-    "One of them dead": lambda rows: rows * [[1], [0]],
-    "One clipped to a bit": clipped,
-    f"Two, and an interferer at {INTERFERER_DB} dB": interfered,
+    "Two, one dead": lambda rows: rows * [[1], [0]],
+    "Two, one clipped to 1 bit": clipped,
+    f"Two, interferer at {INTERFERER_DB} dB INR": interfered,
 }
 rows = [
     [f"{name}, {MODELS[model]}", *(needed(*link, model, spoil) for spoil in ANTENNAS.values())]
     for name, link in ONE_STREAM.items()
     for model in (None, "bran_a")
 ]
-print(table(["SNR for 10% loss (dB)", *ANTENNAS], rows))
+print(table(["SNR for 10% PER (dB)", *ANTENNAS], rows))
 
 cases = [(model, effort) for model in (None, "bran_a") for effort in ("fast", "best")]
 rows = [
     [name, *(needed(options | {"streams": 2}, near_db, m, effort=e) for m, e in cases)]
     for name, (options, near_db) in TWO_STREAMS.items()
 ]
-print(table(["Two streams", *(f"{MODELS[model]}, `{effort}`" for model, effort in cases)], rows))
+heads = [f"{MODELS[model]}, `{effort}`" for model, effort in cases]
+print(table(["SNR for 10% PER (dB)", *heads], rows))

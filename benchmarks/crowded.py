@@ -66,13 +66,13 @@ def gain_step(size_db: float, places: range, rng: Rng) -> list[Signal]:
 
 
 EVENTS: dict[str, Event] = {
-    "6 Mb/s under Bluetooth, 3 dB stronger": partial(under, bluetooth, 6, -3),
-    "The same, 20 dB stronger": partial(under, bluetooth, 6, -20),
-    "24 Mb/s under Bluetooth, 5 dB weaker": partial(under, bluetooth, 24, 5),
-    "54 Mb/s under Bluetooth, 15 dB weaker": partial(under, bluetooth, 54, 15),
-    "11 Mb/s under Bluetooth, 3 dB stronger": partial(under, bluetooth, 11, -3),
-    "6 Mb/s under ZigBee, as strong": partial(under, zigbee, 6, 0),
-    "6 Mb/s under an oven, as strong": partial(under, oven, 6, 0),
+    "6 Mb/s under Bluetooth, SIR −3 dB": partial(under, bluetooth, 6, -3),
+    "6 Mb/s under Bluetooth, SIR −20 dB": partial(under, bluetooth, 6, -20),
+    "24 Mb/s under Bluetooth, SIR 5 dB": partial(under, bluetooth, 24, 5),
+    "54 Mb/s under Bluetooth, SIR 15 dB": partial(under, bluetooth, 54, 15),
+    "11 Mb/s under Bluetooth, SIR −3 dB": partial(under, bluetooth, 11, -3),
+    "6 Mb/s under ZigBee, SIR 0 dB": partial(under, zigbee, 6, 0),
+    "6 Mb/s under a microwave oven, SIR 0 dB": partial(under, oven, 6, 0),
     "Two at 6 Mb/s, 2 dB apart, the weaker later": partial(
         collision, (6, 6), 2, range(450, 2500), None
     ),
@@ -84,8 +84,8 @@ EVENTS: dict[str, Event] = {
         collision, (11, 24), 12, range(-2000, 9000), None
     ),
     "54 Mb/s with a path 9 dB down, 450 to 750 ns early": early_path,
-    "54 Mb/s with a step of 3 dB in the data": partial(gain_step, 3, range(400, 1920)),
-    "54 Mb/s with a step of 6 dB between the long symbols": partial(gain_step, 6, range(256, 257)),
+    "54 Mb/s with a 3 dB gain step in the data": partial(gain_step, 3, range(400, 1920)),
+    "54 Mb/s with a 6 dB gain step in the L-LTF": partial(gain_step, 6, range(256, 257)),
 }
 
 

@@ -39,4 +39,4 @@ for rate_mbps, start_db in ((1, -6), (2, -3), (5.5, -1), (11, 2)):
             curve = sweep(partial(loss, clean, noise, effort), start_db, 1 if model else 0.5)
             rows[-1].append(decibels(needed_db(curve)))
 heads = [f"{name}, `{effort}`" for name in MODELS.values() for effort in ("best", "fast")]
-print(table(["SNR for 10% loss (dB)", *heads], rows))
+print(table(["SNR for 10% PER (dB)", *heads], rows))

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Frame loss against SNR, beside an ideal receiver and any peer that is installed.
+"""PER against SNR, beside an ideal receiver and any peer that is installed.
 
 All receivers get the same frames and the same noise. A second table takes one technique away at a
 time.
@@ -30,12 +30,12 @@ LINKS = [(rate, None) for rate in (6, 9, 12, 18, 24, 36, 48, 54)]
 LINKS += [(6, "bran_a"), (24, "bran_a"), (54, "bran_a"), (12, "bran_c")]
 TECHNIQUE_LINKS = [(6, None), (54, None), (24, "bran_a"), (12, "bran_c")]
 TECHNIQUES = {
-    "The long detection window": ("packet_detector", "troya"),
-    "Timing on the first path": ("symbol_timing", "nokia"),
-    "Combining the prefix": ("framer", "tracking"),
-    "Smoothing the channel estimate": ("equalizer", "least_squares"),
-    "Fitting phase and clock to the whole frame": ("pilot_tracker", "pilot_slope"),
-    "Weighting the soft bits": ("soft_demapper", "unweighted"),
+    "Long autocorrelation window": ("packet_detector", "troya"),
+    "First-path timing": ("symbol_timing", "nokia"),
+    "Cyclic prefix combining": ("framer", "tracking"),
+    "Channel estimate smoothing": ("equalizer", "least_squares"),
+    "Whole-frame CPE and SCO fit": ("pilot_tracker", "pilot_slope"),
+    "CSI-weighted LLRs": ("soft_demapper", "unweighted"),
     "Soft decisions": ("soft_demapper", "hard"),
 }
 
@@ -108,9 +108,9 @@ def main() -> None:
     picture.legend(*axis.get_legend_handles_labels(), loc="center right", fontsize=9)
     picture.get_layout_engine().set(rect=(0, 0, 0.88, 1))
     picture.supxlabel("SNR (dB)")
-    picture.supylabel(f"Share of {LENGTH}-byte frames lost")
+    picture.supylabel(f"PER, {LENGTH}-byte frames")
     picture.savefig(args.plot, dpi=80)
-    print(table(["SNR for 10% loss (dB)", *curves], rows))
+    print(table(["SNR for 10% PER (dB)", *curves], rows))
     names = [("Retries", "`fast`"), *((k, f"`{s}={m}`") for k, (s, m) in TECHNIQUES.items())]
     lines = [[*name, *map(decibels, row)] for name, *row in zip(names, *gains.values())]
     print(table(["Gain (dB)", "Against", *gains], lines))

@@ -63,7 +63,7 @@ for name, air in inputs.items():
     print(f"| {name}, {air.rate_hz / 1e6:g} Msps | {frames / air.duration_s:,.0f} | {both} |")
 
 print(
-    "\n| Bursts over the noise | Rare | Half the time | Nearly always |\n| --- | --- | --- | --- |"
+    "\n| Burst INR | Duty cycle 10% | Duty cycle 50% | Duty cycle 95% |\n| --- | --- | --- | --- |"
 )
 for snr_db in (0, 2, 4, 10, 50):
     print(f"| {snr_db} dB | {' | '.join(bursts(snr_db, gap_s) for gap_s in (5e-3, 5e-4, 3e-5))} |")

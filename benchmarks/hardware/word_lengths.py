@@ -92,7 +92,7 @@ def run(folder: Path, count: int) -> str:
             axis.axhline(max(floats[-1], 1 / count), color="k", ls="--", label="default stages")
             axis.set(title=f"{rate_mbps} Mb/s at {snr_db} dB", xlabel=kind, yscale="log")
             axis.grid(alpha=0.3)
-        inputs.set_ylabel("Frame loss")
+        inputs.set_ylabel("PER")
     for axis in axes[0]:
         axis.legend(fontsize=8)
     picture.savefig(folder / "word_lengths.png", dpi=80)
@@ -104,16 +104,16 @@ def run(folder: Path, count: int) -> str:
             [
                 f"`{name}`",
                 f"`{key}`",
-                *(f"{losses[bits]:.1%} with {bits}" for bits, losses in found),
+                *(f"{losses[bits]:.1%} with {bits} bits" for bits, losses in found),
             ]
         )
     heads = ["Block", "Word length", *(f"{rate} Mb/s at {snr} dB" for rate, snr in CASES)]
     return (
-        f"## Frame loss against word length\n\n{count} frames of 200 bytes in BRAN A, with offsets "
-        f"within ±232 kHz, at {LEVEL} of full scale RMS. Each block stands alone among the default "
-        "stages, with its other word lengths at their defaults. Those that only find a start pass "
-        "the samples on as floats. The table gives the fewest bits "
-        "that stay within a point of the most, and the frames lost there. Every 6 dB by which "
-        "gain control falls short takes one more input bit.\n\n"
-        f"![Frame loss against word length](word_lengths.png)\n\n{table(heads, rows)}"
+        f"## PER against word length\n\n{count} frames of 200 bytes in BRAN A, with CFO within "
+        f"±232 kHz, at an RMS level of {LEVEL} of full scale. Each fixed-point block is tested "
+        "alone among the default stages, with its other word lengths at their defaults. Blocks "
+        "that only find the frame's start pass the samples on as floats. The table gives the "
+        "shortest word whose PER is within one percentage point of the longest word's, and that "
+        "PER. Every 6 dB of AGC error takes one more input bit.\n\n"
+        f"![PER against word length](word_lengths.png)\n\n{table(heads, rows)}"
     )

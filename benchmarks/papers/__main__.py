@@ -13,12 +13,16 @@ from report import Report
 from tqdm import tqdm
 
 EXPERIMENTS = ("yip", "troya", "canet", "pham", "pionteck", "comparison")
-HEADING = """# The papers' results, reproduced
+HEADING = """# The papers' experiments, rerun
 
 `./dev bench papers --into docs/papers` writes this page. [The stages](../stages/README.md) explains
-the methods, and [the notes](notes.md) where results differ. The model is an independent
-floating-point one in numpy. A row agrees with it within four standard errors and its rounding.
-A row that has no model, or a known cause to leave it, has a bound instead.
+the methods, and [the notes](notes.md) say which of the papers' claims are reproduced.
+
+"Paper" is what the paper's text states. "Model" is the result of an independent floating-point
+model in numpy. **The verdict compares our result with the model, not with the paper:** "agrees"
+means within four standard errors plus rounding. A row with no model, or with a known reason to
+differ from the model, is checked against a range instead. CFO is in subcarrier spacings and timing
+in samples, unless a unit is given. "Step" is the quantization step of a correlator's taps.
 """
 
 

@@ -34,7 +34,7 @@ EQUAL_TERMS = {
     ("bran_c", 15): (86, 62),
 }
 SHI_SERPEDIN = ("shi_serpedin", "shi_serpedin_squared")
-LATE = ", after gain control"
+LATE = ", after AGC"
 
 
 def timed(errors: np.ndarray) -> np.ndarray:
@@ -79,9 +79,9 @@ def metrics(
 def moments(report: Report) -> None:
     count = report.trials(100_000)
     for name, on_guard, cfo, formula, models in (
-        ("short field", False, 0, (0.0568, 0.0143), (0.0570, 0.0144)),
-        ("short field, offset 0.1", False, 0.1, (0.1251, 0.0261), (0.1253, 0.0262)),
-        ("guard", True, 0, (0.883, 0.075), (0.884, 0.068)),
+        ("L-STF", False, 0, (0.0568, 0.0143), (0.0570, 0.0144)),
+        ("L-STF, CFO 0.1", False, 0.1, (0.1251, 0.0261), (0.1253, 0.0262)),
+        ("L-LTF guard", True, 0, (0.883, 0.075), (0.884, 0.068)),
     ):
         values, closed = (
             metrics(report.rng, count, on_guard, 10, cfo),
@@ -89,17 +89,16 @@ def moments(report: Report) -> None:
         )
         error = values.std() / np.sqrt(count)
         for i, (kind, measured) in enumerate(
-            (("mean", values.mean()), ("deviation", values.std()))
+            (("mean", values.mean()), ("standard deviation", values.std()))
         ):
-            report.value(
-                f"Metric's {kind}, {name}, 10 dB: formula", closed[i], formula[i], slack=0.002
-            )
-            report.value("The same, measured", measured, models[i], error=error)
+            what = f"Metric's {kind}, {name}, 10 dB"
+            report.value(f"{what}: formula", closed[i], formula[i], slack=0.002)
+            report.value(f"{what}: measured", measured, models[i], error=error)
     for snr_db, cfo, model in ((3, 0, 0.21), (3.5, 0, 0.06), (4, 0.1, 0.66)):
         alarms = metrics(report.rng, count, False, snr_db, cfo) > 0.4
-        what = f"False alarm at one place, {snr_db} dB" + f", offset {cfo}" * bool(cfo)
+        what = f"False alarms per sample, {snr_db} dB" + f", CFO {cfo}" * bool(cfo)
         report.share(what, alarms, model, "under 0.1%" * (snr_db > 3))
-    report.share("Miss at one place, 3 dB", metrics(report.rng, count, True, 3, 0) <= 0.4, 0.005)
+    report.share("Misses per sample, 3 dB", metrics(report.rng, count, True, 3, 0) <= 0.4, 0.005)
 
 
 def late_gain_control(report: Report) -> None:
@@ -120,7 +119,7 @@ def all_schemes(report: Report, results: dict[tuple[str, int], dict[str, np.ndar
             for level, figure in zip(LEVELS_DB, entry[column]):
                 where, found = f"successes, {titled(model)}, {level} dB", results[model, level]
                 claim = entry[0] if (column, level) == (1, 5) else ""
-                bound = Bound(figure - 7, min(figure + 6, 100), "the drop's rule is ours")
+                bound = Bound(figure - 7, min(figure + 6, 100), "our rule for the plateau's end")
                 report.share(
                     f"`{name}`: {where}",
                     found[name],
@@ -140,7 +139,7 @@ def on_equal_terms(report: Report, results: dict[tuple[str, int], dict[str, np.n
         claim = f"{'4 to 5' if model == 'bran_a' else '10'} points below Canet"
         report.share(f"`canet`{LATE}: {where}", found["canet"], canet, model_trials=2000)
         plain, squared = (found[name + LATE] for name in SHI_SERPEDIN)
-        lower = Bound(rival - 13, rival, "its longest lag then sums only chance products")
+        lower = Bound(rival - 13, rival, "the longest lag then adds only noise")
         report.share(f"`shi_serpedin`{LATE}: {where}", plain, rival, "", lower, 2000)
         between = Bound(rival, canet, "between the two models")
         report.share(f"`shi_serpedin_squared`{LATE}: {where}", squared, None, claim, between)
@@ -164,4 +163,4 @@ def run(report: Report) -> None:
         }
         for model in models
     }
-    report.curves("SNR (dB)", "Timed within the 5 samples", panels, log=False)
+    report.curves("SNR (dB)", "Timing error from −4 to 0 samples", panels, log=False)

@@ -16,7 +16,7 @@ from gnuradio.wlan._transmit.mpdus import with_fcs
 from report import Report
 
 TITLE = "All methods on the same frames"
-MODELS = {"awgn": "White noise", "bran_a": "BRAN A", "bran_c": "BRAN C"}
+MODELS = {"awgn": "AWGN", "bran_a": "BRAN A", "bran_c": "BRAN C"}
 SNR_DB = 5
 STAGES = ("packet_detector", "cfo_estimator", "symbol_timing")
 
@@ -132,12 +132,12 @@ def run(report: Report) -> None:
 
     noise = trials.noise(rng, report.trials(10**7))
     report.text = (
-        f"{count} frames of 8 bytes at 6 Mb/s and {SNR_DB} dB, with offsets within ±0.7 spacings. "
-        "Three figures are for white noise / BRAN A / BRAN C. False alarms are candidates / "
+        f"{count} frames of 8 bytes at 6 Mb/s and {SNR_DB} dB, with CFO within ±0.7 spacings. "
+        "Each cell's three figures are for AWGN / BRAN A / BRAN C. False alarms are candidates / "
         "confirmed preambles in 10⁷ samples of noise. "
         f"Operations are real multipliers / adders / delays. The CPU is {machine()}.\n"
     )
-    heads = ["Missed (%)", "Lost (%)", "RMS timing error", "RMS offset error (kHz)"]
+    heads = ["Missed (%)", "PER (%)", "RMS timing error", "RMS CFO error (kHz)"]
     for stage, methods in OPERATIONS.items():
         lines = []
         for name, operations in methods.items():
@@ -163,6 +163,4 @@ def run(report: Report) -> None:
                 )
         return lines
 
-    report.curves(
-        "SNR (dB)", "Frame loss", {title: curves(model) for model, title in MODELS.items()}
-    )
+    report.curves("SNR (dB)", "PER", {title: curves(model) for model, title in MODELS.items()})

@@ -37,12 +37,12 @@ def magnitudes(rows: np.ndarray, step: str, in_integers: bool = False) -> np.nda
 
 def run(report: Report) -> None:
     [clean] = magnitudes(SENT[None], "exact")
-    report.value("First peak's place", clean[:64].argmax(), 31, "34")
-    report.value("Second peak's place", clean.argmax(), FULL_PEAK, "98")
+    report.value("Index of the first peak", clean[:64].argmax(), 31, "34")
+    report.value("Index of the second peak", clean.argmax(), FULL_PEAK, "98")
     for step, parts in zip(STEPS[1:], (57, 94, 108, 119)):
         taps = np.array(wlan.correlator_taps(f"802.16/{step}"))
         report.value(
-            f"Step {step}: parts that are not zero", np.count_nonzero(taps.view(float)), parts
+            f"Step {step}: nonzero I and Q coefficients", np.count_nonzero(taps.view(float)), parts
         )
 
     levels, curves = (-4, -2, 0, 2, 4, 6), {step: [] for step in STEPS}
@@ -56,12 +56,12 @@ def run(report: Report) -> None:
             if level in FAILURES:
                 claim = "worst" if step == "1" else "within 0.05% of exact" * (level > 4 and i > 0)
                 report.share(
-                    f"Step {step}: failures, {level} dB", failed, FAILURES[level][i], claim
+                    f"Step {step}: timing failures, {level} dB", failed, FAILURES[level][i], claim
                 )
             if (level, step) == (0, "0.5"):
                 fixed = _phy.pham_decision(magnitudes(rows, step, in_integers=True)) != FULL_PEAK
                 report.share(
-                    "The same: verdicts that 16 bits change",
+                    "Step 0.5: decisions changed by 16-bit input, 0 dB",
                     fixed != failed,
                     None,
                     bound=Bound(0, 0.1),
@@ -69,5 +69,5 @@ def run(report: Report) -> None:
     report.curves(
         "SNR (dB)",
         "Timing failures",
-        {"White noise": {f"step {s}": (levels, curves[s]) for s in STEPS}},
+        {"AWGN": {f"step {s}": (levels, curves[s]) for s in STEPS}},
     )

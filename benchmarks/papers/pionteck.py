@@ -73,8 +73,8 @@ def detection(report: Report) -> None:
         # HiperLAN/2 has no model. Its bursts have to be confirmed too, which costs at 0 dB.
         bound = Bound(timed - 1 if level else 45, 100)
         broadcast, downlink = hiperlan2_bursts(report.rng, report.trials(1000), level)
-        report.share("HiperLAN/2 broadcast burst, the same", broadcast, None, bound=bound)
-        report.share("Its downlink burst, within a slot", downlink, None, bound=bound)
+        for what, hits in (("broadcast burst ±4", broadcast), ("downlink burst ±8", downlink)):
+            report.share(f"Timed, HiperLAN/2 {what}, {level} dB", hits, None, bound=bound)
     count = report.trials(10**7)
     report.value(
         f"False detections in {count:.0e} samples of noise",
@@ -129,9 +129,9 @@ def frame_loss(report: Report) -> None:
             curves[name].append(lost.mean())
             if level == 22:
                 bound = None if model else Bound(49, 80, "worse than `unweighted`")
-                report.share(f"Frame loss at 22 dB, {name}", lost, model, "", bound, 1000)
+                report.share(f"PER at 22 dB, {name}", lost, model, "", bound, 1000)
     lines = {name.replace("`", ""): (levels, curve) for name, curve in curves.items()}
-    report.curves("SNR (dB)", "Frame loss", {"54 Mb/s, 200 bytes, BRAN A": lines})
+    report.curves("SNR (dB)", "PER", {"54 Mb/s, 200 bytes, BRAN A": lines})
 
 
 def slope_timing(report: Report) -> None:
@@ -150,9 +150,8 @@ def slope_timing(report: Report) -> None:
         tags = (pmt.to_python(tag.value) for tag in sink.tags())
         advances = {tag["start_sample"]: tag["fields"][0]["advance"] for tag in tags}
         moves = [advances[after] - advances.get(trial, 0) for trial, after in starts.reshape(-1, 2)]
-        report.share(
-            f"Offset of −1 found from 5 symbols, {model}, 10 dB", np.array(moves) == -1, figure
-        )
+        what = f"Timing offset of −1 found from 5 symbols, {model.upper().replace('_', ' ')}, 10 dB"
+        report.share(what, np.array(moves) == -1, figure)
 
 
 def run(report: Report) -> None:

@@ -51,12 +51,10 @@ def noiseless_peaks(report: Report) -> None:
         sizes[name] = abs(trials.run_blocks(samples, [block], np.complex64)) / (
             np.linalg.norm(taps) * np.sqrt(len(period))
         )
+    report.value("L-STF peak, CFO 0.7", sizes["short"][96], 0.95, "survives", slack=0.01)
+    report.value("L-LTF peak, CFO 0.7", sizes["long"][255], 0.39, "vanishes", slack=0.02)
     report.value(
-        "Short peak without noise, offset 0.7", sizes["short"][96], 0.95, "survives", slack=0.01
-    )
-    report.value("Long peak", sizes["long"][255], 0.39, "vanishes", slack=0.02)
-    report.value(
-        "Its largest sidelobe", np.delete(sizes["long"][:320], [255, 319]).max(), 0.40, slack=0.02
+        "Largest L-LTF sidelobe", np.delete(sizes["long"][:320], [255, 319]).max(), 0.40, slack=0.02
     )
 
 
@@ -98,16 +96,12 @@ def run(report: Report) -> None:
     for i, level in enumerate(LEVELS_DB):
         for name, models in WRONG_WHOLE.items():
             wrong = abs(results[level][name][0]) > 0.5
-            report.share(
-                f"`{name}`: wrong whole spacing, {level} dB", wrong, models[i], "equivalent"
-            )
+            report.share(f"`{name}`: wrong integer CFO, {level} dB", wrong, models[i], "equivalent")
         for name, models in RMS.items():
             errors = results[level][name][0]
-            report.rms(
-                f"`{name}`: RMS offset error, {level} dB", errors[abs(errors) < 0.5], models[i]
-            )
+            report.rms(f"`{name}`: RMS CFO error, {level} dB", errors[abs(errors) < 0.5], models[i])
         for name, models in TIMED.items():
-            other_span = Bound(models[i], min(models[i] + 6, 100), "the search's span is ours")
+            other_span = Bound(models[i], min(models[i] + 6, 100), "our choice of search window")
             report.share(
                 f"`{name}`: timed within ±4, {level} dB",
                 abs(results[level][name][1]) <= 4,
@@ -123,10 +117,10 @@ def run(report: Report) -> None:
         ]
 
     panels = {
-        "Timing more than 4 off": {
+        "Timing error over 4 samples": {
             name: (levels, [np.mean(abs(results[x][name][1]) > 4) for x in levels])
             for name in TIMED
         },
-        "RMS offset error, in spacings": {name: (levels, rms(name)) for name in RMS},
+        "RMS CFO error (subcarrier spacings)": {name: (levels, rms(name)) for name in RMS},
     }
     report.curves("SNR (dB)", "", panels)

@@ -62,20 +62,20 @@ def run(report: Report) -> None:
     ):
         found = design(preamble, step)
         wrong = np.count_nonzero(found.taps != wlan.correlator_taps(f"802.11a-short/{step}"))
-        report.value(f"Step {step}: taps that the search finds otherwise", wrong, 0, "0")
+        report.value(f"Step {step}: taps that differ from the paper's", wrong, 0, "0")
         for name, ours, model in zip(("least", "greatest"), found.scales, scales):
-            report.value(f"Step {step}: {name} scale that gives them", ours, model, slack=0.01)
+            report.value(f"Step {step}: {name} scale for these taps", ours, model, slack=0.01)
         report.value(f"Step {step}: adders", count_adders(found.taps), adders, str(adders))
     for step, model in zip(STEPS, (4.69, 4.76, 5.49, 6.26)):
         taps = np.array(wlan.correlator_taps(f"802.11a-short/{step}"))
         ours = 1e4 * np.exp(log_failure(taps, preamble, 10))
-        report.value(f"Step {step}: failures in 10⁴ by the formula, 10 dB", ours, model, slack=0.01)
+        report.value(f"Step {step}: analytic failures per 10⁴, 10 dB", ours, model, slack=0.01)
     for name, (rice, snr_db, models) in FADING.items():
         for step, failed, model in zip(
             STEPS, failures(report.rng, report.trials(100_000), rice, snr_db), models
         ):
             report.share(
-                f"Step {step}: failures, {name}",
+                f"Step {step}: timing failures, {name}",
                 failed,
                 model,
                 CLAIMS.get(step, "") if rice < 10 else "",
