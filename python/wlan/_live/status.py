@@ -44,7 +44,8 @@ def share_if_lossy(arrivals: Arrivals) -> float | None:
 
 def cause_of_loss(arrivals: Arrivals) -> str:
     if arrivals.waited_s > (arrivals.elapsed_s - arrivals.samples_s) / 2:
-        return "the receiver or the disk is too slow: try --effort fast, or a lower --sample-rate"
+        remedies = "--effort fast, more --threads, or a lower --sample-rate"
+        return f"the receiver or the disk is too slow: try {remedies}"
     return "the radio's link is too slow: try another USB port, or a lower --sample-rate"
 
 
