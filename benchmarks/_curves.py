@@ -1,15 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """PER against SNR."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 
 import numpy as np
+from gnuradio import wlan
 
 HIGHEST_DB = 36
 MODELS = {None: "AWGN", "bran_a": "BRAN A", "bran_c": "BRAN C"}
 
 Curve = dict[float, float]
+
+
+def frame_loss(frames: Iterable[wlan.Frame], sent: Sequence[bytes]) -> float:
+    return 1 - len({frame.mpdu for frame in frames} & set(sent)) / len(sent)
 
 
 def sweep(loss_at: Callable[[float], float], start_db: float, step_db: float) -> Curve:

@@ -16,6 +16,8 @@ from typing import Any
 from gnuradio import blocks, fft, gr
 
 PEER_MODULES = {"gr-ieee802-11": "ieee802_11", "gr-ieee80211": "gnuradio.ieee80211"}
+TAIL = 60_000
+"""Samples of silence that have to end a file, as the peers do not flush its last frames."""
 _CARRIER_HZ = 5.8e9
 
 

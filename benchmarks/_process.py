@@ -12,6 +12,8 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 GR_WLAN = [sys.executable, "-m", "gnuradio.wlan"]
 DECODE = [*GR_WLAN, "decode", "--json", "--format", "cf32", "--frequency", "5.8e9"]
 
@@ -52,3 +54,9 @@ def run(command: list[str], path: Path) -> Cost:
     good = re.search(r"([\d,]+) good frame", said)
     cpu_s = _children_cpu_s() - before
     return Cost(cpu_s, peak_mb, int(good[1].replace(",", "")) if good else 0, wall_s)
+
+
+def count_good_frames(command: list[str], samples: np.ndarray) -> int:
+    with tempfile.NamedTemporaryFile() as file:
+        samples.tofile(file.name)
+        return run(command, Path(file.name)).frames

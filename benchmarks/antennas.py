@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from _curves import MODELS, decibels, needed_db, sweep
+from _curves import MODELS, decibels, frame_loss, needed_db, sweep
 from _page import table
 from _traffic import CARRIER_HZ, later_frames, random_mpdus
 from gnuradio import wlan
@@ -49,7 +49,7 @@ def needed(
         rows = spoil(10 ** (snr_db / 20) * clean + np.sqrt(OVERSAMPLING) * noise)
         frequency_hz = None if is_dsss else CARRIER_HZ
         frames = wlan.decode(rows, sample_rate_hz=rate_hz, frequency_hz=frequency_hz, effort=effort)
-        return 1 - len({frame.mpdu for frame in frames} & set(MPDUS)) / len(MPDUS)
+        return frame_loss(frames, MPDUS)
 
     return decibels(needed_db(sweep(loss, near_db, 1 if model else 0.5)))
 

@@ -4,7 +4,7 @@
 from functools import partial
 
 import numpy as np
-from _curves import MODELS, decibels, needed_db, sweep
+from _curves import MODELS, decibels, frame_loss, needed_db, sweep
 from _page import table
 from _traffic import random_mpdus
 from gnuradio import wlan
@@ -26,7 +26,7 @@ def traffic(rate_mbps: float, model: str | None) -> np.ndarray:
 
 def loss(clean: np.ndarray, noise: np.ndarray, effort: str, snr_db: float) -> float:
     frames = wlan.decode(clean + noise * np.float32(10 ** (-snr_db / 20)), effort=effort)
-    return 1 - len({frame.mpdu for frame in frames} & set(MPDUS)) / len(MPDUS)
+    return frame_loss(frames, MPDUS)
 
 
 rows = []

@@ -5,15 +5,13 @@ Arguments choose the formats, and `peer` the table beside gr-ieee80211, if that 
 """
 
 import sys
-import tempfile
 from functools import partial
-from pathlib import Path
 
 import _flowgraphs
 import numpy as np
-from _curves import MODELS, decibels, needed_db, sweep
+from _curves import MODELS, decibels, frame_loss, needed_db, sweep
 from _page import table
-from _process import run
+from _process import count_good_frames
 from _traffic import CARRIER_HZ, later_frames, random_mpdus
 from gnuradio import wlan
 from gnuradio.wlan._propagation import propagate, white_noise
@@ -55,19 +53,14 @@ PEER_LINKS = [
     ("vht", 0, 2, None),
     ("vht", 8, 2, None),
 ]
-PEER_CLOCK_PPM, PEER_GAP, PEER_TAIL = 10, 500, 60_000
-
-
-def lost(frames: list[wlan.Frame]) -> float:
-    return 1 - len({frame.mpdu for frame in frames} & set(MPDUS)) / len(MPDUS)
+PEER_CLOCK_PPM, PEER_GAP = 10, 500
 
 
 def loss(clean: np.ndarray, rate_hz: float, effort: str, snr_db: float) -> float:
     noise = white_noise(np.random.default_rng(0), len(clean))
     samples = clean + noise * np.float32(np.sqrt(OVERSAMPLING / 10 ** (snr_db / 10)))
-    return lost(
-        wlan.decode(samples, sample_rate_hz=rate_hz, frequency_hz=CARRIER_HZ, effort=effort)
-    )
+    frames = wlan.decode(samples, sample_rate_hz=rate_hz, frequency_hz=CARRIER_HZ, effort=effort)
+    return frame_loss(frames, MPDUS)
 
 
 def row_of_codes(name: str, width_mhz: int, mcs: int, model: str | None) -> list[str]:
@@ -103,7 +96,7 @@ def traffic_for_peer(name: str, mcs: int, streams: int, model: str | None) -> np
         ppm = rng.uniform(-PEER_CLOCK_PPM, PEER_CLOCK_PPM)
         link = {"model": model, "seed": seed, "clock_ppm": ppm, "cfo_hz": ppm * 1e-6 * CARRIER_HZ}
         pieces.append([propagate(np.pad(chain, PEER_GAP), **link) for chain in chains])
-    return np.pad(np.hstack(pieces).T, ((0, PEER_TAIL), (0, 0)))
+    return np.pad(np.hstack(pieces).T, ((0, _flowgraphs.TAIL), (0, 0)))
 
 
 def row_beside_peer(name: str, mcs: int, streams: int, model: str | None) -> list[str]:
@@ -114,13 +107,12 @@ def row_beside_peer(name: str, mcs: int, streams: int, model: str | None) -> lis
         return (clean + noise * np.float32(10 ** (-snr_db / 20))).squeeze()
 
     def ours(effort: str, snr_db: float) -> float:
-        return lost(wlan.decode(samples(snr_db), frequency_hz=CARRIER_HZ, effort=effort))
+        frames = wlan.decode(samples(snr_db), frequency_hz=CARRIER_HZ, effort=effort)
+        return frame_loss(frames, MPDUS)
 
     def peer(snr_db: float) -> float:
         command = _flowgraphs.command(PEER if streams == 1 else f"{PEER}:2x2")
-        with tempfile.NamedTemporaryFile() as file:
-            samples(snr_db).tofile(file.name)
-            return 1 - run(command, Path(file.name)).frames / len(MPDUS)
+        return 1 - count_good_frames(command, samples(snr_db)) / len(MPDUS)
 
     start_db, step_db = 2.5 * (mcs % 8 if name == "ht" else mcs) - 2, 1 if model else 0.5
     curves = [sweep(partial(ours, effort), start_db, step_db) for effort in ("best", "fast")]

@@ -6,7 +6,6 @@ time.
 """
 
 import argparse
-import tempfile
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,9 +13,10 @@ from typing import Any
 import _flowgraphs
 import _ideal
 import numpy as np
-from _curves import MODELS, decibels, needed_db, sweep
+from _curves import MODELS, decibels, frame_loss, needed_db, sweep
+from _flowgraphs import TAIL
 from _page import table
-from _process import run
+from _process import count_good_frames
 from _traffic import CARRIER_HZ, data_frame
 from gnuradio import wlan
 from gnuradio.wlan._propagation import white_noise
@@ -24,8 +24,6 @@ from matplotlib.figure import Figure
 from tqdm import tqdm
 
 LENGTH, CLOCK_PPM, GAP = 1000, 10, 1000
-# Peers do not flush a file's last frames, so silence follows them.
-TAIL = 60_000
 LINKS = [(rate, None) for rate in (6, 9, 12, 18, 24, 36, 48, 54)]
 LINKS += [(6, "bran_a"), (24, "bran_a"), (54, "bran_a"), (12, "bran_c")]
 TECHNIQUE_LINKS = [(6, None), (54, None), (24, "bran_a"), (12, "bran_c")]
@@ -59,7 +57,7 @@ class Link:
 
     def ours(self, snr_db: float, **options: Any) -> float:
         frames = wlan.decode(self._samples(snr_db), frequency_hz=CARRIER_HZ, **options)
-        return 1 - len({frame.mpdu for frame in frames} & set(self._mpdus)) / len(self._mpdus)
+        return frame_loss(frames, self._mpdus)
 
     def ideal(self, snr_db: float) -> float:
         noise = self._noise_at(snr_db)[:-TAIL].reshape(self._still.shape)
@@ -69,9 +67,8 @@ class Link:
     def peer(self, name: str, snr_db: float) -> float:
         """gr-ieee802-11 gets the better of two equalizers: its default, LS, and STA."""
         names = [name, f"{name}:sta"] if name == "gr-ieee802-11" else [name]
-        with tempfile.NamedTemporaryFile() as file:
-            self._samples(snr_db).tofile(file.name)
-            good = max(run(_flowgraphs.command(each), Path(file.name)).frames for each in names)
+        samples = self._samples(snr_db)
+        good = max(count_good_frames(_flowgraphs.command(each), samples) for each in names)
         return 1 - good / len(self._mpdus)
 
 

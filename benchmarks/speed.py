@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import _flowgraphs
 import numpy as np
 from _page import machine, table
-from _process import DECODE, run
+from _process import DECODE, count_good_frames, run
 from _traffic import (
     BUSY,
     LOADS,
@@ -140,9 +140,7 @@ def vht_peer() -> str:
         piece = vht_piece(mcs)
         theirs = Job(_flowgraphs.command(peer), piece, PEER_SAMPLES)
         ours, other = msps({"ours": Job(DECODE, piece), peer: theirs}).values()
-        with tempfile.NamedTemporaryFile() as file:
-            piece.tofile(file.name)
-            found = [run(command, Path(file.name)).frames for command in (DECODE, theirs.command)]
+        found = [count_good_frames(command, piece) for command in (DECODE, theirs.command)]
         speeds = [f"{ours:.0f}", f"{other:.1f} ({ours / other:.0f}×)"]
         rows.append([f"VHT MCS {mcs}, 1500 bytes", *speeds, "{} and {}".format(*found)])
     return table(["Msps for each core", "`gr_wlan decode`", peer, "Frames of 128"], rows)

@@ -5,7 +5,7 @@ import canet_baselines as baselines
 import numpy as np
 import trials
 from gnuradio.wlan import _phy
-from report import Bound, Report
+from report import Bound, Report, titled
 
 TITLE = "Canet et al."
 LEVELS_DB = (0, 5, 15)
@@ -107,10 +107,6 @@ def late_gain_control(report: Report) -> None:
     hits = timed(canet_errors(rows, rng.integers(80, 96, count)))
     what = "`canet`: successes from the sixth short symbol on, BRAN A, 5 dB"
     report.share(what, hits, 98.7, "it works", model_trials=2000)
-
-
-def titled(model: str) -> str:
-    return model.upper().replace("_", " ")
 
 
 def all_schemes(report: Report, results: dict[tuple[str, int], dict[str, np.ndarray]]) -> None:

@@ -10,7 +10,7 @@ from gnuradio import blocks, gr, wlan
 from gnuradio.wlan import _phy
 from gnuradio.wlan._transmit.hiperlan2 import broadcast_fields
 from gnuradio.wlan._transmit.mpdus import with_fcs
-from report import Bound, Report
+from report import Bound, Report, titled
 
 TITLE = "Pionteck et al."
 CARRIER_TURNS = np.arange(-32, 32) / 64
@@ -150,7 +150,7 @@ def slope_timing(report: Report) -> None:
         tags = (pmt.to_python(tag.value) for tag in sink.tags())
         advances = {tag["start_sample"]: tag["fields"][0]["advance"] for tag in tags}
         moves = [advances[after] - advances.get(trial, 0) for trial, after in starts.reshape(-1, 2)]
-        what = f"Timing offset of −1 found from 5 symbols, {model.upper().replace('_', ' ')}, 10 dB"
+        what = f"Timing offset of −1 found from 5 symbols, {titled(model)}, 10 dB"
         report.share(what, np.array(moves) == -1, figure)
 
 

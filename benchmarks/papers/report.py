@@ -12,6 +12,10 @@ from _page import table
 from scipy import stats
 
 
+def titled(model: str) -> str:
+    return model.upper().replace("_", " ")
+
+
 class Bound(NamedTuple):
     """Where a result has to lie if it has no model, or leaves its model for a known `cause`."""
 
